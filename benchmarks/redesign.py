@@ -11,7 +11,7 @@ from scipy import sparse
 
 from benchmarks.measure import Finding, Growth, Race, growth, medians, peak_megabytes
 from reliagrowth_kit import redesign
-from reliagrowth_kit.redesign._lattice import interpolation, lattice
+from reliagrowth_kit.redesign._solver.lattice import interpolation, lattice
 from reliagrowth_kit.redesign.published import example
 
 BEST_KNOWN_FOR_FIVE_STATES = 698.017

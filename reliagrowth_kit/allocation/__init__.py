@@ -22,14 +22,14 @@ V       `variance`
 """
 
 from reliagrowth_kit.allocation import published
-from reliagrowth_kit.allocation._estimate import MAX_COMPONENT_DRAWS, MAX_DRAWS, Estimate, estimate
-from reliagrowth_kit.allocation._first_run import (
+from reliagrowth_kit.allocation.estimation import MAX_COMPONENT_DRAWS, MAX_DRAWS, Estimate, estimate
+from reliagrowth_kit.allocation.opening import (
     FIRST_RUN_METHODS,
     FirstRun,
     first_run,
     posterior_variance,
 )
-from reliagrowth_kit.allocation._plans import (
+from reliagrowth_kit.allocation.plans import (
     MAX_POINTS,
     Allocation,
     BudgetCurve,
@@ -38,8 +38,8 @@ from reliagrowth_kit.allocation._plans import (
     variance,
     variance_shares,
 )
-from reliagrowth_kit.allocation._runs import MAX_RUNS, History, Run, Step, replay, split_budget
-from reliagrowth_kit.allocation._simulate import (
+from reliagrowth_kit.allocation.runs import MAX_RUNS, History, Run, Step, replay, split_budget
+from reliagrowth_kit.allocation.simulation import (
     MAX_CAMPAIGNS,
     MAX_SIMULATED,
     STRATEGIES,
@@ -48,8 +48,8 @@ from reliagrowth_kit.allocation._simulate import (
     no_failure_chances,
     simulate,
 )
-from reliagrowth_kit.allocation._structure import MAX_COMPONENTS, MAX_DEPTH, MAX_NAME, MAX_STRUCTURE
-from reliagrowth_kit.allocation._system import (
+from reliagrowth_kit.allocation.structure import MAX_COMPONENTS, MAX_DEPTH, MAX_NAME, MAX_STRUCTURE
+from reliagrowth_kit.allocation.system import (
     MAX_COST,
     MAX_TESTS,
     MIN_COST,
@@ -58,7 +58,7 @@ from reliagrowth_kit.allocation._system import (
     parallel,
     series,
 )
-from reliagrowth_kit.allocation._table import MAX_ROWS, from_table
+from reliagrowth_kit.allocation.table import MAX_ROWS, from_table
 
 __all__ = [
     "FIRST_RUN_METHODS",

@@ -8,12 +8,12 @@ from typing import Any
 
 from reliagrowth_kit import _checks as check
 from reliagrowth_kit._published import Comparison
-from reliagrowth_kit.allocation._budget import Prices
-from reliagrowth_kit.allocation._grid import solve_on_grid
-from reliagrowth_kit.allocation._runs import History, Run, replay
-from reliagrowth_kit.allocation._system import System
-from reliagrowth_kit.allocation._table import from_table
-from reliagrowth_kit.allocation._tree import tree_of
+from reliagrowth_kit.allocation._solver.budget import Prices
+from reliagrowth_kit.allocation._solver.grid import solve_on_grid
+from reliagrowth_kit.allocation._solver.tree import tree_of
+from reliagrowth_kit.allocation.runs import History, Run, replay
+from reliagrowth_kit.allocation.system import System
+from reliagrowth_kit.allocation.table import from_table
 
 __all__ = ["budgets", "compare", "example", "example_rows", "history", "printed_runs"]
 

@@ -24,8 +24,8 @@ L(e)   expected_loss         as above
 ====== ===================== ==============================================
 """
 
-from reliagrowth_kit.bayes_stopping._table import LossTable, loss_table
 from reliagrowth_kit.bayes_stopping.decision import MAX_COST, MIN_COST, Decision, decide
+from reliagrowth_kit.bayes_stopping.losses import LossTable, loss_table
 from reliagrowth_kit.bayes_stopping.posterior import (
     MAX_DRAWN_VALUES,
     MAX_RECORD_LENGTH,

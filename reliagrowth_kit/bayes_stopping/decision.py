@@ -20,8 +20,8 @@ import numpy as np
 
 from reliagrowth_kit import _checks
 from reliagrowth_kit._results import Result
-from reliagrowth_kit.bayes_stopping import _rules
-from reliagrowth_kit.bayes_stopping._filter import Array
+from reliagrowth_kit.bayes_stopping._solver import rules
+from reliagrowth_kit.bayes_stopping._solver.mixture import Array
 from reliagrowth_kit.bayes_stopping.posterior import Posterior, _as_posterior
 from reliagrowth_kit.bayes_stopping.prior import Prior
 
@@ -130,7 +130,7 @@ class Decision(Result):
             "successes", successes, fewest=1, most=10_000, at_least=0, at_most=1e30
         )
         later = self.posterior._history.now.after_successes(np.array(counts)[:, None])
-        return _rules.item_value(later, _check_costs(self.test_cost, self.release_cost, self.loss))
+        return rules.item_value(later, _check_costs(self.test_cost, self.release_cost, self.loss))
 
     @property
     def advice(self) -> str:
@@ -208,23 +208,23 @@ def decide(
     costs = _check_costs(test_cost, release_cost, loss)
     rule = _checks.choice("rule", rule, ("stage", "item"))
     now = posterior._history.now
-    plans = _rules.plans(now, costs)
-    value = float(_rules.item_value(now, costs))
+    plans = rules.plans(now, costs)
+    value = float(rules.item_value(now, costs))
     ahead = int(plans.best)
     stop = ahead == 0 and not (rule == "item" and value > costs.test)
 
     run = 0 if rule == "item" and stop else None
     if rule == "item" and not stop and costs.test:
-        run = max(int(_rules.successes_to_stop(now, costs)), 1)
+        run = max(int(rules.successes_to_stop(now, costs)), 1)
 
     stages, items = float(ahead), float(plans.items[ahead])
     reliability = float(posterior.mean[now.design + ahead])
     planned = float(plans.losses[ahead])
     if run and not ahead:
         stages = -math.expm1(min(now.log_chance_of_run(float(run)), 0))
-        items = _rules.expected_items_within(now, run)
-        reliability = min(reliability + _rules.removed_within(now, run, 1), 1.0)
-        planned += costs.test * items - costs.release * _rules.removed_within(now, run, costs.power)
+        items = rules.expected_items_within(now, run)
+        reliability = min(reliability + rules.removed_within(now, run, 1), 1.0)
+        planned += costs.test * items - costs.release * rules.removed_within(now, run, costs.power)
 
     return Decision(
         posterior=posterior,
@@ -246,7 +246,7 @@ def decide(
     )
 
 
-def _check_costs(test_cost: float, release_cost: float, loss: str) -> _rules.Costs:
+def _check_costs(test_cost: float, release_cost: float, loss: str) -> rules.Costs:
     def cost(name: str, value: float) -> float:
         value = _checks.number(name, value, at_least=0, at_most=MAX_COST)
         if 0 < value < MIN_COST:
@@ -254,4 +254,4 @@ def _check_costs(test_cost: float, release_cost: float, loss: str) -> _rules.Cos
         return value
 
     power = _POWERS[_checks.choice("loss", loss, _POWERS)]
-    return _rules.Costs(cost("test_cost", test_cost), cost("release_cost", release_cost), power)
+    return rules.Costs(cost("test_cost", test_cost), cost("release_cost", release_cost), power)

@@ -18,8 +18,8 @@ import numpy as np
 from reliagrowth_kit import _checks
 from reliagrowth_kit._checks import InputError
 from reliagrowth_kit._results import Result
-from reliagrowth_kit.bayes_stopping import _curve
-from reliagrowth_kit.bayes_stopping._filter import Array, History, Shapes, run_filter
+from reliagrowth_kit.bayes_stopping._solver import curve
+from reliagrowth_kit.bayes_stopping._solver.mixture import Array, History, Shapes, run_filter
 from reliagrowth_kit.bayes_stopping.prior import MAX_STAGES, Prior
 
 if TYPE_CHECKING:
@@ -88,7 +88,7 @@ class Posterior(Result):
 
     @cached_property
     def _moments(self) -> Array:
-        moments = _curve.moments(self._history)
+        moments = curve.moments(self._history)
         moments.flags.writeable = False
         return moments
 
@@ -130,7 +130,7 @@ class Posterior(Result):
     @property
     def expected_lengths(self) -> Array:
         """Items expected in the rest of this stage and in each later one; some may be infinite."""
-        return _curve.future_lengths(self._history.now)
+        return curve.future_lengths(self._history.now)
 
     def length_probability(self, items: int, *, stage: int | None = None) -> float:
         """Return the chance that a stage, by default this one, takes exactly so many more items."""
@@ -138,7 +138,7 @@ class Posterior(Result):
         first = self.stages_done + 1
         stage = first if stage is None else stage
         stage = _checks.whole("stage", stage, at_least=first, at_most=self.prior.stages + 1)
-        belief = _curve.future_mixtures(self._history.now)[stage - first]
+        belief = curve.future_mixtures(self._history.now)[stage - first]
         then_fails = float(belief.after_successes(items - 1).failure_moment(1))
         return min(math.exp(belief.log_chance_of_run(items - 1)) * then_fails, 1.0)
 
@@ -157,9 +157,9 @@ class Posterior(Result):
         level = _checks.number("level", level, above=0, below=1)
         draws, rng = self._check_draws(draws), np.random.default_rng(_checks.seed(seed))
         chances = np.array([1 - level, 1 + level]) / 2
-        ends = _curve.future_quantiles(self._history.now, chances)
+        ends = curve.future_quantiles(self._history.now, chances)
         if self.stages_done:
-            past = np.sort(_curve.draw_past(self._history, draws, rng)[:-1])
+            past = np.sort(curve.draw_past(self._history, draws, rng)[:-1])
             ranks = np.minimum(chances * draws, draws - 1).astype(int)
             # No earlier design is better than the one in hand, whatever the sampling error.
             ends = np.hstack([np.minimum(past[:, ranks].T, ends[:, :1]), ends])
@@ -168,8 +168,8 @@ class Posterior(Result):
     def sample(self, draws: int = 1000, *, seed: int = 1) -> Array:
         """Draw whole growth curves exactly, one a row; at most `MAX_DRAWN_VALUES` numbers."""
         draws, rng = self._check_draws(draws), np.random.default_rng(_checks.seed(seed))
-        past = _curve.draw_past(self._history, draws, rng)
-        future = 1 - _curve.draw_future(self._history.now, 1 - past[-1], rng)[1:]
+        past = curve.draw_past(self._history, draws, rng)
+        future = 1 - curve.draw_future(self._history.now, 1 - past[-1], rng)[1:]
         return np.vstack([past, np.maximum(future, past[-1])]).T
 
     def to_frame(self) -> pd.DataFrame:

@@ -18,7 +18,7 @@ from reliagrowth_kit._checks import InputError
 from reliagrowth_kit._results import Result
 
 if TYPE_CHECKING:
-    from reliagrowth_kit.bayes_stopping._filter import Array
+    from reliagrowth_kit.bayes_stopping._solver.mixture import Array
     from reliagrowth_kit.bayes_stopping.posterior import Band, Posterior
 
 MAX_STAGES = 200

@@ -19,8 +19,8 @@ import numpy as np
 
 from reliagrowth_kit import _checks
 from reliagrowth_kit._results import Progress, Result
-from reliagrowth_kit.bayes_stopping import _curve, _rules
-from reliagrowth_kit.bayes_stopping._filter import Array, Mixture
+from reliagrowth_kit.bayes_stopping._solver import curve, rules
+from reliagrowth_kit.bayes_stopping._solver.mixture import Array, Mixture
 from reliagrowth_kit.bayes_stopping.decision import _check_costs
 from reliagrowth_kit.bayes_stopping.posterior import Posterior, _as_posterior
 from reliagrowth_kit.bayes_stopping.prior import Prior
@@ -177,31 +177,31 @@ def simulate(
 
 def _draw_programs(now: Mixture, runs: int, rng: np.random.Generator) -> tuple[Array, Array]:
     """Draw each design's true Q, and the items it would take to fail, both as [design, run]."""
-    c = _curve.draw_counts(now, runs, rng)
-    failure = _curve.draw_future(now, rng.beta(now.q[c], now.p[c]), rng)
+    c = curve.draw_counts(now, runs, rng)
+    failure = curve.draw_future(now, rng.beta(now.q[c], now.p[c]), rng)
     # Geometric by inversion, in floats: a nearly perfect design outlasts any integer type.
     hazard = -np.log1p(-np.clip(failure, 1e-100, 1 - 1e-16))
     return failure, 1 + np.floor(rng.standard_exponential(failure.shape) / hazard)
 
 
-def _follow_plan(now: Mixture, costs: _rules.Costs, failure: Array, lengths: Array) -> Array:
-    plans = _rules.plans(now, costs)
+def _follow_plan(now: Mixture, costs: rules.Costs, failure: Array, lengths: Array) -> Array:
+    plans = rules.plans(now, costs)
     ahead = int(plans.best)
     kept = np.empty((_KEPT, failure.shape[1]))
     kept[_STAGES], kept[_ITEMS], kept[_FAILURE] = ahead, lengths[:ahead].sum(0), failure[ahead]
     kept[_MEAN_ITEMS], kept[_MEAN_LOSS] = plans.items[ahead], plans.losses[ahead]
-    kept[_MEAN_FAILURE] = _curve.future_failure_moments(now, 1)[ahead]
+    kept[_MEAN_FAILURE] = curve.future_failure_moments(now, 1)[ahead]
     return kept
 
 
-def _follow_stage_rule(now: Mixture, costs: _rules.Costs, failure: Array, lengths: Array) -> Array:
+def _follow_stage_rule(now: Mixture, costs: rules.Costs, failure: Array, lengths: Array) -> Array:
     """Take all runs through the stages together, dropping each when no plan pays."""
     kept, active, belief = _start(now, failure.shape[1])
-    first = _rules.plans(now, costs)
+    first = rules.plans(now, costs)
     kept[_MEAN_LOSS] = first.losses[first.best]
     planned = np.full(len(active), first.best)
     for ahead in range(len(failure)):
-        plans, rows = _rules.plans(belief, costs), np.arange(len(active))
+        plans, rows = rules.plans(belief, costs), np.arange(len(active))
         losses, best = plans.losses, plans.best
         kept[_MEAN_LOSS, active] -= losses[rows, planned] - losses[rows, best]
         going = best > 0
@@ -216,16 +216,16 @@ def _follow_stage_rule(now: Mixture, costs: _rules.Costs, failure: Array, length
     return kept
 
 
-def _follow_item_rule(now: Mixture, costs: _rules.Costs, failure: Array, lengths: Array) -> Array:
+def _follow_item_rule(now: Mixture, costs: rules.Costs, failure: Array, lengths: Array) -> Array:
     """Take all runs through the stages together, dropping each that stops before it fails."""
     kept, active, belief = _start(now, failure.shape[1])
     for ahead in range(len(failure)):
         length = lengths[ahead, active]
         # Successes only push towards stopping: to try the failing item is to try them all.
         last_item = belief.after_successes(length[:, None] - 1)
-        going = _rules.item_rule_goes_on(last_item, costs)
+        going = rules.item_rule_goes_on(last_item, costs)
         stopped, stopping = active[~going], _select(belief, ~going)
-        successes = _rules.successes_to_stop(stopping, costs)
+        successes = rules.successes_to_stop(stopping, costs)
         released = stopping.after_successes(successes[:, None])
         _release(kept, stopped, ahead, failure, released)
         kept[_ITEMS, stopped] += successes
@@ -275,7 +275,7 @@ def _standard_error(values: Array) -> float:
     return float((values - values[0]).std(ddof=1) / np.sqrt(len(values)))
 
 
-def _summarise(name: str, kept: Array, costs: _rules.Costs) -> Outcome:
+def _summarise(name: str, kept: Array, costs: rules.Costs) -> Outcome:
     return Outcome(
         name=name,
         expected_loss=float(kept[_MEAN_LOSS].mean()),

@@ -18,12 +18,12 @@ G(t)     the integral of exp(-d x) f(x) from 0 to t
 =======  ==========================================================================
 """
 
-from reliagrowth_kit.cost_benefit._case import MAX_FAULT_TIMES, Case, FaultClass, MixedCase
-from reliagrowth_kit.cost_benefit._costs import CostParts
-from reliagrowth_kit.cost_benefit._detection import Detection, Exponential, Lomax, Weibull
-from reliagrowth_kit.cost_benefit._hazard import HazardRate, hazard_rate
-from reliagrowth_kit.cost_benefit._inputs import MAX_CLASSES, MAX_FAULTS, MAX_HOURS
-from reliagrowth_kit.cost_benefit._optimum import (
+from reliagrowth_kit.cost_benefit.case import MAX_FAULT_TIMES, Case, FaultClass, MixedCase
+from reliagrowth_kit.cost_benefit.costs import CostParts
+from reliagrowth_kit.cost_benefit.detection import Detection, Exponential, Lomax, Weibull
+from reliagrowth_kit.cost_benefit.hazard import HazardRate, hazard_rate
+from reliagrowth_kit.cost_benefit.limits import MAX_CLASSES, MAX_FAULTS, MAX_HOURS
+from reliagrowth_kit.cost_benefit.optimum import (
     BreakEven,
     Optimum,
     PlanReview,
@@ -31,7 +31,8 @@ from reliagrowth_kit.cost_benefit._optimum import (
     optimize,
     review,
 )
-from reliagrowth_kit.cost_benefit._sensitivity import (
+from reliagrowth_kit.cost_benefit.simulation import MAX_RUNS, Spread, cost_spread, simulate
+from reliagrowth_kit.cost_benefit.variation import (
     CostSurface,
     class_table,
     cost_surface,
@@ -39,7 +40,6 @@ from reliagrowth_kit.cost_benefit._sensitivity import (
     sensitivity,
     sensitivity_tables,
 )
-from reliagrowth_kit.cost_benefit._simulation import MAX_RUNS, Spread, cost_spread, simulate
 
 __all__ = [
     "MAX_CLASSES",

@@ -26,8 +26,8 @@ V       ``value``               working systems expected
 ======  ======================  ============================================================
 """
 
-from reliagrowth_kit.redesign._backup import ACTIONS
-from reliagrowth_kit.redesign._ladder import MAX_LEVELS
+from reliagrowth_kit.redesign._solver.backup import ACTIONS
+from reliagrowth_kit.redesign._solver.ladder import MAX_LEVELS
 from reliagrowth_kit.redesign.certificate import (
     MAX_LATTICE_BYTES,
     MAX_LATTICE_WORK,

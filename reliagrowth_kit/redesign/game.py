@@ -12,8 +12,8 @@ import numpy as np
 from reliagrowth_kit import _checks as check
 from reliagrowth_kit._checks import InputError
 from reliagrowth_kit._results import Progress, Result
-from reliagrowth_kit.redesign._backup import ACTIONS
-from reliagrowth_kit.redesign._ladder import budget_ladder
+from reliagrowth_kit.redesign._solver.backup import ACTIONS
+from reliagrowth_kit.redesign._solver.ladder import budget_ladder
 from reliagrowth_kit.redesign.plan import solve
 from reliagrowth_kit.redesign.program import Program, _money, _reporter
 

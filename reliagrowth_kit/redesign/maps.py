@@ -9,9 +9,15 @@ import numpy as np
 
 from reliagrowth_kit import _checks as check
 from reliagrowth_kit._results import Result
-from reliagrowth_kit.redesign._backup import ACTIONS, action_values, back_up, best_actions, model_of
-from reliagrowth_kit.redesign._lattice import finest, lattice
-from reliagrowth_kit.redesign._search import GRAPH_BYTES, passes
+from reliagrowth_kit.redesign._solver.backup import (
+    ACTIONS,
+    action_values,
+    back_up,
+    best_actions,
+    model_of,
+)
+from reliagrowth_kit.redesign._solver.lattice import finest, lattice
+from reliagrowth_kit.redesign._solver.search import GRAPH_BYTES, passes
 from reliagrowth_kit.redesign.plan import solve
 from reliagrowth_kit.redesign.program import Program
 

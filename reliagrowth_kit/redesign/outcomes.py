@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from reliagrowth_kit import _checks as check
-from reliagrowth_kit._jit import jit
 from reliagrowth_kit._results import Progress, Result
-from reliagrowth_kit.redesign._backup import ACTIONS, BUILD, REDESIGN, TEST
+from reliagrowth_kit.redesign._solver.backup import ACTIONS, BUILD, REDESIGN, TEST
+from reliagrowth_kit.redesign._solver.walks import NEGLIGIBLE, play_out, thin
 from reliagrowth_kit.redesign.plan import Plan
 from reliagrowth_kit.redesign.program import _money, _reporter
 
@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 MAX_DEPTH = 12
 MAX_RUNS = 2_000_000
 MAX_SIMULATED_MOVES = 2_000_000_000
-_NEGLIGIBLE = 1e-18
 _BATCH = 20_000
 
 
@@ -60,7 +59,7 @@ class Outcome(Result):
         """Return the least n for which n or fewer systems work with at least this probability."""
         probability = check.number("probability", probability, at_least=0, at_most=1)
         total = self.working.cumsum()
-        return int(np.searchsorted(total, max(probability * total[-1], _NEGLIGIBLE)))
+        return int(np.searchsorted(total, max(probability * total[-1], NEGLIGIBLE)))
 
     def chance_of_at_least(self, systems: float) -> float:
         """Return the chance of ending with at least so many working systems."""
@@ -80,31 +79,9 @@ def outcome_distribution(plan: Plan) -> Outcome:
     ends = links[:, 0] == BUILD
     built = np.array([np.bincount(systems[ends], m, systems[0] + 1) for m in mass[ends].T])
     working = np.array(
-        [_thin(*pair) for pair in zip(built, plan.program.reliabilities, strict=True)]
+        [thin(*pair) for pair in zip(built, plan.program.reliabilities, strict=True)]
     )
     return Outcome(plan, working.sum(axis=0), built.sum(axis=0), working)
-
-
-@jit()
-def _thin(built: np.ndarray, r: float) -> np.ndarray:
-    """Mix the binomial(n, r) distributions with weights built[n], each grown from its mode."""
-    working, terms = np.zeros(len(built)), np.empty(len(built))
-    for n in range(len(built)):
-        if built[n] < _NEGLIGIBLE:
-            continue
-        low = high = min(int((n + 1) * r), n)
-        terms[low], total = 1.0, 1.0
-        while high < n and terms[high] > _NEGLIGIBLE:
-            terms[high + 1] = terms[high] * ((n - high) * r / ((high + 1) * (1 - r)))
-            high += 1
-            total += terms[high]
-        while low > 0 and terms[low] > _NEGLIGIBLE:
-            terms[low - 1] = terms[low] * (low * (1 - r) / ((n - low + 1) * r))
-            low -= 1
-            total += terms[low]
-        for count in range(low, high + 1):
-            working[count] += terms[count] * (built[n] / total)
-    return working
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -220,7 +197,7 @@ def simulate(
     records = np.zeros((runs, 3), np.int64)
     for first in range(0, runs, _BATCH):
         batch = slice(first, first + _BATCH)
-        _run(links, q, thresholds, random, states[batch], records[batch])
+        play_out(links, q, thresholds, random, states[batch], records[batch])
         report(min(1.0, batch.stop / runs))
     built = systems[records[:, BUILD]]
     return pd.DataFrame(
@@ -231,27 +208,3 @@ def simulate(
             "redesigns": records[:, REDESIGN],
         }
     )
-
-
-@jit()
-def _run(
-    links: np.ndarray,
-    q: np.ndarray,
-    thresholds: np.ndarray,
-    random: np.random.Generator,
-    states: np.ndarray,
-    records: np.ndarray,
-) -> None:
-    """Move each run's state on to its last; record its counts of moves and the node that builds."""
-    for run in range(len(states)):
-        node, state = 0, states[run]
-        while links[node, 0] != BUILD:
-            records[run, links[node, 0]] += 1
-            draw = random.random()
-            if links[node, 0] == TEST:
-                node = links[node, 1 if draw < q[state] else 2]
-            else:
-                node, old, state = links[node, 1], state, 0
-                while draw >= thresholds[old, state]:
-                    state += 1
-        states[run], records[run, BUILD] = state, node

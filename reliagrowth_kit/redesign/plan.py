@@ -9,23 +9,21 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from reliagrowth_kit import _checks as check
-from reliagrowth_kit._jit import jit
 from reliagrowth_kit._results import Progress, Result
-from reliagrowth_kit.redesign._backup import (
+from reliagrowth_kit.redesign._solver.backup import (
     ACTIONS,
     BUILD,
     REDESIGN,
     TEST,
     TIE,
-    Graph,
-    Model,
     action_values,
     back_up,
     best_node,
     model_of,
 )
-from reliagrowth_kit.redesign._beliefs import every_belief
-from reliagrowth_kit.redesign._search import MOST_PASSES, passes
+from reliagrowth_kit.redesign._solver.beliefs import every_belief
+from reliagrowth_kit.redesign._solver.search import MOST_PASSES, passes
+from reliagrowth_kit.redesign._solver.walks import follow
 from reliagrowth_kit.redesign.program import Program, _reporter
 
 if TYPE_CHECKING:
@@ -117,7 +115,7 @@ def solve(program: Program, *, progress: Progress | None = None) -> Plan:
         openings = np.maximum(openings, action_values(model, graph, prior[None])[0])
         root, worth = best_node(graph, 0, prior)
         if worth > value * (1 + TIE):
-            value, nodes = worth, _Nodes(*_follow(model, graph, root, prior))
+            value, nodes = worth, _Nodes(*follow(model, graph, root, prior))
         report(done / (MOST_PASSES + 1))
 
     actions, affordable = nodes.links[:, 0], program.actions
@@ -141,42 +139,3 @@ def solve(program: Program, *, progress: Progress | None = None) -> Plan:
         final_reliability=min(1.0, float(final @ model.r)),
         _nodes=nodes,
     )
-
-
-@jit()
-def _follow(model: Model, graph: Graph, root: int, prior: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Keep the nodes that the root leads to, and push the prior forward through them."""
-    _, q, u, ladder = model
-    edges, _, old_links = graph
-    # Links point to lower numbers, so one sweep downward meets every node after its parents.
-    renumbered = np.full(root + 1, -1, np.int32)
-    renumbered[root], count = 0, 0
-    for old in range(root, -1, -1):
-        if renumbered[old] >= 0:
-            renumbered[old_links[old, 1]] = renumbered[old_links[old, 2]] = 0
-            renumbered[old] = count
-            count += 1
-
-    links, systems = np.empty((count, 3), np.int32), np.empty(count, np.int64)
-    mass = np.zeros((count, len(prior)))
-    for i in range(len(prior)):
-        mass[0, i] = prior[i]
-    level = 0
-    for old in range(root, -1, -1):
-        node = renumbered[old]
-        if node < 0:
-            continue
-        while old < edges[level + 1]:
-            level += 1
-        action = old_links[old, 0]
-        onward, failed = renumbered[old_links[old, 1]], renumbered[old_links[old, 2]]
-        links[node, 0], links[node, 1], links[node, 2] = action, onward, failed
-        systems[node] = ladder.systems[level]
-        for i in range(len(prior)):
-            if action == TEST:
-                mass[onward, i] += mass[node, i] * q[i]
-                mass[failed, i] += mass[node, i] * (1 - q[i])
-            elif action == REDESIGN:
-                for j in range(len(prior)):
-                    mass[onward, j] += mass[node, i] * u[i, j]
-    return links, systems, mass

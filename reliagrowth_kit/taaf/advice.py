@@ -10,7 +10,7 @@ import numpy as np
 
 from reliagrowth_kit import _checks as check
 from reliagrowth_kit._results import Result
-from reliagrowth_kit.taaf import _steps
+from reliagrowth_kit.taaf._solver import steps
 from reliagrowth_kit.taaf.lookahead import HORIZONS, Belief, LookAhead
 from reliagrowth_kit.taaf.rules import FixedFraction, ReliabilityGoal, Rule, UMax, checked_rule
 from reliagrowth_kit.taaf.scenario import MAX_LOT_SIZE, checked_lot_size
@@ -198,8 +198,8 @@ def first_signal(text: str, lot_size: int, rule: Rule) -> int:
     """Return where a rule stops in the record of a whole lot, reading no further than that."""
     if isinstance(rule, LookAhead):
         return _until_signal(text, lot_size, rule)[1]
-    passed, logs = [letter == "S" for letter in text], _steps.logarithms(len(text)).data
-    return _steps.watch(passed, lot_size, rule._settings(lot_size), logs, np.empty((0, 4)))
+    passed, logs = [letter == "S" for letter in text], steps.logarithms(len(text)).data
+    return steps.watch(passed, lot_size, rule._settings(lot_size), logs, np.empty((0, 4)))
 
 
 def _checked(record: Any, lot_size: Any, rule: Any, level: Any) -> tuple[str, int, Rule, float]:
@@ -230,8 +230,8 @@ def _letter(outcome: Any) -> str:
 
 def _trace(text: str, lot_size: int, rule: Rule) -> np.ndarray:
     trace = np.empty((len(text) + 1, 4))
-    passed, logs = [letter == "S" for letter in text], _steps.logarithms(len(text)).data
-    _steps.watch(passed, lot_size, rule._settings(lot_size), logs, trace)
+    passed, logs = [letter == "S" for letter in text], steps.logarithms(len(text)).data
+    steps.watch(passed, lot_size, rule._settings(lot_size), logs, trace)
     return trace
 
 

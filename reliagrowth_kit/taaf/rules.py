@@ -35,12 +35,12 @@ from dataclasses import KW_ONLY, dataclass
 from typing import ClassVar
 
 from reliagrowth_kit import _checks as check
-from reliagrowth_kit.taaf import _steps
+from reliagrowth_kit.taaf._solver import steps
 
 ESTIMATORS = ("smoothing", "fries")
 
 Settings = tuple[int, bool, float, float, bool]
-"""What `_steps.watch` needs: the kind, whether Fries, the weight, the target and the reading."""
+"""What `steps.watch` needs: the kind, whether Fries, the weight, the target and the reading."""
 
 
 class Rule:
@@ -98,7 +98,7 @@ class UMax(Rule):
         return _label("U-max as written" if self._as_written else "U-max", self)
 
     def _settings(self, lot_size: int) -> Settings:
-        return _steps.U_MAX, self.estimator == "fries", self.weight, 0.0, self._as_written
+        return steps.U_MAX, self.estimator == "fries", self.weight, 0.0, self._as_written
 
 
 @dataclass(frozen=True)
@@ -128,7 +128,7 @@ class UExp(Rule):
         return _label("U-exp as written" if self._as_written else "U-exp", self)
 
     def _settings(self, lot_size: int) -> Settings:
-        return _steps.U_EXP, False, self.weight, 0.0, self._as_written
+        return steps.U_EXP, False, self.weight, 0.0, self._as_written
 
 
 @dataclass(frozen=True)
@@ -152,7 +152,7 @@ class FixedFraction(Rule):
         return math.ceil(check.exact(self.fraction) * lot_size)
 
     def _settings(self, lot_size: int) -> Settings:
-        return _steps.COUNT, False, 0.7, float(self._tests(lot_size)), False
+        return steps.COUNT, False, 0.7, float(self._tests(lot_size)), False
 
 
 @dataclass(frozen=True)
@@ -184,4 +184,4 @@ class ReliabilityGoal(Rule):
         return _label(f"Goal {self.goal:g}", self)
 
     def _settings(self, lot_size: int) -> Settings:
-        return _steps.GOAL, self.estimator == "fries", self.weight, self.goal, False
+        return steps.GOAL, self.estimator == "fries", self.weight, self.goal, False

@@ -26,7 +26,7 @@ import numpy as np
 
 from reliagrowth_kit import _checks as check
 from reliagrowth_kit._results import Progress, Result
-from reliagrowth_kit.taaf import _steps
+from reliagrowth_kit.taaf._solver import steps
 from reliagrowth_kit.taaf.advice import MAX_PATH_TESTS, EstimatePath, estimate_path, first_signal
 from reliagrowth_kit.taaf.lookahead import LookAhead
 from reliagrowth_kit.taaf.rules import FixedFraction, Rule, UExp, UMax, checked_rule
@@ -125,8 +125,8 @@ def run_once(
     chosen, level = checked_rules(rules), check.number("level", level, above=0, below=1)
     draws, passed, truth = np.empty(lot_size), np.empty(lot_size, bool), np.empty(lot_size + 1)
     with np.errstate(over="ignore"):  # the generator's integers are meant to wrap round
-        _steps.uniforms(run_keys(check.seed(seed), 0, 1)[0], draws)
-    peak, peak_trial = _steps.grow(draws, scenario._truth(), lot_size, passed, truth)
+        steps.uniforms(run_keys(check.seed(seed), 0, 1)[0], draws)
+    peak, peak_trial = steps.grow(draws, scenario._truth(), lot_size, passed, truth)
     record = "".join(np.where(passed, "S", "F"))
     signals = {rule.name: first_signal(record, lot_size, rule) for rule in chosen}
     return Run(scenario, record, truth, float(peak), peak_trial, chosen, signals, level)
@@ -184,7 +184,7 @@ def play(
         threads = min(cpu_count() or 1, 8)
     threads = check.whole("threads", threads, at_least=1, at_most=MAX_THREADS)
 
-    from reliagrowth_kit.taaf import _compiled
+    from reliagrowth_kit.taaf._solver import compiled
 
     out = np.empty((len(jobs), runs, len(MEASURES)))
     keys = {stream: run_keys(seed, stream, runs) for stream in {job[2] for job in jobs}}
@@ -193,7 +193,7 @@ def play(
 
     def work(piece: tuple[int, slice]) -> None:
         (scenario, rule, stream), part = jobs[piece[0]], piece[1]
-        out[piece] = _compiled.play(scenario._truth(), scenario.lot_size, rule, keys[stream][part])
+        out[piece] = compiled.play(scenario._truth(), scenario.lot_size, rule, keys[stream][part])
 
     pool = ThreadPoolExecutor(threads)
     try:

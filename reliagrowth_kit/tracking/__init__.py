@@ -16,12 +16,14 @@ stages of one-shot trials to `discrete_crow`, `lloyd_lipow` and `gompertz`. `adv
 do about a fit, given a target.
 """
 
-from reliagrowth_kit.tracking._advice import Advice, advise
-from reliagrowth_kit.tracking._bounds import bound_factors
-from reliagrowth_kit.tracking._curve import PowerLaw
-from reliagrowth_kit.tracking._grouped import GroupedFit, crow_amsaa_grouped
-from reliagrowth_kit.tracking._inputs import MAX_FAILURES, MAX_INTERVALS, MAX_STAGES
-from reliagrowth_kit.tracking._simulation import (
+from reliagrowth_kit._crow.bounds import bound_factors
+from reliagrowth_kit._crow.curve import PowerLaw
+from reliagrowth_kit._crow.limits import MAX_FAILURES, MAX_INTERVALS, MAX_STAGES
+from reliagrowth_kit._crow.times import CrowFit, DuaneFit, crow_amsaa, duane
+from reliagrowth_kit._crow.verdicts import Verdict
+from reliagrowth_kit.tracking.advice import Advice, advise
+from reliagrowth_kit.tracking.grouped import GroupedFit, crow_amsaa_grouped
+from reliagrowth_kit.tracking.simulation import (
     MAX_RUNS,
     Study,
     simulate_intervals,
@@ -30,15 +32,13 @@ from reliagrowth_kit.tracking._simulation import (
     stage_curve,
     study,
 )
-from reliagrowth_kit.tracking._stage_results import (
+from reliagrowth_kit.tracking.stage_results import (
     DiscreteCrowFit,
     GompertzFit,
     LloydLipowFit,
     StageFit,
 )
-from reliagrowth_kit.tracking._stages import discrete_crow, gompertz, lloyd_lipow, stage_fits
-from reliagrowth_kit.tracking._times import CrowFit, DuaneFit, crow_amsaa, duane
-from reliagrowth_kit.tracking._verdicts import Verdict
+from reliagrowth_kit.tracking.stages import discrete_crow, gompertz, lloyd_lipow, stage_fits
 
 __all__ = [
     "MAX_FAILURES",

@@ -6,9 +6,9 @@ No example is data from a real test. Each is drawn from the truth given here.
 from __future__ import annotations
 
 from reliagrowth_kit import tracking
+from reliagrowth_kit._crow.limits import Array
 from reliagrowth_kit._published import Comparison
-from reliagrowth_kit.tracking._inputs import Array
-from reliagrowth_kit.tracking._simulation import Counts
+from reliagrowth_kit.tracking.simulation import Counts
 
 # Failures, confidence, ended at a failure, and the two factors with the digits known of them.
 _FACTORS = ((23, 0.8, False, "0.6762", "1.5744"), (5, 0.9, True, "0.52905", "5.4240"))

@@ -8,18 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from reliagrowth_kit import allocation
-from reliagrowth_kit.allocation import (
-    Component,
-    _search,
-    allocate,
-    parallel,
-    published,
-    series,
-)
-from reliagrowth_kit.allocation._budget import Prices
-from reliagrowth_kit.allocation._grid import solve_on_grid
-from reliagrowth_kit.allocation._plans import allocate_cold
-from reliagrowth_kit.allocation._tree import tree_of
+from reliagrowth_kit.allocation import Component, allocate, parallel, published, series
+from reliagrowth_kit.allocation._solver import search
+from reliagrowth_kit.allocation._solver.budget import Prices
+from reliagrowth_kit.allocation._solver.grid import solve_on_grid
+from reliagrowth_kit.allocation._solver.tree import tree_of
+from reliagrowth_kit.allocation.plans import allocate_cold
 from tests.allocation import oracle
 
 
@@ -110,13 +104,13 @@ def test_agrees_with_enumeration(solver, system, spare, smooth):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_search_and_its_bounds_agree_with_the_grid(seed, monkeypatch):
-    monkeypatch.setattr(_search, "_GRID_WORK", 0)
+    monkeypatch.setattr(search, "_GRID_WORK", 0)
     rng = random.Random(seed)
     system = random_system(rng, rng.randint(5, 40), lambda: round(10 ** rng.uniform(0, 3.3)))
     tree, purse = tree_of(system, seed % 2 == 0), Prices(system).purse(rng.randint(500, 5000))
     best = tree.variance(solve_on_grid(tree, purse, purse.budget)[0])
     for tolerance in (0, 1e-3, 0.1):
-        tests, gap = _search.solve(tree, purse, tolerance, effort=0)
+        tests, gap = search.solve(tree, purse, tolerance, effort=0)
         assert gap <= tolerance
         assert tests @ purse.cost <= purse.budget
         assert tree.variance(tests) * (1 - gap) <= best * (1 + 1e-11)
@@ -134,7 +128,7 @@ def test_200_components_and_a_million(seed, decades):
 
 
 def test_a_search_cut_short_says_so(monkeypatch):
-    monkeypatch.setattr(_search, "_MOST_EFFORT", 1)
+    monkeypatch.setattr(search, "_MOST_EFFORT", 1)
     rng = random.Random(1)
     system = random_system(rng, 100, lambda: 10 ** rng.uniform(-2, 5.5))
     plan = allocate(system, 1e6, tolerance=0)

@@ -17,7 +17,7 @@ from reliagrowth_kit.allocation import (
     published,
     series,
 )
-from reliagrowth_kit.allocation._budget import Prices
+from reliagrowth_kit.allocation._solver.budget import Prices
 from tests.allocation import oracle
 
 

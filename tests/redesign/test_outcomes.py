@@ -60,9 +60,9 @@ def test_the_tree_follows_the_rules_of_probability():
 
 
 def test_the_launcher_can_compile_ahead():
-    from reliagrowth_kit.redesign import _backup, _beliefs, _ladder, certificate, outcomes, plan
+    from reliagrowth_kit.redesign._solver import backup, beliefs, ladder, sweep, walks
 
     redesign._warm_up()
-    loops = [_backup._back_up, _backup._envelope, _beliefs.wander, _ladder._merge, plan._follow]
-    for loop in [*loops, certificate._sweep, outcomes._run, outcomes._thin]:
+    loops = [backup._back_up, backup._envelope, beliefs.wander, ladder._merge, walks.follow]
+    for loop in [*loops, sweep.sweep, walks.play_out, walks.thin]:
         assert len(loop.signatures) == 1

@@ -7,8 +7,8 @@ from hypothesis import given
 
 from reliagrowth_kit import InputError, redesign
 from reliagrowth_kit.redesign import published
-from reliagrowth_kit.redesign._ladder import budget_ladder
-from reliagrowth_kit.redesign._lattice import interpolation, lattice
+from reliagrowth_kit.redesign._solver.ladder import budget_ladder
+from reliagrowth_kit.redesign._solver.lattice import interpolation, lattice
 from reliagrowth_kit.redesign.published import example
 from tests.redesign import oracle
 

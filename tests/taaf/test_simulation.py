@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from reliagrowth_kit import InputError, taaf
-from reliagrowth_kit.taaf import _steps
+from reliagrowth_kit.taaf._solver import steps
 from reliagrowth_kit.taaf.published import as_written, example
 from tests.taaf import oracle
 
@@ -142,8 +142,8 @@ def test_too_much_work_is_refused():
 @pytest.mark.parametrize("lot_size", [3, 20, 75, 700])
 def test_skimming_a_fries_record_never_misses_a_signal(lot_size):
     rule, generator = taaf.UMax("fries"), np.random.default_rng(lot_size)
-    settings, logs = rule._settings(lot_size), _steps.logarithms(lot_size).tolist()
+    settings, logs = rule._settings(lot_size), steps.logarithms(lot_size).tolist()
     for reliability in generator.random(200):
         passed = (generator.random(lot_size) < reliability).tolist()
-        skimmed = _steps.watch(passed, lot_size, settings, logs, np.empty((0, 4)))
+        skimmed = steps.watch(passed, lot_size, settings, logs, np.empty((0, 4)))
         assert skimmed == taaf.advise(passed, lot_size, rule).first_signal

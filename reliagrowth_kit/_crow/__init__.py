@@ -1,0 +1,1 @@
+"""The Crow-AMSAA fit, its bounds and its verdicts, which several models share."""

@@ -1,0 +1,67 @@
+"""Crow's exact bounds on the current MTBF, as factors on its uncorrected estimate.
+
+With n failures and a = (1 - confidence) / 2:
+
+* Ended at a set time. Let J = 1, 2, ... have chances proportional to z^(2j) / ((j - 1)! j!).
+  The factor is (n / z)^2: the lower where P(J <= n) = a, the upper where P(J >= n) = a.
+  Because J is a count, these bounds cover at least as often as stated, not exactly as often.
+* Ended at a failure. True over estimated MTBF is distributed as n^2 / (G G'), for independent
+  G ~ Gamma(n) and G' ~ Gamma(n - 1).
+"""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from reliagrowth_kit import _checks
+from reliagrowth_kit._crow import limits
+from reliagrowth_kit._crow.search import bisect
+
+
+def bound_factors(
+    failures: int, confidence: float = 0.9, *, ended_at_failure: bool = False
+) -> tuple[float, float]:
+    """Return the two-sided (lower, upper) factors, for 2 to `MAX_FAILURES` failures."""
+    n = _checks.whole("failures", failures, at_least=2, at_most=limits.MAX_FAILURES)
+    tail = (1 - limits.confidence(confidence)) / 2
+    if _checks.flag("ended_at_failure", ended_at_failure):
+        return _at_a_failure(n, tail)
+    return _at_a_set_time(n, tail)
+
+
+@lru_cache  # the answer, the bounds and the band all need the same factors
+def _at_a_set_time(n: int, tail: float) -> tuple[float, float]:
+    # At either root J has a standard deviation near sqrt(n / 2), so this window holds all of it,
+    # and its sum takes the place of the Bessel function in Crow's formula.
+    reach = int(12 * math.sqrt(n)) + 60
+    j = np.arange(max(n - reach, 1), n + reach, dtype=float)
+    logs_at_one = np.cumsum(np.log(n * n / (j * np.maximum(j - 1, 1))))
+
+    def share(log_factor: float, part: slice) -> float:
+        logs = logs_at_one - (j - n) * log_factor
+        weights = np.exp(logs - logs.max())
+        return weights[part].sum() / weights.sum()
+
+    at_n = n - int(j[0])
+    lower = bisect(lambda x: share(x, slice(at_n + 1)) > tail, -30, 30)
+    upper = bisect(lambda x: share(x, slice(at_n, None)) < tail, -30, 30)
+    return math.exp(lower), math.exp(upper)
+
+
+@lru_cache
+def _at_a_failure(n: int, tail: float) -> tuple[float, float]:
+    from scipy.special import gammainc, gammaincc
+
+    # Average over u = ln(G' / (n - 1)) by the trapezoid rule, which converges geometrically here.
+    k = n - 1
+    reach = 9 / math.sqrt(k) + 36 / k
+    u = np.linspace(-reach, math.log1p(reach), 160)
+    weights = np.exp(k * (u - np.expm1(u)))
+    weights /= weights.sum()
+    g_at_one = n * n / k * np.exp(-u)
+    lower = bisect(lambda x: weights @ gammaincc(n, g_at_one * math.exp(-x)) > tail, -30, 30)
+    upper = bisect(lambda x: weights @ gammainc(n, g_at_one * math.exp(-x)) < tail, -30, 30)
+    return math.exp(lower), math.exp(upper)

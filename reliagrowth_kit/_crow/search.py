@@ -1,0 +1,31 @@
+"""Two searches along one variable, which spare a page the import of ``scipy.optimize``."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reliagrowth_kit._crow.limits import Array
+
+
+def bisect(is_past: Callable[[float], object], low: float, high: float) -> float:
+    """Return, to 1e-13, the point of modest size at which `is_past` turns true."""
+    while high - low > 1e-13:
+        middle = (low + high) / 2
+        low, high = (low, middle) if is_past(middle) else (middle, high)
+    return (low + high) / 2
+
+
+def highest(heights: Callable[[Array], Array], low: ArrayLike, high: ArrayLike) -> Array:
+    """Return the peak of a function: scan the whole range, then close in on the best point.
+
+    `heights` takes a grid along its first axis. Arrays of bounds make a search for each column.
+    """
+    start, stop = np.asarray(low, dtype=float), np.asarray(high, dtype=float)
+    for steps in (100, *[16] * 8):
+        step = (stop - start) / steps
+        best = start + step * heights(np.linspace(start, stop, steps + 1)).argmax(axis=0)
+        start, stop = np.maximum(best - step, start), np.minimum(best + step, stop)
+    return np.clip(best, low, high)

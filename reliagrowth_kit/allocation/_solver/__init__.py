@@ -1,0 +1,1 @@
+"""Fast numerics, which a reader of the mathematics may skip."""

@@ -1,0 +1,254 @@
+"""The page's tabs."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+from reliagrowth_kit import _checks as check
+from reliagrowth_kit import allocation
+from reliagrowth_kit._checks import InputError
+from reliagrowth_kit._results import Progress, counted
+from reliagrowth_kit.allocation import plots, published
+from reliagrowth_kit.allocation.dashboard import _settings, _sheets
+from reliagrowth_kit.allocation.plots._words import METHODS, shortened
+from reliagrowth_kit.ui.blocks import Block, Code, Figure, Note, Table
+from reliagrowth_kit.ui.spec import Job, Run, View
+
+_VARIANCE = ".3e"
+
+
+def _plan_table(plan: allocation.Allocation, caption: str, *, every: bool) -> Table:
+    shown = [c for c in plan.system.components if every or plan.tests[c.name]]
+    spend = plan.spend
+    table = {
+        "Component": [c.name for c in shown],
+        "Tested so far": [c.tested for c in shown],
+        "Failed": [c.failed for c in shown],
+        "Cost of a test": [c.unit_cost for c in shown],
+        "Tests in the next run": [plan.tests[c.name] for c in shown],
+        "Their cost": [spend[c.name] for c in shown],
+    }
+    marked = {row for row, c in enumerate(shown) if every and plan.tests[c.name]}
+    return Table(table, caption, marked=marked)
+
+
+def _plan(run: Run) -> list[Block]:
+    plan = run.result
+    caption = (
+        "The system works if a path of working components joins left to right. Bold figures are "
+        "the next run's tests, on deeper blue for more. An orange outline means no failure yet."
+    ) + (" Purple marks a change from the pinned plan." if run.pinned else "")
+    height = 340 if len(plan.tests) <= 24 else 460
+    return [
+        Figure(partial(plots.diagram, plan, pinned=run.pinned), caption, height=height),
+        _plan_table(plan, "The plan, with every component.", every=True),
+    ]
+
+
+def _what_now(run: Run) -> list[Block]:
+    plan = run.result
+    estimates = [allocation.estimate(system) for system in _sheets.systems(run.values)]
+    now, made = estimates[-1], len(estimates) - 1
+    # Enough decimals to tell the interval's ends from 1 and from each other.
+    digits = next((d for d in range(4, 12) if now.upper - now.lower > 20 * 10.0**-d), 12)
+    text = (
+        f"After run {made}, the system's reliability is estimated at {now.reliability:.{digits}f}, "
+        f"with a 90% interval from {now.lower:.{digits}f} to {now.upper:.{digits}f}."
+    )
+    said = {warning.partition(". ")[0] for warning in plan.warnings}
+    fresh = [warning for warning in now.warnings if warning.partition(". ")[0] not in said]
+    caption = "The estimate (dot) and its 90% interval. Run 0 is the component table."
+    height = min(100 + 26 * len(estimates), 300)
+    return [
+        Note(text),
+        *(Note(warning, caution=True) for warning in fresh),
+        Figure(partial(plots.intervals, estimates), caption, height=height),
+        _plan_table(plan, f"The plan for run {made + 1}.", every=not plan.cost),
+    ]
+
+
+def _components(run: Run) -> list[Block]:
+    text = (
+        "Without a typed structure, the components of a subsystem are in parallel (one is enough) "
+        "and the subsystems are in series (all are needed). The system now reads as follows."
+    )
+    made = "The runs entered on the What now? tab are added to this table. Do not repeat them here."
+    notes = [Note(made, caution=True)] if _sheets.run_rows(run.values) else []
+    return [*notes, Note(text), Code(run.result.system.structure)]
+
+
+def _shares(run: Run) -> list[Block]:
+    plan = run.result
+    before, after = plan.shares_before, plan.shares_after
+    table = {
+        "Component": list(before),
+        "Share now": list(before.values()),
+        "Tests in the next run": list(plan.tests.values()),
+        "Share after": list(after.values()),
+    }
+    caption = (
+        "A share is in proportion to the variance that would go if that component's reliability "
+        "were known exactly. The shares after the run are parts of a smaller total."
+    )
+    return [
+        Figure(partial(plots.shares, plan), caption, height=400),
+        Table(table, "Every component.", {"Share now": ".1%", "Share after": ".1%"}),
+    ]
+
+
+def _budget(run: Run) -> list[Block]:
+    plan = run.result
+    top = max(_settings.largest_budget(run.values), plan.budget)
+    budgets = sorted({plan.budget, *(top * i / 20 for i in range(21))})
+    curve = allocation.budget_curve(plan.system, budgets, smooth=plan.smooth)
+    variances = {
+        "Allocated": curve.allocated,
+        **{METHODS[name]: getattr(curve, name) for name in ("equal_counts", "equal_spend")},
+    }
+    caption = (
+        "Lower is better. Equal counts tests every component equally often; equal spend gives each "
+        "the same money."
+    )
+    return [
+        Figure(partial(plots.curve, curve, budget=plan.budget), caption),
+        Table(
+            {"Budget": budgets, **variances},
+            "The variance that each budget leaves.",
+            dict.fromkeys(variances, _VARIANCE),
+            [budgets.index(plan.budget)],
+        ),
+    ]
+
+
+def _run_0(run: Run) -> list[Block]:
+    values = run.values
+    new = _sheets.first_system(values, tested=0, failed=0)
+    weights = [max(c.tested, 1) for c in _sheets.first_system(values).components]
+    weights = _settings.each(values, "weights", new) if values["weights"] else weights
+    halves = (_settings.each(values, name, new) for name in ("prior_passes", "prior_failures"))
+    priors = list(zip(*halves, strict=True))
+    budget = check.number("first_budget", values["first_budget"], at_least=0)
+    plan = partial(allocation.first_run, new, budget)
+    best = plan(method="prior", priors=priors)
+    plans, short = [], []
+    for method in ("equal_counts", "equal_spend", "judgement"):
+        try:
+            plans.append(plan(method=method, weights=weights if method == "judgement" else None))
+        except InputError as error:
+            if "with no test at all" not in str(error):
+                raise
+            short.append(METHODS[method])
+    plans.append(best)
+    summary = {
+        "Method": [METHODS[p.method] for p in plans],
+        "Cost": [p.cost for p in plans],
+        "Variance to expect": [
+            allocation.posterior_variance(new, p.tests, priors=priors) for p in plans
+        ],
+    }
+    tests = {"Component": new.names, **{METHODS[p.method]: list(p.tests.values()) for p in plans}}
+    caption = (
+        "The paper's four ways to start with no results. Judgement follows your weights; the last "
+        "minimises the variance that your priors lead you to expect. Set both under Beliefs."
+    )
+    cautions = [f"Left out, as some component would get no test: {'; '.join(short)}."] * bool(short)
+    if best.gap:
+        cautions.append(f"The plan from priors may be up to {100 * best.gap:.2g}% above the best.")
+    return [
+        *(Note(text, caution=True) for text in cautions),
+        Figure(partial(plots.first_runs, plans), caption, height=400),
+        Table(
+            summary,
+            "The posterior variance of system reliability to expect, by your priors.",
+            {"Variance to expect": _VARIANCE},
+        ),
+        Table(tests, "The tests of each plan."),
+    ]
+
+
+def _truth(run: Run) -> dict[str, Any]:
+    """Return the arguments that describe the simulated world."""
+    system = _sheets.first_system(run.values)
+    truth = _settings.each(run.values, "truth", system) if run.values["truth"] else None
+    return {"system": system, "truth": truth, "failure_scale": run.values["failure_scale"]}
+
+
+def _simulate(run: Run, progress: Progress) -> allocation.Simulation:
+    values = run.values
+    count = check.whole("later_runs", values["later_runs"], at_least=1, at_most=allocation.MAX_RUNS)
+    sample = {name: values[name] for name in ("campaigns", "seed")}
+    budgets = [values["budget"]] * count
+    return allocation.simulate(budgets=budgets, progress=progress, **sample, **_truth(run))
+
+
+def _campaigns(run: Run) -> list[Block]:
+    if (study := run.job) is None:
+        chances = allocation.no_failure_chances(**_truth(run))
+        worst = max(chances, key=chances.__getitem__)
+        caption = (
+            f"'{shortened(worst, 40)}' shows no failure in {chances[worst]:.0%} of campaigns. The "
+            "paper's estimates then call it perfect, and never test it again. Simulate to see "
+            "what that does to the final estimate."
+        )
+        return [Figure(partial(plots.no_failure_chances, chances), caption, height=330)]
+    outcomes = list(study.outcomes.values())
+    figures = {
+        "Typical error (RMS)": [o.rmse for o in outcomes],
+        "Its standard error": [o.rmse_standard_error for o in outcomes],
+        "Bias": [o.bias for o in outcomes],
+        "90% interval holds the truth": [o.coverage for o in outcomes],
+    }
+    caption = (
+        f"Final estimates of {counted(study.campaigns, 'campaign')} and their means (▲). Each row "
+        "is scaled to its own peak, and its last bar holds all larger estimates. Run 0 left some "
+        f"component without a failure in {round(study.trapped * study.campaigns):,} of them."
+    )
+    return [
+        Figure(partial(plots.campaigns, study), caption, height=290),
+        Table(
+            {"Planned by": [METHODS[o.strategy] for o in outcomes], **figures},
+            f"Errors are shares of the true unreliability, {study.true_unreliability:.3g}. RMS is "
+            "the root mean square.",
+            dict.fromkeys(figures, ".0%"),
+        ),
+    ]
+
+
+def _paper(run: Run) -> list[Block]:
+    steps = published.history(int(run.values["example"])).steps
+
+    def draw(*axes: Any) -> None:
+        for step, ax in zip(steps, axes, strict=True):
+            plots.step(step, ax)
+
+    table = {
+        "Run": [step.number for step in steps],
+        "Budget": [step.plan.budget for step in steps],
+        "Variance, printed plan": [step.variance for step in steps],
+        "Variance, optimal plan": [step.plan.variance for step in steps],
+        "Printed over optimal": [step.excess for step in steps],
+        "Reliability after it": [step.estimate.reliability for step in steps],
+    }
+    formats = dict(zip(list(table)[2:], (_VARIANCE, _VARIANCE, "+.1%", ".4f"), strict=True))
+    caption = (
+        "Both plans use the paper's estimates, from the printed results of the earlier runs. "
+        "Component 2.1 is the first of subsystem 2."
+    )
+    return [
+        Figure(draw, caption, panels=3, height=320),
+        Table(table, "The authors do not claim that their plans are optimal.", formats),
+    ]
+
+
+_SIMULATED = ["budget", "components", "structure", "truth", *(c.name for c in _settings.CAMPAIGNS)]
+VIEWS = [
+    View("Plan", _plan),
+    View("What now?", _what_now, _settings.WHAT_NOW),
+    View("Components", _components, [_settings.COMPONENTS]),
+    View("Variance", _shares),
+    View("Budget", _budget),
+    View("Run 0", _run_0, [_settings.FIRST_BUDGET]),
+    View("Campaigns", _campaigns, _settings.CAMPAIGNS, Job("Simulate", _simulate, _SIMULATED)),
+    View("The paper", _paper, [_settings.EXAMPLE]),
+]

@@ -1,0 +1,264 @@
+"""The next run's plan, the variance of any plan, and variance against budget."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from reliagrowth_kit import _checks as check
+from reliagrowth_kit._results import Progress, Result
+from reliagrowth_kit.allocation._solver.budget import TOLERANCE, Prices
+from reliagrowth_kit.allocation._solver.grid import is_small, solve_on_grid
+from reliagrowth_kit.allocation._solver.tree import Floats, Ints, Tree, tree_of
+from reliagrowth_kit.allocation.estimation import data_warnings
+from reliagrowth_kit.allocation.system import Component, PerComponent, System, as_system, counts
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_POINTS = 500
+"""The most budgets on one curve."""
+
+
+@dataclass(frozen=True, repr=False)
+class Allocation(Result):
+    """A plan for one run.
+
+    Attributes
+    ----------
+    system, budget, smooth
+        What was asked.
+    tests
+        Each component's number of tests, by name.
+    cost
+        What those tests cost.
+    variance_before, variance
+        The variance of the system reliability estimate now, and after the tests.
+    gap
+        No plan within the budget has a variance under ``(1 - gap) * variance``.
+    warnings
+        Sentences that the planner should read.
+    """
+
+    system: System
+    budget: float
+    smooth: bool
+    tests: dict[str, int]
+    cost: float
+    variance_before: float
+    variance: float
+    gap: float
+    warnings: tuple[str, ...]
+
+    _shown = ("tests", "cost", "variance_before", "variance", "gap", "warnings")
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the plan is proved to be the best, to 12 digits of the variance."""
+        return self.gap == 0
+
+    @property
+    def lower_bound(self) -> float:
+        """A variance that no plan within the budget goes under."""
+        return self.variance * (1 - self.gap)
+
+    @property
+    def reduction(self) -> float:
+        """The fraction of the variance that the tests remove."""
+        return 1 - self.variance / self.variance_before if self.variance_before else 0.0
+
+    @property
+    def spend(self) -> dict[str, float]:
+        """The money that goes to each component."""
+        return {
+            c.name: float(check.exact(c.unit_cost) * self.tests[c.name])
+            for c in self.system.components
+        }
+
+    @property
+    def shares_before(self) -> dict[str, float]:
+        """Each component's share of the variance now; see `variance_shares`."""
+        return variance_shares(self.system, smooth=self.smooth)
+
+    @property
+    def shares_after(self) -> dict[str, float]:
+        """Each component's share of the variance that the tests leave."""
+        return variance_shares(self.system, self.tests, smooth=self.smooth)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return one row for each component: its data, tests, spend and shares."""
+        return self.system.to_frame()[["component", "unit_cost", "tested", "failed"]].assign(
+            tests=list(self.tests.values()),
+            spend=list(self.spend.values()),
+            share_before=list(self.shares_before.values()),
+            share_after=list(self.shares_after.values()),
+        )
+
+
+def allocate(
+    system: Component | System, budget: float, *, smooth: bool = True, tolerance: float = TOLERANCE
+) -> Allocation:
+    """Choose the tests that minimise the variance of the system reliability estimate.
+
+    Parameters
+    ----------
+    system
+        The components, their results so far, and how they are joined.
+    budget
+        The most that this run may cost, up to `MAX_COST`.
+    smooth
+        Plan with q = (failed + 1/2) / (tested + 1). False takes the paper's q = failed / tested,
+        which never again tests a component that has not yet failed.
+    tolerance
+        The gap to settle for when the exact optimum is not proved quickly. With 0 the search
+        goes on to its limit of a few seconds' work. The result always states the gap proved.
+    """
+    tolerance = check.number("tolerance", tolerance, at_least=0, below=1)
+    return _allocation(as_system(system), budget, smooth, tolerance, grid_if_small=False)
+
+
+def allocate_cold(system: System, budget: float, *, smooth: bool) -> Allocation:
+    """Return what `allocate` does, but spare a small problem the second that numba takes to load.
+
+    The grid is a few milliseconds slower than the search. It would break ties its own way, so
+    systems with twin components are left to the search.
+    """
+    distinct = len({(c.unit_cost, c.tested, c.failed) for c in system.components})
+    no_twins = distinct == len(system.components)
+    return _allocation(system, budget, smooth, TOLERANCE, grid_if_small=no_twins)
+
+
+def _allocation(
+    system: System, budget: float, smooth: bool, tolerance: float, *, grid_if_small: bool
+) -> Allocation:
+    prices = Prices(system)
+    purse, tree = prices.purse(budget), tree_of(system, smooth)
+    if grid_if_small and is_small(tree, purse.budget):
+        tests, gap = solve_on_grid(tree, purse.useful(tree), purse.budget)
+    else:
+        from reliagrowth_kit.allocation._solver.search import solve
+
+        tests, gap = solve(tree, purse, tolerance)
+    warnings = data_warnings(system, smooth)
+    if tree.certain:
+        warnings.append(
+            "The paper's estimates give the system a variance of 0, so no test seems to help and "
+            "only the least tests are planned. Plan with smoothed estimates instead."
+        )
+    elif tree.start == 0:
+        warnings.append("The variance is under 1e-308, and shows as 0. The plan is not affected.")
+    if gap > tolerance:
+        warnings.append(
+            f"The search reached its limit. A better plan may exist, by at most {100 * gap:.2g}% "
+            "of the variance."
+        )
+    return Allocation(
+        system,
+        float(budget),
+        bool(smooth),
+        tests=dict(zip(system.names, tests.tolist(), strict=True)),
+        cost=prices.total(tests),
+        variance_before=tree.start,
+        variance=tree.variance(tests),
+        gap=gap,
+        warnings=tuple(warnings),
+    )
+
+
+def _tree_and_tests(system: System, tests: PerComponent | None, smooth: bool) -> tuple[Tree, Ints]:
+    planned = counts(system, "tests", {} if tests is None else tests)
+    return tree_of(system, smooth), np.array(planned, np.int64)
+
+
+def variance(
+    system: Component | System, tests: PerComponent | None = None, *, smooth: bool = True
+) -> float:
+    """Return the variance of the system reliability estimate, now or after any planned tests."""
+    tree, planned = _tree_and_tests(as_system(system), tests, smooth)
+    return tree.variance(planned)
+
+
+def variance_shares(
+    system: Component | System, tests: PerComponent | None = None, *, smooth: bool = True
+) -> dict[str, float]:
+    """Return each component's share of the variance, now or after any planned tests.
+
+    A share is in proportion to the variance that would go if that component's reliability were
+    known exactly. The shares sum to 1, or are all 0 if there is no variance.
+    """
+    system = as_system(system)
+    tree, planned = _tree_and_tests(system, tests, smooth)
+    influence = tree.influence(planned)
+    return dict(zip(system.names, (influence / (influence.sum() or 1)).tolist(), strict=True))
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class BudgetCurve(Result):
+    """The variance that each budget buys: `allocated`, or split by `equal_counts`, `equal_spend`.
+
+    `gap` is the largest gap of the allocated plans.
+    """
+
+    system: System
+    smooth: bool
+    budgets: Floats
+    allocated: Floats
+    equal_counts: Floats
+    equal_spend: Floats
+    gap: float
+
+    _shown = ("budgets", "allocated", "equal_counts", "equal_spend", "gap")
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return one row for each budget."""
+        import pandas as pd
+
+        variances = {name: getattr(self, name) for name in self._shown[1:4]}
+        return pd.DataFrame({"budget": self.budgets, **variances})
+
+
+def budget_curve(
+    system: Component | System,
+    budgets: float | Sequence[float],
+    *,
+    smooth: bool = True,
+    progress: Progress | None = None,
+) -> BudgetCurve:
+    """Return variance against budget, for allocated tests and for both equal splits.
+
+    `budgets` lists up to `MAX_POINTS` budgets. A single number stands for 21 even steps up to it,
+    from the cost of the least tests.
+    """
+    from reliagrowth_kit.allocation._solver.search import solve
+
+    system = as_system(system)
+    prices, tree = Prices(system), tree_of(system, smooth)
+    report = reporter(progress)
+    if not hasattr(budgets, "__len__"):
+        top = check.number("budgets", budgets)
+        prices.purse(top, "budgets")
+        budgets = np.linspace(min(prices.total(prices.least), top), top, 21).tolist()
+    amounts = check.numbers("budgets", budgets, fewest=1, most=MAX_POINTS, at_least=0)
+    prices.purse(min(amounts), "budgets")
+    prices.purse(max(amounts), "budgets")
+    rows, worst = [], 0.0
+    for done, budget in enumerate(amounts, 1):
+        tests, gap = solve(tree, prices.purse(budget), effort=20_000)
+        plans = tests, prices.equal_counts(budget), prices.equal_spend(budget)
+        rows.append([tree.variance(plan) for plan in plans])
+        worst = max(worst, gap)
+        report(done / len(amounts))
+    allocated, by_counts, by_spend = np.array(rows).T
+    return BudgetCurve(
+        system, bool(smooth), np.array(amounts), allocated, by_counts, by_spend, worst
+    )
+
+
+def reporter(progress: Progress | None) -> Progress:
+    """Check a `progress` argument, and return something to call."""
+    if progress is not None and not callable(progress):
+        check.refuse("progress", progress, "a function or None")
+    return progress or (lambda _: None)

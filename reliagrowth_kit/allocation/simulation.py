@@ -1,0 +1,227 @@
+"""Whole campaigns against a known truth, to compare ways of planning them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from reliagrowth_kit import _checks as check
+from reliagrowth_kit._results import Progress, Result
+from reliagrowth_kit.allocation._solver.budget import Prices
+from reliagrowth_kit.allocation._solver.tree import Floats, fold, grow, results
+from reliagrowth_kit.allocation.estimation import point_estimate, unreliability_interval
+from reliagrowth_kit.allocation.plans import reporter
+from reliagrowth_kit.allocation.runs import MAX_RUNS
+from reliagrowth_kit.allocation.system import (
+    Component,
+    PerComponent,
+    System,
+    as_system,
+    per_component,
+)
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+STRATEGIES = ("paper", "smoothed", "equal_counts", "equal_spend")
+"""Allocation by the paper's estimates or by smoothed ones, and the two equal splits."""
+MAX_CAMPAIGNS = 20_000
+"""The most campaigns in one simulation."""
+MAX_SIMULATED = 2_000_000
+"""The most campaigns times runs times components."""
+
+_INTERVAL_DRAWS = 500
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Outcome(Result):
+    """How one strategy did.
+
+    Attributes
+    ----------
+    estimates
+        Each campaign's final estimate of the system's unreliability.
+    rmse, bias
+        The error of those estimates, as fractions of the true unreliability.
+    coverage
+        The fraction of campaigns whose 90% interval held the truth.
+    never_failed
+        The fraction that ended with some component still without a failure.
+    mean_tests
+        The mean tests of each component after run 0.
+    """
+
+    strategy: str
+    estimates: Floats
+    rmse: float
+    rmse_standard_error: float
+    bias: float
+    bias_standard_error: float
+    coverage: float
+    never_failed: float
+    mean_tests: dict[str, float]
+
+    _shown = ("strategy", "rmse", "bias", "coverage", "never_failed")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Simulation(Result):
+    """Simulated campaigns.
+
+    Attributes
+    ----------
+    truth, true_unreliability
+        Each component's true reliability, and the system's true unreliability.
+    trapped
+        The fraction of campaigns in which run 0 left some component without a failure.
+    outcomes
+        An `Outcome` for each of the `STRATEGIES`.
+    """
+
+    system: System
+    budgets: tuple[float, ...]
+    campaigns: int
+    truth: dict[str, float]
+    true_unreliability: float
+    trapped: float
+    outcomes: dict[str, Outcome]
+
+    _shown = ("campaigns", "true_unreliability", "trapped", "rmse")
+
+    @property
+    def rmse(self) -> dict[str, float]:
+        """Each strategy's relative error."""
+        return {name: outcome.rmse for name, outcome in self.outcomes.items()}
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return one row for each strategy."""
+        import pandas as pd
+
+        columns = [*Outcome._shown, "rmse_standard_error", "bias_standard_error"]
+        return pd.DataFrame({c: getattr(o, c) for c in columns} for o in self.outcomes.values())
+
+
+def simulate(
+    system: Component | System,
+    budgets: Sequence[float],
+    *,
+    truth: PerComponent | None = None,
+    failure_scale: float = 1.0,
+    campaigns: int = 500,
+    seed: int = 1,
+    progress: Progress | None = None,
+) -> Simulation:
+    """Run whole campaigns by each of the `STRATEGIES`, and compare their final estimates.
+
+    Each campaign draws a new run 0, with the system's `tested` counts. All strategies go on from
+    that same run 0, and all end by estimating from failed / tested.
+
+    Parameters
+    ----------
+    budgets
+        One for each later run, up to `MAX_RUNS`.
+    truth
+        The components' true reliabilities. One left out has its observed reliability, smoothed
+        if it has never failed.
+    failure_scale
+        Multiplies every true failure probability, which stops at 1. Under 1, it shows the trap.
+    campaigns
+        From 2 to `MAX_CAMPAIGNS`; times runs times components, at most `MAX_SIMULATED`.
+    """
+    from reliagrowth_kit.allocation._solver.search import solve
+
+    system = as_system(system)
+    amounts = check.numbers("budgets", budgets, fewest=1, most=MAX_RUNS, at_least=0)
+    m = len(system.components)
+    most = min(MAX_CAMPAIGNS, MAX_SIMULATED // (m * len(amounts)))
+    campaigns = check.whole("campaigns", campaigns, at_least=2, at_most=most)
+    rng, report = np.random.default_rng(check.seed(seed)), reporter(progress)
+    q = _failure_probabilities(system, truth, failure_scale)
+    true = point_estimate(system, 1 - q, q)[1]
+    if true < 1e-100:
+        raise check.InputError(
+            "truth and failure_scale give a system that all but never fails, and errors are "
+            "measured against its unreliability. That must be at least 1e-100."
+        )
+    prices, gates = Prices(system), fold(system)
+    purses = [prices.purse(budget, "budgets") for budget in amounts]
+    fixed = {
+        "equal_counts": [prices.equal_counts(budget) for budget in amounts],
+        "equal_spend": [prices.equal_spend(budget) for budget in amounts],
+    }
+    first = np.array([c.tested for c in system.components], np.int64)
+    first_failures = rng.binomial(first, q, (campaigns, m))
+    scores = np.empty((len(STRATEGIES), 3, campaigns))  # estimate, covered, never failed
+    given = np.zeros((len(STRATEGIES), m))
+    for c in range(campaigns):
+        for s, strategy in enumerate(STRATEGIES):
+            tested, failed = first.astype(float), first_failures[c].astype(float)
+            for run, purse in enumerate(purses):
+                if strategy in fixed:
+                    tests = fixed[strategy][run]
+                else:
+                    extra = 0.5 if strategy == "smoothed" else 0.0
+                    tree = grow(gates, tested - failed + extra, failed + extra)
+                    tests, _ = solve(tree, purse, effort=0)
+                tested += tests
+                failed += rng.binomial(tests, q)
+            seen = system, tested - failed, failed
+            low, high = unreliability_interval(*seen, 0.9, _INTERVAL_DRAWS, rng)
+            scores[s, :, c] = point_estimate(*seen)[1], low <= true <= high, not failed.all()
+            given[s] += tested - first
+        report((c + 1) / campaigns)
+
+    def named(values: Floats) -> dict[str, float]:
+        return dict(zip(system.names, values.tolist(), strict=True))
+
+    outcomes = {
+        strategy: _outcome(strategy, scores[s], true, named(given[s] / campaigns))
+        for s, strategy in enumerate(STRATEGIES)
+    }
+    trapped = float((first_failures == 0).any(axis=1).mean())
+    return Simulation(system, amounts, campaigns, named(1 - q), true, trapped, outcomes)
+
+
+def no_failure_chances(
+    system: Component | System, *, truth: PerComponent | None = None, failure_scale: float = 1.0
+) -> dict[str, float]:
+    """Return each component's chance of passing all its `tested` tests in `simulate`'s run 0."""
+    system = as_system(system)
+    q = _failure_probabilities(system, truth, failure_scale).tolist()
+    return {c.name: (1 - x) ** c.tested for c, x in zip(system.components, q, strict=True)}
+
+
+def _failure_probabilities(system: System, truth: PerComponent | None, scale: float) -> Floats:
+    scale = check.number("failure_scale", scale, at_least=0, at_most=1e12)
+    for c in system.components:
+        if not c.tested:
+            check.refuse(f"tested of {check.brief(c.name)}", 0, "at least 1, to simulate run 0")
+    passed, failed = results(system)
+    q = np.where(failed > 0, failed / (passed + failed), 0.5 / (passed + 1))
+    unset = object()
+    for i, entry in enumerate(
+        per_component(system, "truth", {} if truth is None else truth, unset)
+    ):
+        if entry[1] is not unset:
+            q[i] = 1 - check.number(*entry, at_least=0, at_most=1)
+    return np.minimum(q * scale, 1.0)
+
+
+def _outcome(strategy: str, scores: Floats, true: float, tests: dict[str, float]) -> Outcome:
+    estimates, covered, never_failed = scores
+    errors = estimates / true - 1
+    rmse, root = float(np.sqrt(np.mean(errors**2))), len(errors) ** 0.5
+    return Outcome(
+        strategy,
+        estimates,
+        rmse=rmse,
+        rmse_standard_error=float(np.std(errors**2 / (2 * rmse or 1), ddof=1)) / root,
+        bias=float(errors.mean()),
+        bias_standard_error=float(errors.std(ddof=1)) / root,
+        coverage=float(covered.mean()),
+        never_failed=float(never_failed.mean()),
+        mean_tests=tests,
+    )

@@ -1,0 +1,212 @@
+"""Components, and the series and parallel gates that join them into a system."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, asdict, dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+from reliagrowth_kit import _checks as check
+from reliagrowth_kit._results import Result
+from reliagrowth_kit.allocation.structure import MAX_COMPONENTS, MAX_DEPTH, MAX_NAME, quote
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_TESTS = 10**12
+"""The most tests of one component, past or planned."""
+MIN_COST, MAX_COST = 1e-9, 1e15
+"""The range of a unit cost. `MAX_COST` is the largest budget too."""
+
+PerComponent = Mapping[str, Any] | Sequence[Any]
+"""Values by component name, or one for each component in order."""
+
+
+@dataclass(frozen=True)
+class Component:
+    """A part that is tested on its own, each test ending in a pass or a failure.
+
+    Parameters
+    ----------
+    name
+        Any text of up to `MAX_NAME` characters, unique within a system.
+    unit_cost
+        The cost of one test, from `MIN_COST` to `MAX_COST`.
+    tested, failed
+        The tests so far (at most `MAX_TESTS`), and how many of them failed.
+    min_tests, max_tests
+        The least and the most tests that any one run may give it.
+    """
+
+    name: str
+    unit_cost: float
+    tested: int = 0
+    failed: int = 0
+    _: KW_ONLY
+    min_tests: int = 0
+    max_tests: int | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or not self.name.strip() or len(self.name) > MAX_NAME:
+            check.refuse("name", self.name, f"text of 1 to {MAX_NAME} characters")
+        of = f" of {check.brief(self.name)}"
+        cost = check.number("unit_cost" + of, self.unit_cost, above=0)
+        check.number("unit_cost" + of, cost, at_least=MIN_COST, at_most=MAX_COST)
+        tested = check.whole("tested" + of, self.tested, at_most=MAX_TESTS)
+        failed = check.whole("failed" + of, self.failed)
+        if failed > tested:
+            check.refuse("failed" + of, failed, f"at most the {tested:,} tested")
+        least = check.whole("min_tests" + of, self.min_tests, at_most=MAX_TESTS)
+        most = self.max_tests
+        if most is not None:
+            most = check.whole("max_tests" + of, most, at_least=least, at_most=MAX_TESTS)
+        vars(self).update(
+            name=str(self.name),
+            unit_cost=cost,
+            tested=tested,
+            failed=failed,
+            min_tests=least,
+            max_tests=most,
+        )
+
+
+@dataclass(frozen=True, repr=False)
+class System(Result):
+    """Parts in series or in parallel, as made by `series`, `parallel` or `from_table`.
+
+    Attributes
+    ----------
+    kind
+        "series" (all parts must work) or "parallel" (one is enough).
+    parts
+        Components and smaller systems.
+    label
+        The subsystem's name, if it has one.
+    components
+        Every component, left to right: at most `MAX_COMPONENTS`.
+    depth
+        The levels of nesting: at most `MAX_DEPTH`.
+    """
+
+    kind: str
+    parts: tuple[Component | System, ...]
+    _: KW_ONLY
+    label: str = field(default="", compare=False)
+    components: tuple[Component, ...] = field(init=False, compare=False)
+    depth: int = field(init=False, compare=False)
+
+    _shown = ("structure",)
+
+    def __post_init__(self) -> None:
+        check.choice("kind", self.kind, ("series", "parallel"))
+        check.instance("label", self.label, str)
+        parts = check.items("parts", self.parts, fewest=1, most=MAX_COMPONENTS)
+        components: list[Component] = []
+        depth = 1
+        for part in parts:
+            if isinstance(part, System):
+                components += part.components
+                depth = max(depth, part.depth + 1)
+            elif isinstance(part, Component):
+                components.append(part)
+            else:
+                check.refuse(f"each part of {self.kind}()", part, "a Component or a System")
+        if len(components) > MAX_COMPONENTS:
+            check.refuse("the number of components", len(components), f"at most {MAX_COMPONENTS:,}")
+        if depth > MAX_DEPTH:
+            check.refuse("the depth of nesting", depth, f"at most {MAX_DEPTH}")
+        if len({c.name for c in components}) < len(components):
+            name = Counter(c.name for c in components).most_common(1)[0][0]
+            raise check.InputError(
+                f"The component {check.brief(name)} appears more than once. Each component "
+                "needs a name and test results of its own."
+            )
+        vars(self).update(parts=tuple(parts), components=tuple(components), depth=depth)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The components' names, left to right."""
+        return tuple(c.name for c in self.components)
+
+    @property
+    def structure(self) -> str:
+        """The system as text, in the form that `from_table` reads."""
+        parts = [p.structure if isinstance(p, System) else quote(p.name) for p in self.parts]
+        return f"{self.kind}({', '.join(parts)})"
+
+    def after(self, tests: PerComponent, failures: PerComponent) -> System:
+        """Return the system with one more run's results added.
+
+        Both arguments are counts by name (a name left out counts 0), or lists in order.
+        """
+        updated = []
+        for c, n, f in zip(
+            self.components,
+            counts(self, "tests", tests),
+            counts(self, "failures", failures),
+            strict=True,
+        ):
+            if f > n:
+                check.refuse(f"failures of {check.brief(c.name)}", f, f"at most its {n:,} tests")
+            updated.append(replace(c, tested=c.tested + n, failed=c.failed + f) if n else c)
+        return self._with(iter(updated))
+
+    def _with(self, components: Iterator[Component]) -> System:
+        parts = [
+            p._with(components) if isinstance(p, System) else next(components) for p in self.parts
+        ]
+        return replace(self, parts=tuple(parts))
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return one row for each component."""
+        import pandas as pd
+
+        return pd.DataFrame(map(asdict, self.components)).rename(columns={"name": "component"})
+
+
+def series(*parts: Component | System, label: str = "") -> System:
+    """Join parts that must all work."""
+    return System("series", parts, label=label)
+
+
+def parallel(*parts: Component | System, label: str = "") -> System:
+    """Join parts of which one working is enough."""
+    return System("parallel", parts, label=label)
+
+
+def as_system(system: Component | System) -> System:
+    """Check a `system` argument; a lone component is a system too."""
+    if isinstance(system, Component):
+        return series(system)
+    return check.instance("system", system, System)
+
+
+def per_component(system: System, name: str, values: Any, default: Any) -> list[tuple[str, Any]]:
+    """Put values in the components' order, each with the words that a complaint would use."""
+    names = system.names
+    # A Series is read by name if its index holds names, and otherwise in order like a list.
+    if (
+        getattr(values, "ndim", None) == 1
+        and hasattr(values, "to_dict")
+        and len(values)
+        and values.index.is_unique
+        and set(values.index) & set(names)
+    ):
+        values = values.to_dict()
+    if isinstance(values, Mapping):
+        known = set(names)
+        for key in values:
+            if key not in known:
+                check.refuse(f"each key of {name}", key, "the name of a component")
+        ordered = [values.get(key, default) for key in names]
+    elif hasattr(values, "columns"):
+        check.refuse(name, values, "a list, a dict or one column of a table")
+    else:
+        ordered = check.items(name, values, fewest=len(names), most=len(names))
+    return [(f"{name} of {check.brief(key)}", x) for key, x in zip(names, ordered, strict=True)]
+
+
+def counts(system: System, name: str, values: Any) -> list[int]:
+    """Return a whole number for each component."""
+    return [check.whole(*x, at_most=MAX_TESTS) for x in per_component(system, name, values, 0)]

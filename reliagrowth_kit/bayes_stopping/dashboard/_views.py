@@ -1,0 +1,219 @@
+"""The page's tabs."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+from reliagrowth_kit import bayes_stopping as bs
+from reliagrowth_kit._results import Progress
+from reliagrowth_kit.bayes_stopping import plots
+from reliagrowth_kit.bayes_stopping.dashboard import _settings, _words
+from reliagrowth_kit.ui.blocks import Block, Figure, Note, Table
+from reliagrowth_kit.ui.controls import Choice, Number, Values, seed
+from reliagrowth_kit.ui.spec import Job, Run, View
+
+_RULES = {"stage": "Stage rule (the paper's)", "item": "Item rule"}
+_WAYS = ["Fixed plan", *_RULES.values()]
+
+
+def _by_rule(run: Run, rule: str) -> bs.Decision:
+    return bs.decide(run.result.posterior, **_settings.costs(run.values), rule=rule)
+
+
+def _losses(run: Run) -> list[Block]:
+    decision, costs = run.result, _settings.costs(run.values)
+    belief = decision.posterior
+    table = {
+        "Last stage tested": decision.stopping_stages,
+        "Reliability released": belief.mean[belief.stages_done :],
+        "Testing": decision.testing_losses,
+        "Release loss": decision.release_losses,
+        "Total": decision.losses,
+    }
+    formats = dict.fromkeys(list(table)[2:], _words.money(decision))
+    formats["Reliability released"] = _words.percent(belief.mean[-1])
+    at_start = bs.decide(belief.prior, **costs) if belief.items_tried else None
+    draw = partial(plots.losses, decision, before=at_start, pinned=run.pinned)
+    caption = (
+        "A stage runs until an item fails, and ends with a fix. The total is testing plus the "
+        "loss at release, without money already spent."
+    )
+    best = [decision.best_stage - belief.stages_done]
+    return [
+        Figure(draw, caption),
+        Table(table, "What each fixed plan expects. The first row releases now.", formats, best),
+    ]
+
+
+def _curve(run: Run, band: bs.Band, height: int) -> Figure:
+    belief = band.posterior
+    before = belief.prior.band(band.level) if belief.items_tried else None
+    pinned = run.pinned.posterior if run.pinned else None
+    caption = (
+        f"Lines are expected values, and shading holds {100 * band.level:.10g}% of the belief at "
+        "each stage. Dots are the share of a stage's items that worked."
+    )
+    return Figure(partial(plots.growth, band, before=before, pinned=pinned), caption, height=height)
+
+
+def _what_now(run: Run) -> list[Block]:
+    both = [_by_rule(run, rule) for rule in _RULES]
+    table = {
+        "Rule": list(_RULES.values()),
+        "Advice": [_words.verdict(decision) for decision in both],
+        "Items": [decision.expected_items for decision in both],
+        "Their cost": [decision.expected_cost for decision in both],
+        "Reliability": [decision.final_reliability for decision in both],
+        "Total loss": [decision.planned_loss for decision in both],
+    }
+    formats = dict.fromkeys(("Their cost", "Total loss"), _words.money(run.result))
+    formats |= {"Items": ",.1f", "Reliability": _words.percent(both[1].final_reliability)}
+    caption = "Expected from now until release, on the present plan. Later results revise it."
+    return [
+        Table(table, caption, formats, [list(_RULES).index(run.result.rule)]),
+        _curve(run, run.result.posterior.band(run.values["level"]), height=260),
+    ]
+
+
+def _growth(run: Run) -> list[Block]:
+    belief = run.result.posterior
+    band, done = belief.band(run.values["level"]), belief.stages_done
+    table = {
+        "Stage": band.stages,
+        "Items tried": [*belief.stage_lengths, belief.successes_since]
+        + [None] * (belief.prior.stages - done),
+        "Before any test": belief.prior.mean,
+        "Now": band.mean,
+        "Band, from": band.lower,
+        "Band, to": band.upper,
+        "Items to the next failure": [*[None] * done, *belief.expected_lengths, None],
+    }
+    formats = dict.fromkeys(list(table)[2:6], _words.percent(band.mean[-1]))
+    caption = "Expected values. The design in hand is marked; the last one is never tested."
+    return [
+        _curve(run, band, height=330),
+        Table(table, caption, {**formats, "Items to the next failure": ",.1f"}, [done]),
+    ]
+
+
+def _loss_table(run: Run) -> list[Block]:
+    belief = run.result.posterior
+    found = bs.loss_table(belief, **_settings.costs(run.values))
+    large = min(row.min() for row in found.rows) >= 10_000
+    unit, words, amount = (1000, " in thousands", ",.1f") if large else (1, "", None)
+    table: dict[str, list[Any]] = {
+        "As seen": ["Before any test", *(f"After stage {i}" for i in range(1, len(found.rows)))]
+    }
+    for last in range(belief.prior.stages + 1):
+        table[str(last)] = [
+            row[last - done] / unit if last >= done else None for done, row in enumerate(found.rows)
+        ]
+    formats = dict.fromkeys(list(table)[1:], amount or _words.money(run.result))
+    marked = [(done, str(best)) for done, best in enumerate(found.best_stages)]
+    caption = (
+        f"The paper's Table 1 for this record: expected loss to come{words}, by the last stage "
+        "tested. The least in each row is marked."
+    )
+    if (first := found.first_stop) is None:
+        stop = "They have not met yet."
+    else:
+        stop = f"They first met {f'after stage {first}' if first else 'before any test'}."
+    reading = f"The stage rule stops when the plan meets the stages finished. {stop}"
+    return [
+        Table(table, caption, formats, marked),
+        Figure(partial(plots.plans, found), reading, height=230),
+    ]
+
+
+def _next_item(run: Run) -> list[Block]:
+    decision = _by_rule(run, "item")
+    if decision.posterior.stages_done == decision.posterior.prior.stages:
+        return [Note("No fix is left to make, so one more item can gain nothing.")]
+    caption = (
+        "An item brings a fix only by failing, and each success makes that less likely. The item "
+        "rule stops once an item is worth no more than its cost, and no whole stage pays either."
+    )
+    return [
+        Note(f"The item rule says “{decision.advice}”"),
+        Figure(partial(plots.item_values, decision), caption),
+    ]
+
+
+def _simulated_belief(run: Run) -> bs.Prior | bs.Posterior:
+    belief = run.result.posterior
+    return belief.prior if run.values["simulate_from"] == "prior" else belief
+
+
+def _simulate(run: Run, progress: Progress) -> bs.Simulation:
+    terms = {name: run.values[name] for name in (*_settings.COSTS, "runs", "seed")}
+    return bs.simulate(_simulated_belief(run), **terms, progress=progress)
+
+
+def _rules(run: Run) -> list[Block]:
+    plan = bs.decide(_simulated_belief(run), **_settings.costs(run.values))
+    amount = _words.money(plan)
+    if run.job is None:
+        how = [
+            f"Stop after stage {plan.best_stage}, whatever happens. Its expected loss is "
+            f"{plan.planned_loss:{amount}}.",
+            "After each failure, go on if some number of further stages pays.",
+            "After every item, go on if the stage rule would, or if one more item pays.",
+        ]
+        caption = "Each simulated program draws a true growth curve, and all three are tried on it."
+        return [Table({"Way of stopping": _WAYS, "What it does": how}, caption)]
+    result, outcomes = run.job, run.job.outcomes
+    table = {
+        "Way of stopping": _WAYS,
+        "Expected loss": [outcome.expected_loss for outcome in outcomes],
+        "Standard error": [outcome.standard_error for outcome in outcomes],
+        "Failures": [outcome.expected_stages for outcome in outcomes],
+        "Items": [outcome.expected_items for outcome in outcomes],
+        "Reliability released": [outcome.final_reliability for outcome in outcomes],
+    }
+    formats = dict(zip(list(table)[1:], (amount, amount, ",.2f", ",.1f", ".2%"), strict=True))
+    caption = (
+        f"The item rule saves {result.item_saving:{amount}} over the stage rule, with a standard "
+        f"error of {result.item_saving_error:{amount}}. Neither rule is exactly optimal."
+    )
+
+    def draw(left: Any, right: Any) -> None:
+        plots.rules(result, left)
+        plots.spread(result, right)
+
+    return [
+        Figure(draw, caption, panels=2, height=290),
+        Table(table, f"Averages over {result.runs:,} simulated programs.", formats),
+    ]
+
+
+def _most_runs(values: Values) -> int:
+    """Keep the slider's end to some seconds of work, which grows with the stages squared."""
+    stages = max(values["stages"] if values["prior"] == "curve" else len(values["increments"]), 10)
+    return int(max(min(2e7 / stages / stages, 100_000), 500))
+
+
+# fmt: off
+_LEVEL = Number("level", "Belief held by the band", 0.9, low=0.5, high=0.99, step=0.01,
+                tip="The chance that a design's reliability lies within its credible band.")
+_SIMULATION = [
+    Choice("simulate_from", "Start each program", "prior", options={
+        "prior": "Before any test",
+        "record": "Where the record stands",
+    }, tip="Draw the true growth curves from the prior, or from the belief now."),
+    Number("runs", "Simulated programs", 20_000, low=100, high=_most_runs, log=True, whole=True,
+           tip="More is surer, and slower."),
+    seed(),
+]
+_NEEDS = [*_settings.PRIOR, *_settings.COSTS, "record", "stages_seen",
+          *(control.name for control in _SIMULATION)]
+# fmt: on
+
+VIEWS = [
+    View("Losses", _losses),
+    View("What now?", _what_now, _settings.RECORD),
+    View("Growth curve", _growth, [_LEVEL]),
+    View("Loss table", _loss_table),
+    View("One more item", _next_item),
+    View("Rules compared", _rules, _SIMULATION, Job("Simulate", _simulate, _NEEDS)),
+]

@@ -1,0 +1,220 @@
+"""The expected cost of a test of t hours.
+
+Valued at release, and summed over the classes of fault::
+
+    TC(t) = C (exp(d t) - 1) / d  +  V lambda exp(d t) G(t)  +  k V L lambda S(t)
+            testing                  fixing                     penalty
+
+Valued today it is exp(-d t) TC(t).
+
+The package's docstring names the symbols.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reliagrowth_kit import _checks
+from reliagrowth_kit._checks import InputError
+from reliagrowth_kit._results import Result
+from reliagrowth_kit.cost_benefit.limits import (
+    MAX_HOURS,
+    MAX_INTEREST,
+    MAX_MONEY,
+    Array,
+    points,
+    settle,
+    unwrap,
+)
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from reliagrowth_kit.cost_benefit.case import FaultClass
+
+HOURS_A_YEAR = 8760
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+_DOUBLINGS = 2.0 ** np.arange(-40, 41)
+_EXPOSURES: Array = np.concatenate(
+    [2.0 ** np.arange(-40, -3), np.arange(1, 50) / 10, np.arange(5, 46)]
+)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class CostParts(Result):
+    """The expected cost in its three parts: floats for one duration, arrays for several."""
+
+    hours: Any
+    testing: Any
+    fixing: Any
+    penalty: Any
+
+    _shown = ("hours", "testing", "fixing", "penalty", "total")
+
+    @property
+    def total(self) -> Any:
+        """The sum of the parts."""
+        return self.testing + self.fixing + self.penalty
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return one row for each duration."""
+        import pandas as pd
+
+        return pd.DataFrame({name: np.atleast_1d(getattr(self, name)) for name in self._shown})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Costs:
+    """The prices and the cost curve that `Case` and `MixedCase` have in common."""
+
+    hourly_cost: float
+    fix_cost: float
+    annual_rate: float = 0.0
+    field_discount: float | None = None
+    field_mean_hours: float | None = None
+    valued: str = "release"
+    max_hours: float | None = None
+
+    def __post_init__(self) -> None:
+        settle(self, "hourly_cost", at_least=0, at_most=MAX_MONEY)
+        settle(self, "fix_cost", at_least=0, at_most=MAX_MONEY)
+        settle(self, "annual_rate", at_least=0, at_most=1)
+        _checks.choice("valued", self.valued, ("release", "today"))
+        if self.field_discount is not None:
+            settle(self, "field_discount", at_least=0, at_most=1)
+        if self.field_mean_hours is not None:
+            settle(self, "field_mean_hours", at_least=0, at_most=MAX_HOURS)
+        if self.max_hours is not None:
+            settle(self, "max_hours", at_least=0, at_most=self._priced_hours)
+        given = (self.field_discount is not None) + (self.field_mean_hours is not None)
+        if given == 2:
+            raise InputError("Give field_discount or field_mean_hours, not both.")
+        if given == 0 and self.annual_rate > 0:
+            raise InputError("Give field_discount or field_mean_hours when annual_rate is above 0.")
+
+    @property
+    def discount(self) -> float:
+        """L, the mean discount factor from release to a field failure, however it was given."""
+        if self.field_discount is not None:
+            return self.field_discount
+        return 1 / (1 + self._interest * (self.field_mean_hours or 0))
+
+    def total_cost(self, hours: ArrayLike) -> Any:
+        """Return the expected total cost of testing so long: a float, or an array for a list."""
+        return self.cost_parts(hours).total
+
+    def cost_parts(self, hours: ArrayLike) -> CostParts:
+        """Return the expected costs of testing, of fixing and of the faults left for the field."""
+        t = self._hours(hours)
+        d = self._interest
+        to_date = self._to_date(t)
+        testing = self.hourly_cost * (np.expm1(d * t) / d if d else t) * to_date
+        fixing = self.fix_cost * self._discounted_finds(t) * (np.exp(d * t) * to_date)
+        penalty = sum(self._exposed(c) * c.detection._survival(t) for c in self._classes) * to_date
+        return CostParts(*map(unwrap, (t, testing, fixing, penalty)))
+
+    def marginal_cost(self, hours: ArrayLike) -> Any:
+        """Return what one more hour adds to the total cost; it is negative while testing pays."""
+        t = self._hours(hours)
+        # An infinite intensity at 0 (Weibull shape below 1) is approached from the right.
+        return unwrap(self._slope(np.maximum(t, 1e-100)) * self._to_date(t))
+
+    def faults_left(self, hours: ArrayLike) -> Any:
+        """Return the number of faults expected to be still hidden after these hours."""
+        t = self._hours(hours)
+        left = [c.expected_faults * c.detection._survival(t) for c in self._classes]
+        return unwrap(np.sum(left, axis=0))
+
+    def fault_intensity(self, hours: ArrayLike) -> Any:
+        """Return the faults expected to show per hour, at these hours into the test."""
+        t = self._hours(hours)
+        present = [c for c in self._classes if c.expected_faults]
+        with np.errstate(over="ignore"):
+            return unwrap(
+                sum((c.expected_faults * c.detection._density(t) for c in present), 0 * t)
+            )
+
+    @property
+    def _classes(self) -> tuple[FaultClass, ...]:
+        raise NotImplementedError
+
+    @property
+    def _interest(self) -> float:
+        # So small a rate changes no digit, and dividing by it would lose them all.
+        return self.annual_rate / HOURS_A_YEAR if self.annual_rate > 1e-30 else 0.0
+
+    @property
+    def _priced_hours(self) -> float:
+        return min(MAX_HOURS, MAX_INTEREST / self._interest) if self._interest else MAX_HOURS
+
+    def _hours(self, hours: ArrayLike) -> Array:
+        return points("hours", hours, at_most=self._priced_hours)
+
+    def _to_date(self, t: Array) -> Array:
+        """Return the factor from the date of release to the date of valuation."""
+        return np.exp(-self._interest * t) if self.valued == "today" else np.ones_like(t)
+
+    def _exposed(self, kind: FaultClass) -> float:
+        """Return k V L lambda, the penalty for a class if none of its faults is found."""
+        return kind.penalty_ratio * self.fix_cost * self.discount * kind.expected_faults
+
+    def _waiting_cost(self, t: Array) -> Array:
+        """Return the cost of one more hour in which no fault shows, valued at release."""
+        d = self._interest
+        if self.valued == "today":
+            penalty = np.sum(
+                [self._exposed(c) * c.detection._survival(t) for c in self._classes], 0
+            )
+            return self.hourly_cost - d * penalty
+        return np.exp(d * t) * (self.hourly_cost + self.fix_cost * d * self._discounted_finds(t))
+
+    def _slope(self, t: Array) -> Array:
+        """Return the derivative of the total cost at t > 0, valued at release."""
+        savings = [
+            (self._exposed(c) - self.fix_cost * c.expected_faults) * c.detection._density(t)
+            for c in self._classes
+        ]
+        return self._waiting_cost(t) - np.sum(savings, axis=0)
+
+    @cached_property
+    def _knots(self) -> Array:
+        """Hours from 0 up, between which interest and each survival change only smoothly."""
+        end = self._priced_hours
+        knots = [np.array([0, end]), _DOUBLINGS]
+        knots += [c.detection._hours_at(_EXPOSURES) for c in self._classes]
+        if self._interest:
+            knots.append(np.arange(3, MAX_INTEREST, 3) / self._interest)
+        hours = np.sort(np.minimum(np.concatenate(knots), end))
+        return np.append(0.0, hours[1:][np.diff(hours) > 1e-9 * hours[1:] + 1e-100])
+
+    def _finds(self, t: Array) -> Array:
+        return np.sum([c.expected_faults * c.detection._found(t) for c in self._classes], axis=0)
+
+    def _integral(self, start: Array, end: Array) -> Array:
+        """Integrate exp(-d x) times the faults found by x, by Gauss-Legendre on one panel each."""
+        half = (end - start) / 2
+        x = start[..., None] + half[..., None] * (_NODES + 1)
+        return half * ((np.exp(-self._interest * x) * self._finds(x)) @ _WEIGHTS)
+
+    @cached_property
+    def _integral_to_knots(self) -> Array:
+        return np.append(0.0, np.cumsum(self._integral(self._knots[:-1], self._knots[1:])))
+
+    def _discounted_finds(self, t: Array) -> Array:
+        """Return lambda G(t), by parts: that integrand is bounded even where f is not."""
+        d = self._interest
+        if not d:
+            return self._finds(t)
+        flat = t.reshape(-1)
+        panel = np.searchsorted(self._knots, flat, side="right") - 1
+        integral = self._integral_to_knots[panel]
+        inside = np.flatnonzero(flat > self._knots[panel])
+        for first in range(0, inside.size, 10_000):
+            block = inside[first : first + 10_000]
+            integral[block] += self._integral(self._knots[panel[block]], flat[block])
+        return np.exp(-d * t) * self._finds(t) + d * integral.reshape(t.shape)

@@ -1,0 +1,95 @@
+"""Walks through a finished plan: its exact flow, its outcomes and simulated runs."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from reliagrowth_kit._jit import jit
+from reliagrowth_kit.redesign._solver.backup import BUILD, REDESIGN, TEST, Graph, Model
+
+NEGLIGIBLE = 1e-18
+
+
+@jit()
+def follow(model: Model, graph: Graph, root: int, prior: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Keep the nodes that the root leads to, and push the prior forward through them."""
+    _, q, u, ladder = model
+    edges, _, old_links = graph
+    # Links point to lower numbers, so one sweep downward meets every node after its parents.
+    renumbered = np.full(root + 1, -1, np.int32)
+    renumbered[root], count = 0, 0
+    for old in range(root, -1, -1):
+        if renumbered[old] >= 0:
+            renumbered[old_links[old, 1]] = renumbered[old_links[old, 2]] = 0
+            renumbered[old] = count
+            count += 1
+
+    links, systems = np.empty((count, 3), np.int32), np.empty(count, np.int64)
+    mass = np.zeros((count, len(prior)))
+    for i in range(len(prior)):
+        mass[0, i] = prior[i]
+    level = 0
+    for old in range(root, -1, -1):
+        node = renumbered[old]
+        if node < 0:
+            continue
+        while old < edges[level + 1]:
+            level += 1
+        action = old_links[old, 0]
+        onward, failed = renumbered[old_links[old, 1]], renumbered[old_links[old, 2]]
+        links[node, 0], links[node, 1], links[node, 2] = action, onward, failed
+        systems[node] = ladder.systems[level]
+        for i in range(len(prior)):
+            if action == TEST:
+                mass[onward, i] += mass[node, i] * q[i]
+                mass[failed, i] += mass[node, i] * (1 - q[i])
+            elif action == REDESIGN:
+                for j in range(len(prior)):
+                    mass[onward, j] += mass[node, i] * u[i, j]
+    return links, systems, mass
+
+
+@jit()
+def thin(built: np.ndarray, r: float) -> np.ndarray:
+    """Mix the binomial(n, r) distributions with weights built[n], each grown from its mode."""
+    working, terms = np.zeros(len(built)), np.empty(len(built))
+    for n in range(len(built)):
+        if built[n] < NEGLIGIBLE:
+            continue
+        low = high = min(int((n + 1) * r), n)
+        terms[low], total = 1.0, 1.0
+        while high < n and terms[high] > NEGLIGIBLE:
+            terms[high + 1] = terms[high] * ((n - high) * r / ((high + 1) * (1 - r)))
+            high += 1
+            total += terms[high]
+        while low > 0 and terms[low] > NEGLIGIBLE:
+            terms[low - 1] = terms[low] * (low * (1 - r) / ((n - low + 1) * r))
+            low -= 1
+            total += terms[low]
+        for count in range(low, high + 1):
+            working[count] += terms[count] * (built[n] / total)
+    return working
+
+
+@jit()
+def play_out(
+    links: np.ndarray,
+    q: np.ndarray,
+    thresholds: np.ndarray,
+    random: np.random.Generator,
+    states: np.ndarray,
+    records: np.ndarray,
+) -> None:
+    """Move each run's state on to its last; record its counts of moves and the node that builds."""
+    for run in range(len(states)):
+        node, state = 0, states[run]
+        while links[node, 0] != BUILD:
+            records[run, links[node, 0]] += 1
+            draw = random.random()
+            if links[node, 0] == TEST:
+                node = links[node, 1 if draw < q[state] else 2]
+            else:
+                node, old, state = links[node, 1], state, 0
+                while draw >= thresholds[old, state]:
+                    state += 1
+        states[run], records[run, BUILD] = state, node

@@ -1,0 +1,249 @@
+"""Figures for `tracking`. Each takes a result and an Axes, and returns the Axes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from reliagrowth_kit._crow.limits import MAX_TIME, MIN_TIME, Array
+from reliagrowth_kit.tracking import CrowFit, DuaneFit, GroupedFit, PowerLaw, StageFit, Study
+from reliagrowth_kit.tracking.plots._words import amount, capital, percent
+from reliagrowth_kit.tracking.stage_results import StageCurve
+from reliagrowth_kit.ui import theme
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+__all__ = ["coverage", "duane", "estimates", "failures", "mtbf", "stage_failures", "stages"]
+
+_Fit = CrowFit | GroupedFit
+_MARKS = 300  # more points than this would only hide one another
+_AHEAD = 4  # a forecast is drawn to at most this many times the record's length
+_FIT: dict[str, Any] = {"color": theme.MAIN, "linewidth": 2.4}
+_TRUTH: dict[str, Any] = {"color": theme.INK, "linewidth": 1.1}
+_SEEN: dict[str, Any] = {"color": theme.INK, "linestyle": "", "marker": "o", "markersize": 4}
+
+
+def mtbf(
+    fit: _Fit,
+    ax: Axes,
+    *,
+    target: float,
+    confidence: float = 0.9,
+    truth: PowerLaw | None = None,
+    pinned: _Fit | None = None,
+    unit: str = "hours",
+) -> Axes:
+    """Draw the current MTBF through the test and beyond, with its bounds and the target."""
+    reached = fit.time_to(target)
+    ahead = fit.end < reached <= _AHEAD * fit.end
+    right = 1.15 * max(reached if ahead else 0, 1.3 * fit.end, pinned.end if pinned else 0)
+    past, future, whole = _grid(0, fit.end), _grid(fit.end, right), _grid(0, right)
+    if isinstance(fit, CrowFit):
+        highest = fit.mtbf_bounds(confidence)[1]
+    else:
+        middles, seen = _interval_mtbfs(fit)
+        highest = seen.max()
+    highs = [1.2 * fit.mtbf, highest, target, *fit.mtbf_at([past[15], future[-1]])]
+    highs += [truth.mtbf_at(fit.end)] if truth else []
+    top = 1.2 * max(min(max(highs), 5 * fit.mtbf), pinned.mtbf if pinned else 0)
+
+    def curve(law: Any, times: Array, **style: Any) -> float:
+        heights = np.minimum(law.mtbf_at(times), 10 * top)
+        ax.plot(times, heights, **style)
+        return heights[-1]
+
+    if isinstance(fit, CrowFit):
+        lower, upper = np.minimum(fit.mtbf_band(past, confidence), 10 * top)
+        ax.fill_between(past, lower, upper, color=theme.MAIN, alpha=0.13, linewidth=0)
+        ax.plot([fit.end] * 2, [lower[-1], upper[-1]], "_-", color=theme.MAIN, linewidth=1.4)
+        times = fit.times[_some(fit.times.size)]
+        ax.plot(times, np.full(times.size, 0.02 * top), "|", color=theme.FAIL, markersize=9)
+    else:
+        ax.plot(middles, seen, **_SEEN)
+    curve(fit, past, **_FIT)
+    ends = [(curve(fit, future, **_FIT, linestyle=":"), "Fit", theme.MAIN)]
+    ax.plot(fit.end, fit.mtbf, "o", color=theme.MAIN, markersize=8)
+    if truth:
+        ends.append((curve(truth, whole, **_TRUTH), "Truth", theme.INK))
+    if pinned:
+        ends.append((curve(pinned, whole, **theme.PINNED_LINE), "Pinned", theme.PINNED))
+        ax.plot(pinned.end, pinned.mtbf, "o", color=theme.PINNED)
+    if target < top:
+        ax.axhline(target, color=theme.STOP, linewidth=1.4)
+    ends.append((min(target, top), "Target" if target < top else "Target ↑", theme.STOP))
+    theme.axes(ax, f"Test time ({unit})", f"Current MTBF ({unit})", x=(0, right), y=(0, top))
+    if ahead:
+        theme.mark(ax, reached, f"Reached at {amount(reached)}", theme.STOP, row=1)
+    theme.mark(ax, fit.end, f"Now: MTBF {amount(fit.mtbf)}")
+    theme.end_labels(ax, ends)
+    return ax
+
+
+def duane(
+    fit: _Fit,
+    ax: Axes,
+    *,
+    line: DuaneFit | None = None,
+    truth: PowerLaw | None = None,
+    pinned: _Fit | None = None,
+    unit: str = "hours",
+) -> Axes:
+    """Draw the cumulative MTBF against time on log scales, with Duane's own `line` if given."""
+    times, counts = _seen(fit)
+    times, seen = times[counts > 0], times[counts > 0] / counts[counts > 0]
+    span = times[0], fit.end
+    low, high = min(seen.min(), fit.cumulative_mtbf) / 2, max(seen.max(), fit.cumulative_mtbf) * 2
+    grid = np.geomspace(*span, 40).clip(*span)
+    ax.plot(times, seen, **_SEEN, label="Seen")
+    for law, name, style in (
+        (truth, "Truth", _TRUTH),
+        (line, "Duane", {"color": theme.PAPER}),
+        (fit, "Crow-AMSAA", _FIT),
+        (pinned, "Pinned", theme.PINNED_LINE),
+    ):
+        if law:
+            heights = np.clip(law.cumulative_mtbf_at(grid), low / 100, high * 100)
+            ax.plot(grid, heights, **style, label=f"{name}: slope {1 - law.beta:.3g}")
+    labels = f"Test time ({unit}, log scale)", f"Cumulative MTBF ({unit}, log scale)"
+    theme.axes(ax, *labels, x=(span[0] / 1.3, span[1] * 1.3), y=(low, high), log="xy")
+    theme.legend(ax)
+    return ax
+
+
+def failures(
+    fit: _Fit,
+    ax: Axes,
+    *,
+    truth: PowerLaw | None = None,
+    pinned: _Fit | None = None,
+    unit: str = "hours",
+) -> Axes:
+    """Draw the failures seen by each time, with those that the fit expects."""
+    times, counts = _seen(fit)
+    grid, top = _grid(0, fit.end), 1.25 * counts[-1]
+    ax.plot([0, fit.end], [0, counts[-1]], ":", color=theme.MUTED, label="A steady rate")
+    for law, name, style in (
+        (truth, "Truth", _TRUTH),
+        (fit, "Crow-AMSAA", _FIT),
+        (pinned, "Pinned", theme.PINNED_LINE),
+    ):
+        if law:
+            ax.plot(grid, np.minimum(law.expected_failures(grid), 10 * top), **style, label=name)
+    ax.plot(times, counts, **_SEEN, label="Seen")
+    limits: dict[str, Any] = {"x": (0, 1.02 * fit.end), "y": (0, top), "whole": "y"}
+    theme.axes(ax, f"Test time ({unit})", "Failures so far", **limits)
+    theme.legend(ax)
+    return ax
+
+
+def stages(
+    fit: StageFit,
+    ax: Axes,
+    *,
+    target: float | None = None,
+    truth: Array | None = None,
+    pinned: StageFit | None = None,
+) -> Axes:
+    """Draw each stage's reliability. With a `target`, a curve that can look ahead does so."""
+    count = last = fit.trials.size
+    reached = np.inf
+    if target is not None and isinstance(fit, StageCurve):
+        reached = fit.stage_to(target)
+        last = int(max(reached if reached <= _AHEAD * count else 0, 1.4 * count)) + 1
+        future = np.arange(count, last + 1)
+        ax.plot(future, fit.reliability_at(future), **_FIT, linestyle=":")
+    numbers = np.arange(1, count + 1)
+    ax.plot(numbers, fit.observed, **_SEEN, label="Seen", clip_on=False)
+    ax.plot(numbers, fit.reliability, **_FIT, label=f"{capital(fit.name)} fit")
+    if truth is not None:
+        ax.plot(numbers, truth, **_TRUTH, label="Truth")
+    if pinned:
+        before = pinned.reliability
+        ax.plot(np.arange(1, before.size + 1), before, **theme.PINNED_LINE, label="Pinned")
+        last = max(last, before.size)
+    limits: dict[str, Any] = {"x": (0.5, last + 0.5), "y": (0, 1.1), "percent": "y", "whole": "x"}
+    theme.axes(ax, "Stage", "Reliability", **limits)
+    if target is None:
+        ax.set_title(capital(fit.name))
+        return ax
+    ax.axhline(target, color=theme.STOP, linewidth=1.4, label=f"Target: {percent(target)}")
+    if count < reached <= last:
+        theme.mark(ax, reached, f"Reached in stage {reached:,}", theme.STOP)
+    theme.legend(ax)
+    return ax
+
+
+def stage_failures(fits: Iterable[StageFit], ax: Axes) -> Axes:
+    """Draw the failures against the trials so far, with those that each fit of a record expects."""
+    for fit, color in zip(fits, theme.SERIES, strict=False):
+        trials = np.cumsum([0, *fit.trials])
+        expected = np.cumsum([0, *(fit.trials * (1 - fit.reliability))])
+        ax.plot(trials, expected, color=color, linewidth=1.5, label=capital(fit.name))
+    ax.plot(trials[1:], np.cumsum(fit.failures), **_SEEN, label="Seen", clip_on=False)
+    top = 1.25 * max(fit.failures.sum(), 1)
+    theme.axes(ax, "Trials so far", "Failures so far", y=(0, top), whole="xy")
+    theme.legend(ax)
+    return ax
+
+
+def estimates(study: Study, ax: Axes) -> Axes:
+    """Draw how the estimates of the growth rate scatter about the truth."""
+    true = study.truth.growth_rate
+    low, high = np.quantile([study.growth_rate, study.duane_slope], [0.01, 0.995])
+    edges = np.linspace(max(min(low, true), true - 3) - 0.01, max(high, true) + 0.01, 25)
+    top = 0.01
+    for values, name, color in (
+        (study.duane_slope, "Duane", theme.PAPER),
+        (study.growth_rate, "Crow-AMSAA", theme.MAIN),
+    ):
+        shares = np.histogram(values, edges)[0] / study.runs
+        ax.stairs(shares, edges, color=color, linewidth=1.8, label=name)
+        top = max(top, shares.max())
+    theme.axes(ax, "Estimated growth rate", "Share of the tests", y=(0, 1.2 * top), percent="y")
+    theme.mark(ax, true, f"Truth: {true:.3g}", theme.INK)
+    theme.legend(ax)
+    return ax
+
+
+def coverage(study: Study, ax: Axes, *, most: int = 50) -> Axes:
+    """Draw the first tests' bounds on the current MTBF, each as a multiple of its truth."""
+    true, held = study.true_mtbf[:most], study.covered[:most]
+    lower, middle, upper = (x[:most] / true for x in (study.lower, study.mtbf, study.upper))
+    tests = np.arange(1, true.size + 1)
+    for which, name, color in ((held, "Hold the truth", theme.MAIN), (~held, "Miss", theme.FAIL)):
+        ax.vlines(tests[which], lower[which], upper[which], color=color, linewidth=1.2)
+        ax.plot(tests[which], middle[which], "o", color=color, markersize=3, label=name)
+    ax.axhline(1, **_TRUTH)
+    span = min(lower.min(), 1) / 1.1, max(upper.max(), 1) * 1.1
+    theme.axes(ax, "Simulated test", "Current MTBF ÷ the true one", y=span, log="y", whole="x")
+    theme.legend(ax)
+    return ax
+
+
+def _grid(start: float, stop: float) -> Array:
+    """Return times that crowd towards the start, where a power law bends most."""
+    times = start + (stop - start) * np.linspace(0.01, 1, 50) ** 2
+    return np.clip(times, MIN_TIME, MAX_TIME)
+
+
+def _some(count: int) -> Any:
+    """Return the rows to draw: all of a short record, and enough of a long one for either scale."""
+    spaced = [space(1, count, _MARKS).round() for space in (np.linspace, np.geomspace)]
+    return np.flatnonzero(np.bincount(np.concatenate(spaced).astype(int) - 1))
+
+
+def _interval_mtbfs(fit: GroupedFit) -> tuple[Array, Array]:
+    """Return the middles of the intervals that had failures, and the MTBF seen in each."""
+    rows = np.flatnonzero(fit.failures)
+    rows = rows[_some(rows.size)]
+    widths = np.diff(fit.ends, prepend=0)[rows]
+    return fit.ends[rows] - widths / 2, widths / fit.failures[rows]
+
+
+def _seen(fit: _Fit) -> tuple[Array, Array]:
+    times = fit.times if isinstance(fit, CrowFit) else fit.ends
+    some = _some(times.size)
+    return times[some], fit.cumulative_failures[some]

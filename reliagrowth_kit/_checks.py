@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+import re
 import reprlib
-from collections.abc import Collection, Mapping, Set
+from collections.abc import Callable, Collection, Mapping, Set
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Real
@@ -14,9 +15,16 @@ T = TypeVar("T")
 
 
 class InputError(ValueError):
-    """An input that the model cannot take. The message says which one, and what is allowed."""
+    """An input that the model cannot take. The message says which one, and what is allowed.
+
+    `parameter` is the name of the argument at fault, or None if no single one is.
+    """
 
     __module__ = "reliagrowth_kit"
+
+    def __init__(self, *args: object, parameter: str | None = None) -> None:
+        super().__init__(*args)
+        self.parameter = parameter
 
 
 def brief(value: object) -> str:
@@ -33,7 +41,12 @@ def brief(value: object) -> str:
 
 def refuse(name: str, value: object, allowed: str) -> NoReturn:
     """Raise the standard complaint about one parameter."""
-    raise InputError(f"{name} must be {allowed}, not {brief(value)}.")
+    complain(name, f"must be {allowed}, not {brief(value)}.")
+
+
+def complain(name: str, trouble: str) -> NoReturn:
+    """Raise any complaint about a parameter. `name` may go on, as in ``prior (entry 2)``."""
+    raise InputError(f"{name} {trouble}", parameter=re.split(r"\W", name)[0])
 
 
 def number(
@@ -82,9 +95,9 @@ def items(name: str, values: Any, *, fewest: int = 0, most: int) -> list[Any]:
     except (TypeError, OverflowError):
         refuse(name, values, "a list")
     if count < fewest:
-        raise InputError(f"{name} has {count:,} entries, but needs at least {fewest:,}.")
+        complain(name, f"has {count:,} entries, but needs at least {fewest:,}.")
     if count > most:
-        raise InputError(f"{name} has {count:,} entries, but the limit is {most:,}.")
+        complain(name, f"has {count:,} entries, but the limit is {most:,}.")
     return list(values)
 
 
@@ -121,6 +134,23 @@ def instance(name: str, value: Any, kind: type[T]) -> T:
 def seed(value: Any) -> int:
     """Return a seed for NumPy's generator."""
     return whole("seed", value, at_most=2**64)
+
+
+def progress(value: Any) -> Callable[[float], object]:
+    """Return a function to call with the fraction done, which does nothing if none was given."""
+    if value is not None and not callable(value):
+        refuse("progress", value, "a function or None")
+    return float if value is None else value
+
+
+def letters(name: str, value: Any) -> str:
+    """Return a pass/fail record as ``"SSFS"``. Case, spaces and commas do not matter."""
+    text = "".join(instance(name, value, str).replace(",", " ").split())
+    text = text.translate({ord("s"): "S", ord("f"): "F"})
+    if rest := text.lstrip("SF"):
+        place = len(text) - len(rest) + 1
+        complain(name, f"must hold only S and F, but test {place:,} is {brief(rest[0])}.")
+    return text
 
 
 def exact(value: float) -> Fraction:

@@ -10,11 +10,6 @@ Progress = Callable[[float], object]
 """Called by a long computation, now and then, with the fraction done (0 to 1)."""
 
 
-def counted(count: int, noun: str) -> str:
-    """Write "1 test" or "1,200 tests"."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def readable(value: object) -> str:
     """Format a number, a short sequence or a dict for a person to read."""
     if isinstance(value, bool):

@@ -7,7 +7,7 @@ from typing import Any
 from unicodedata import normalize
 
 from reliagrowth_kit._checks import InputError, brief
-from reliagrowth_kit._results import counted
+from reliagrowth_kit._words import counted
 from reliagrowth_kit.records._counts import OUTCOMES, Rows, outcomes
 from reliagrowth_kit.records._headers import Record, count_lookup, names
 from reliagrowth_kit.records._table import COUNTS, Table, write_rows

@@ -6,7 +6,7 @@ import math
 from functools import partial
 from typing import Any
 
-from reliagrowth_kit._results import counted
+from reliagrowth_kit._words import counted
 from reliagrowth_kit.records._headers import Record, count_lookup, names
 from reliagrowth_kit.records._table import Table, write_rows
 

@@ -8,7 +8,7 @@ from decimal import Context, Decimal
 from itertools import accumulate, pairwise
 
 from reliagrowth_kit._checks import InputError, brief
-from reliagrowth_kit._results import counted
+from reliagrowth_kit._words import counted
 from reliagrowth_kit.records._grid import HEAD, WHOLE_LINE, WORKBOOK, Grid, Row, limit_rows
 from reliagrowth_kit.records._headers import CUMULATIVE, Record, lookup, names, words
 from reliagrowth_kit.records._numbers import TIME_UNITS, is_number, parse, write

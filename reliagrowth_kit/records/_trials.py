@@ -6,7 +6,7 @@ import re
 from unicodedata import normalize
 
 from reliagrowth_kit._checks import InputError, brief
-from reliagrowth_kit._results import counted
+from reliagrowth_kit._words import counted
 from reliagrowth_kit.records._grid import HEAD, Grid, Row, limit_rows
 from reliagrowth_kit.records._headers import Record, lookup, names, words
 from reliagrowth_kit.records._table import Table, listed

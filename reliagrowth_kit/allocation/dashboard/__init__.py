@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from reliagrowth_kit import allocation
-from reliagrowth_kit._results import counted
+from reliagrowth_kit._words import counted
 from reliagrowth_kit.allocation.dashboard import _presets, _settings, _sheets, _views
 from reliagrowth_kit.allocation.plans import allocate_cold
 from reliagrowth_kit.allocation.plots._words import shortened

@@ -8,7 +8,8 @@ from typing import Any
 from reliagrowth_kit import _checks as check
 from reliagrowth_kit import allocation
 from reliagrowth_kit._checks import InputError
-from reliagrowth_kit._results import Progress, counted
+from reliagrowth_kit._results import Progress
+from reliagrowth_kit._words import counted
 from reliagrowth_kit.allocation import plots, published
 from reliagrowth_kit.allocation.dashboard import _settings, _sheets
 from reliagrowth_kit.allocation.plots._words import METHODS, shortened

@@ -11,7 +11,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgb
 from matplotlib.font_manager import FontProperties
 
-from reliagrowth_kit._results import counted
+from reliagrowth_kit._words import counted
 from reliagrowth_kit.allocation import Allocation, Component
 from reliagrowth_kit.allocation.plots._layout import lay_out
 from reliagrowth_kit.allocation.plots._words import shortened

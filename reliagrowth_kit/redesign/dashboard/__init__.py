@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from reliagrowth_kit import redesign
-from reliagrowth_kit._results import counted
+from reliagrowth_kit._words import counted
 from reliagrowth_kit.redesign.dashboard import _game_view, _settings, _views
 from reliagrowth_kit.redesign.dashboard._settings import preset
 from reliagrowth_kit.redesign.plots._words import amount, reliability

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from reliagrowth_kit import taaf
-from reliagrowth_kit._results import counted
+from reliagrowth_kit._words import counted
 from reliagrowth_kit.taaf.dashboard import _settings, _study_view, _views
 from reliagrowth_kit.ui import source, trials
 from reliagrowth_kit.ui.controls import Values

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +13,10 @@ from jupyter_server.services.kernels.kernelmanager import MappingKernelManager
 from traitlets.config import Config
 
 from reliagrowth_kit import _catalog
+from reliagrowth_kit._serving.notebook import prepare_notebook
 
 # Far above the largest record accepted: past this the socket closes, and the user is told nothing.
 MAX_MESSAGE_BYTES = 100 * 2**20
-LESSON_TAG = "lesson"
 _KERNEL_OPTIONS = [
     # A class's kernels would otherwise queue for one history file.
     "--HistoryManager.hist_file=:memory:",
@@ -69,21 +68,6 @@ def configure(config: Config, idle_seconds: int = 600) -> Config:
     for server in (config.Voila, config.ServerApp):
         server.tornado_settings.update({"websocket_max_message_size": MAX_MESSAGE_BYTES})
     return config
-
-
-def prepare_notebook(request: Any, notebook: Any, cwd: str) -> Any:
-    """Turn Voila's in-memory copy of a lesson into a dashboard."""
-    # Reading the token sets its cookie, without which a closing tab may not end its kernel.
-    _ = request.xsrf_token
-    notebook.cells = [
-        cell
-        for cell in notebook.cells
-        if cell.cell_type != "code" or LESSON_TAG not in cell.metadata.get("tags", ())
-    ]
-    prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
-    if heading := re.search(r"^# +(.+)", prose, re.MULTILINE):
-        notebook.metadata.setdefault("title", heading[1].strip())
-    return notebook
 
 
 def use_bundled_mathjax(page_config: dict[str, Any], **_: Any) -> dict[str, Any]:

@@ -19,7 +19,8 @@ from reliagrowth_kit.ui.spec import Run, Spec
 
 def stylesheet() -> str:
     """Return the style element that pages and reports share."""
-    return f"<style>{files(__package__).joinpath('style.css').read_text('utf-8')}</style>"
+    sheets = (files(__package__).joinpath(name) for name in ("style.css", "data.css"))
+    return f"<style>{''.join(sheet.read_text('utf-8') for sheet in sheets)}</style>"
 
 
 def to_csv(table: Table) -> bytes:

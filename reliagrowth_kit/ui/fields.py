@@ -27,6 +27,7 @@ class Field(w.Box):
     """The widget of one control. Subclasses `_build` their parts and `_show` a clean value."""
 
     value = traitlets.Any()
+    change: Callable[[Values], None]  # sets several of the page's values at once
     sliding = False  # whether a slider is setting the value, when every message counts
 
     def __init__(self, control: Any, values: Values, refuse: Callable[[str], None]) -> None:

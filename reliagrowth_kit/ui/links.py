@@ -2,48 +2,22 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping
 from html import escape
-from pathlib import Path
 from typing import Any
-from urllib.parse import quote, urljoin, urlsplit
+from urllib.parse import urlsplit
 
 from reliagrowth_kit import _catalog
 from reliagrowth_kit.ui import scenario
+from reliagrowth_kit.ui.address import folder
 
 MAX_LENGTH = 8_000  # common proxies refuse a longer request line
-
-
-def _folder() -> str:
-    """Return the address under which Voila serves this notebook's folder; empty if unknown."""
-    if request := os.environ.get("VOILA_REQUEST_URL"):
-        return urljoin(request.partition("?")[0], ".")
-    if "JPY_SESSION_NAME" in os.environ:
-        from jupyter_server.serverapp import list_running_servers
-
-        here = Path.cwd().resolve()
-        servers = sorted(list_running_servers(), key=lambda server: server["pid"] != os.getppid())
-        for server in servers:
-            if here.is_relative_to(root := Path(server["root_dir"]).resolve()):
-                folder = "".join(f"{quote(part)}/" for part in here.relative_to(root).parts)
-                return f"{server['url']}voila/render/{folder}"
-    return ""
 
 
 def url(model: str, values: Mapping[str, Any]) -> str:
     """Return the address of a model's page with these values. It never holds a token."""
     notebook = _catalog.models().get(model, f"{model}.ipynb")
-    return f"{_folder()}{notebook}?{scenario.to_query(values)}"
-
-
-def binder_url(address: str) -> str | None:
-    """On Binder, whose sessions are private and brief, return a link that launches a new one."""
-    host, request = os.environ.get("BINDER_LAUNCH_HOST"), os.environ.get("BINDER_REQUEST")
-    if not (host and request and "/voila/render/" in address):
-        return None
-    path = "voila/render/" + address.split("/voila/render/", 1)[1]
-    return f"{host.rstrip('/')}/{request.lstrip('/')}?urlpath={quote(path, safe='')}"
+    return f"{folder()}{notebook}?{scenario.to_query(values)}"
 
 
 def anchor(text: str, address: str, *, local: bool = True, attributes: str = "") -> str:

@@ -18,6 +18,7 @@ from reliagrowth_kit._results import Progress
 from reliagrowth_kit.ui import exports, links, parts, scenario, sharing, summary, whatif
 from reliagrowth_kit.ui.blocks import Block, Download, Figure, Note, Table
 from reliagrowth_kit.ui.controls import Action, Values
+from reliagrowth_kit.ui.fields import Field
 from reliagrowth_kit.ui.panel import FIELDS, Panel, Section, Toolbar
 from reliagrowth_kit.ui.spec import Run, Spec, View
 from reliagrowth_kit.ui.stage import Stage
@@ -160,10 +161,11 @@ class Page:
 
     def _build(self) -> None:
         self._fields = {
-            name: FIELDS[type(control)](control, self._clean, self._refuse)
+            name: FIELDS.get(type(control), Field)(control, self._clean, self._refuse)
             for name, control in self._full.controls.items()
         }
         for name, field in self._fields.items():
+            field.change = lambda changes: self.set(**changes)
             field.observe(partial(self._moved, name), "value")
         self.controls = {name: self._fields[name] for name in self._spec.controls}
         panel = partial(Panel, made=self._fields, act=self._act)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import partial
 
 from reliagrowth_kit.ui import links, scenario
+from reliagrowth_kit.ui.address import binder_url
 from reliagrowth_kit.ui.blocks import Address, Block, Code, Download, Note
 from reliagrowth_kit.ui.spec import Run, Spec, View
 
@@ -23,7 +24,7 @@ def _share(spec: Spec, run: Run) -> list[Block]:
         Note("A link reopens this page with these settings, for anyone who can reach this server."),
         Address("the link", address),
     ]
-    if launch := links.binder_url(address):
+    if launch := binder_url(address):
         note = Note(
             "A Binder session is private and brief. Send this link, which starts a new one."
         )

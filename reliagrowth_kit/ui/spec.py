@@ -126,7 +126,8 @@ class Spec:
     def controls(self) -> dict[str, Control]:
         """Every control by name, those on the views included."""
         holders: list[Group | View] = [*self.groups, *self.views]
-        return {c.name: c for holder in holders for c in holder.controls if isinstance(c, Control)}
+        shown = [c for holder in holders for c in holder.controls if isinstance(c, Control)]
+        return {c.name: c for control in shown for c in (control, *control.companions)}
 
     def defaults(self) -> Values:
         return {name: copy.deepcopy(control.default) for name, control in self.controls.items()}

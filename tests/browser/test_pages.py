@@ -1,46 +1,14 @@
 """The pages, used with a mouse and a keyboard."""
 
-from pathlib import Path
-
 import pytest
 from playwright.sync_api import expect
 
 from reliagrowth_kit import _catalog
+from tests.browser.actions import download, figure, turn, type_number, upload, visit
 from tests.browser.driver import wait_until
 from tests.ui.pages import open_page
 
 NAMES = ["<b>R&D</b>", "$5 $valve", "=1+1"]
-
-
-def visit(tab, server, model, query=""):
-    tab.goto(server.url(_catalog.models()[model] + query))
-    expect(tab.locator(".rg-figure").first).to_be_visible()
-
-
-def turn(tab, title):
-    tab.locator(".rg-tabs").get_by_text(title, exact=True).click()
-
-
-def type_number(tab, name, number):
-    box = tab.locator(f".rg-field-{name} input").first
-    box.fill(str(number))
-    box.press("Enter")
-
-
-def upload(tab, button, name, content):
-    with tab.expect_file_chooser() as chooser:
-        tab.locator(button).click()
-    chooser.value.set_files({"name": name, "mimeType": "text/plain", "buffer": content})
-
-
-def download(tab, label):
-    with tab.expect_download() as started:
-        tab.get_by_role("link", name=label).first.click()
-    return Path(started.value.path()).read_bytes()
-
-
-def figure(tab):
-    return tab.locator(".rg-figure").first.evaluate("async img => (await fetch(img.src)).text()")
 
 
 @pytest.mark.parametrize("model", _catalog.models())

@@ -1,18 +1,10 @@
-"""The kinds of control that a dashboard can declare, and the values that each one holds.
-
-Values are plain JSON data, so that one scenario file and one link format serve every page.
-A control checks only the form of its value: the model says what is possible.
-"""
+"""Controls for numbers, choices and text, and buttons."""
 
 from __future__ import annotations
 
-import csv
-import io
 import math
-import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
-from functools import lru_cache
 from typing import Any
 
 from reliagrowth_kit import _checks, records
@@ -52,6 +44,11 @@ class Control:
 
     def clean(self, value: Any) -> Any:
         raise NotImplementedError
+
+    @property
+    def companions(self) -> tuple[Control, ...]:
+        """Controls that this one's widget sets too. They are never shown, and need not be stored."""
+        return ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -150,7 +147,7 @@ class Choice(Control):
 
     def clean(self, value: Any) -> str:
         if callable(self.options):  # what was chosen may have gone; the dashboard falls back
-            return _text(self.name, value)
+            return checked_text(self.name, value)
         return _checks.choice(self.name, value, self.options)
 
 
@@ -182,46 +179,7 @@ class Text(Control):
     rows: int = 2
 
     def clean(self, value: Any) -> str:
-        return _text(self.name, value)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Record(Text):
-    """The user's data as text: typed, pasted or uploaded. `record` is its kind in `records`."""
-
-    record: str
-
-
-@dataclass(frozen=True, kw_only=True)
-class Sheet(Control):
-    """A table edited cell by cell, held as CSV text under the header `columns`.
-
-    `new_row` is what "Add a row" adds, with ``{}`` standing for the row's number; without it the
-    rows are fixed. With a `record` kind, the table can be uploaded or pasted as well.
-    """
-
-    columns: tuple[str, ...]
-    new_row: tuple[str, ...] = ()
-    record: str | None = None
-
-    def clean(self, value: Any) -> str:
-        return _text(self.name, value)
-
-    def rows(self, text: str) -> list[list[str]]:
-        """Return the cells as the user wrote them, without a record's guard against formulas."""
-        if self.record and not text.startswith(",".join(self.columns)):
-            found = reading(self.record, text)
-            text = found.text if found else ""
-        rows = sheet_rows(self.name, text, len(self.columns))
-        return [[x[1:] if self._guarded(x) else x for x in row] for row in rows]
-
-    def text(self, rows: list[list[str]]) -> str:
-        """Return the value that holds these `rows`."""
-        kept = ([f"'{x}" if self._guarded(x) else x for x in row] for row in rows)
-        return sheet_text(self.columns, kept)
-
-    def _guarded(self, cell: str) -> bool:
-        return bool(self.record and re.match("'+[-=+@]", cell))
+        return checked_text(self.name, value)
 
 
 @dataclass(frozen=True)
@@ -252,7 +210,7 @@ def number_or_text(cell: str) -> Any:
         return cell
 
 
-def _text(name: str, value: Any) -> str:
+def checked_text(name: str, value: Any) -> str:
     if not isinstance(value, str):
         _checks.refuse(name, value, "text")
     try:
@@ -262,25 +220,3 @@ def _text(name: str, value: Any) -> str:
     if size > records.MAX_BYTES:
         raise InputError(f"{name} is longer than the limit of {records.MAX_BYTES:,} bytes.")
     return value
-
-
-@lru_cache(maxsize=4)  # the control and the computation both read the same text
-def reading(record: str, text: str) -> records.Reading | None:
-    """Read the text of a `Record` or a `Sheet`; None if it is blank."""
-    return records.understand(record, io.StringIO(text)) if text.strip() else None
-
-
-def sheet_text(columns: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
-    """Write the value of a `Sheet`."""
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([columns, *rows])
-    return text.getvalue()
-
-
-def sheet_rows(name: str, text: str, width: int) -> list[list[str]]:
-    """Return the cells under a `Sheet`'s header, with every row cut or padded to the width."""
-    try:
-        rows = [row for row in csv.reader(io.StringIO(text, newline="")) if row]
-    except csv.Error as error:
-        raise InputError(f"{name} is not a table: {error}.") from None
-    return [(row + [""] * width)[:width] for row in rows[1:]]

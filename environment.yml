@@ -6,17 +6,17 @@ channels:
 dependencies:
   - python>=3.11
   - charset-normalizer>=3.3
-  - ipykernel>=7.4
+  - ipykernel>=6.29
   - ipywidgets>=8.1.5
-  - jupyterlab>=4.7
+  - jupyterlab>=4.4
   - matplotlib-base>=3.10
   - numba>=0.61
   - numpy>=2.0
   - openpyxl>=3.1
-  - pandas>=2.2
+  - pandas>=2.2.2
   - platformdirs>=4
   - scipy>=1.14
-  - voila>=0.5.13
   - pip
   - pip:
+      - voila>=0.5.13 # conda-forge's is older
       - --editable .

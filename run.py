@@ -51,7 +51,8 @@ def install(with_tests: bool) -> None:
         f"Installing the kit{' and its test tools' if with_tests else ''} (a few minutes, once)",
         "See pip's message above, and check the network. To start afresh, delete .venv.",
         *(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"),
-        *("--editable", ".[test]" if with_tests else "."),
+        # Some systems have no wheel of the newest llvmlite, and cannot build one.
+        *("--prefer-binary", "--editable", ".[test]" if with_tests else "."),
     )
     stamp.write_text(f"{digest} test" if with_tests else digest)
 

@@ -26,6 +26,7 @@ def read(name):
 
 def conda_packages(name):
     entries = yaml.safe_load(read(name))["dependencies"]
+    entries += [need for e in entries if isinstance(e, dict) for need in e["pip"] if need[0] != "-"]
     needs = [Requirement(re.sub(r"(?<=\w)=(?=\d)", "==", e)) for e in entries if isinstance(e, str)]
     return {need.name.removesuffix("-base"): need.specifier for need in needs}
 

@@ -54,6 +54,8 @@ def configure(config: Config, idle_seconds: int = 600) -> Config:
     voila = config.VoilaConfiguration
     voila.template = "reliagrowth"
     voila.allow_template_override = voila.allow_theme_override = "NO"
+    # These are for editors, and Voila would load them into every page.
+    voila.extension_denylist = ["@jupyter/nbgrader", "@jupyter-notebook/lab-extension"]
     voila.prelaunch_hook = prepare_notebook
     voila.page_config_hook = use_bundled_mathjax
     config.VoilaExecutor.cell_error_instruction = "Run it in `reliagrowth lab` to see why."
@@ -66,7 +68,10 @@ def configure(config: Config, idle_seconds: int = 600) -> Config:
     # The rate limit drops messages, and a report or a dragged slider can exceed it.
     config.ZMQChannelsWebsocketConnection.limit_rate = False
     for server in (config.Voila, config.ServerApp):
-        server.tornado_settings.update({"websocket_max_message_size": MAX_MESSAGE_BYTES})
+        # Unset, this would be a lazy value, which JupyterHub cannot search.
+        server.setdefault("tornado_settings", {}).update(
+            {"websocket_max_message_size": MAX_MESSAGE_BYTES}
+        )
     return config
 
 

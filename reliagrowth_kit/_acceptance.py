@@ -1,0 +1,89 @@
+"""What `planning` and `demonstration` share: a design's level, and the test that accepts it.
+
+A *level* is an MTBF or, for one-shot items, a reliability. A length is then a count of trials.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from reliagrowth_kit import _checks
+from reliagrowth_kit._words import amount, percent
+
+MAX_ALLOWED = 100_000
+MAX_LENGTH = 1e15
+
+
+def share(name: str, value: Any, **bounds: float) -> float:
+    """Return a share within its bounds, and say so if it looks like a percentage."""
+    if 1 < _checks.number(name, value) <= 100:
+        _checks.refuse(name, value, "a share of 1 and no percentage (95% is 0.95)")
+    return _checks.number(name, value, **bounds)
+
+
+def level(name: str, value: Any, one_shot: bool) -> float:
+    """Return an MTBF, or the reliability of a one-shot item."""
+    if one_shot:
+        share(name, value, above=0, below=1)
+        return _checks.number(name, value, at_least=1e-3, at_most=1 - 1e-9)
+    _checks.number(name, value, above=0)
+    return _checks.number(name, value, at_least=1e-9, at_most=1e12)
+
+
+def length(name: str, value: Any, one_shot: bool, **bounds: float) -> float:
+    """Return a test time, or a whole number of trials."""
+    found = _checks.number(name, value, at_most=MAX_LENGTH, **bounds)
+    return _checks.whole(name, value) if one_shot else found
+
+
+def loss(value: Any) -> float:
+    """Return the share of the MTBF that is lost in the move to service conditions."""
+    return share("loss", value, at_least=0, below=1)
+
+
+def rate(level: Any, one_shot: bool) -> Any:
+    """Return the failure rate of a level: 1 / M, or -ln R."""
+    return -np.log(level) if one_shot else 1 / level
+
+
+def from_rate(rate: Any, one_shot: bool) -> Any:
+    """Return the level of a failure rate. A rate of 0 is an infinite MTBF."""
+    with np.errstate(divide="ignore", over="ignore"):
+        found = np.exp(-rate) if one_shot else np.divide(1, rate)
+    return found if np.ndim(found) else float(found)
+
+
+def passing(allowed: Any, length: Any, level: Any, one_shot: bool) -> Any:
+    """Return the chance of at most `allowed` failures: Poisson in time, binomial in trials."""
+    from scipy.special import betainc, gammaincc
+
+    if not one_shot:
+        return gammaincc(allowed + 1, length / level)
+    spare = length - allowed
+    return np.where(spare > 0, betainc(np.maximum(spare, 1e-9), allowed + 1, level), 1.0)
+
+
+def worded(level: float, one_shot: bool, unit: str = "") -> str:
+    """Write a level as "202 hours" or "91.7%"."""
+    return percent(level) if one_shot else f"{amount(level, whole=True)} {unit}".rstrip()
+
+
+def lasting(length: float, one_shot: bool, unit: str) -> str:
+    """Write a length as "2,144 hours" or "39 trials"."""
+    if one_shot:
+        return f"{amount(length, whole=True)} trial{'s' * (length != 1)}"
+    return f"{amount(length, whole=True)} {unit}".rstrip()
+
+
+def rounded(level: float, one_shot: bool) -> float:
+    """Round a level for a control: four digits of an MTBF, or of the chance of failing."""
+    digits = 3 - math.floor(math.log10(1 - level if one_shot else level))
+    return round(level, digits)
+
+
+def axis_label(one_shot: bool, unit: str, *, capital: bool = True) -> str:
+    """Write "MTBF (hours)" or "Reliability"."""
+    return ("Reliability" if capital else "reliability") if one_shot else f"MTBF ({unit})"

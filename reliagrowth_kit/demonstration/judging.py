@@ -1,0 +1,152 @@
+"""What every plan has: its true risks, the limits at which it decides, and a verdict on a log."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from reliagrowth_kit import _acceptance, _checks, _evidence
+from reliagrowth_kit._crow.limits import MAX_FAILURES, Array, column, points, unwrap
+from reliagrowth_kit._results import Result
+from reliagrowth_kit._words import typed
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict(Result):
+    """A log, replayed in order until its first decision.
+
+    Attributes
+    ----------
+    decision
+        "accept", "reject" or "continue".
+    at, failures
+        When it was decided, and the failures by then. For "continue", when it will be accepted
+        if nothing else fails.
+    times, end
+        The whole log: the time, or the trial, of each failure, and how far the test has run.
+    """
+
+    decision: str
+    at: float
+    failures: int
+    times: tuple[float, ...]
+    end: float
+    one_shot: bool
+
+    _shown = ("decision", "at", "failures")
+
+    def bounds(self, confidence: float = 0.9) -> tuple[float, float]:
+        """Return two-sided bounds on the MTBF or the reliability, from the whole log alone."""
+        from scipy.special import gammainccinv, gammaincinv
+
+        r, tail = (
+            len(self.times),
+            (1 - _checks.number("confidence", confidence, above=0, below=1)) / 2,
+        )
+        if self.one_shot:
+            return _evidence.exact_bounds(int(self.end) - r, int(self.end), confidence)
+        upper = self.end / float(gammaincinv(r, tail)) if r else math.inf
+        return self.end / float(gammainccinv(r + 1, tail)), upper
+
+
+@dataclass(frozen=True, repr=False)
+class Demonstration(Result):
+    """A test that accepts by its `length` at the latest, and rejects past `allowed` failures."""
+
+    requirement: float
+    design: float
+    length: float
+    allowed: int
+    one_shot: bool
+
+    _shown = ("length", "allowed", "consumer_risk", "producer_risk")
+
+    @cached_property
+    def consumer_risk(self) -> float:
+        """The true chance of passing a design that only just meets the requirement."""
+        return self.chance_of_passing(self.requirement)
+
+    @cached_property
+    def producer_risk(self) -> float:
+        """The true chance of failing a design that is as good as it is thought to be."""
+        return 1 - self.chance_of_passing(self.design)
+
+    def chance_of_passing(self, truth: Any) -> Any:
+        """Return the operating characteristic at a true MTBF or reliability, or at several."""
+        truths = self._truths(truth)
+        return unwrap(_acceptance.passing(self.allowed, self.length, truths, self.one_shot))
+
+    def grow_to(self, chance: float = 0.8, loss: float = 0) -> float:
+        """Return the level that passes with this `chance`, after a share `loss` of its MTBF."""
+        chance = _acceptance.share("chance", chance, at_least=0.001, at_most=0.9999)
+        return _acceptance.from_rate(
+            self._rate(chance) * (1 - _acceptance.loss(loss)), self.one_shot
+        )
+
+    def limits(self) -> tuple[Array, Array]:
+        """Return when r failures accept, and until when they reject: r = 0 .. `allowed` + 1."""
+        last = np.arange(self.allowed + 2) > self.allowed
+        return np.where(last, np.inf, self.length), np.where(last, self.length, -np.inf)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the `limits` as a table: failures, accept_from, reject_until; NaN for never."""
+        import pandas as pd
+
+        accept, reject = (np.where(np.isfinite(x) & (x >= 0), x, np.nan) for x in self.limits())
+        failures = range(accept.size)
+        return pd.DataFrame({"failures": failures, "accept_from": accept, "reject_until": reject})
+
+    def judge(self, log: Any, end: float | None = None) -> Verdict:
+        """Judge cumulative failure times up to an `end`, or trials written as ``"SSFS"``."""
+        times, end = _trials(log, end) if self.one_shot else _times(log, end)
+        accept, reject = self.limits()
+        r, decision = 0, "continue"
+        while r < len(times) and times[r] <= accept[r] and decision != "reject":
+            r += 1
+            decision = "reject" if times[r - 1] <= reject[r] else "continue"
+        at = times[r - 1] if decision == "reject" else float(accept[r])
+        if decision != "reject" and at <= end:
+            decision = "accept"
+        return Verdict(decision, at, r, times, end, self.one_shot)
+
+    def _truths(self, truth: Any) -> Array:
+        found = points("truth", truth, low=0 if self.one_shot else 1e-100)
+        if self.one_shot and np.any(found > 1):
+            _checks.refuse("truth", found.max(), "a reliability of at most 1")
+        return found
+
+    def _rate(self, chance: float) -> float:
+        """Return the failure rate that passes with a chance."""
+        from scipy.special import betainccinv, gammainccinv
+
+        c = self.allowed
+        if self.one_shot:
+            return -math.log1p(-betainccinv(c + 1, self.length - c, chance))
+        return float(gammainccinv(c + 1, chance)) / self.length
+
+
+def _trials(log: Any, end: Any) -> tuple[tuple[float, ...], float]:
+    record = _checks.letters("log", log)
+    if end is not None:
+        _checks.refuse("end", end, "left out, since the trials count themselves")
+    return tuple(i for i, letter in enumerate(record, 1) if letter == "F"), len(record)
+
+
+def _times(log: Any, end: Any) -> tuple[tuple[float, ...], float]:
+    times = column("log", log, fewest=0, most=MAX_FAILURES, low=0, high=_acceptance.MAX_LENGTH)
+    for i in np.flatnonzero(np.diff(times) < 0)[:1]:
+        _checks.refuse(
+            f"log (row {i + 2})", times[i + 1], f"at least the {typed(times[i])} before it"
+        )
+    last = float(times.max(initial=0))
+    end = last if end is None else _acceptance.length("end", end, False, at_least=0)
+    if end < last:
+        _checks.refuse("end", end, f"at least the time of the last failure, {typed(last)}")
+    return tuple(times.tolist()), end

@@ -1,0 +1,41 @@
+"""Will this program reach its goal? Growth planning, after Ellner and Hall's PM2.
+
+Failure modes are found on test, and fixed between its phases. `pm2` draws the curve that climbs
+from the initial MTBF to the goal, and the steps that the phases take along it::
+
+    M(t) = M_I / (1 - s d b t / (1 + b t))
+    b    = q / ((1 - q) C),    q = (1 - M_I / M_G) / (s d)
+
+=======  ==========================================================================
+M_I      ``initial``; for one-shot items, -1 / ln of the initial reliability
+M_G      ``goal``, likewise
+s        ``strategy``: the share of the initial failure rate that is fixed once seen
+d        ``effectiveness``: the share of a mode's rate that its fix removes
+C        the last cut-off: the latest of a phase's end less its lag
+q        the share of the fixable rate that must be found by C
+b        the pace at which modes are found, per unit of test time
+=======  ==========================================================================
+
+`simulate` gives the chance of reaching the goal and of passing a final test, `risk_ratios` the
+signs of an ambitious plan, and `Idealized` the older curve after Duane.
+"""
+
+from reliagrowth_kit.planning.duane import Idealized, growth_rate_for
+from reliagrowth_kit.planning.plan import CREDIBLE_MODES, MAX_PHASES, Plan, pm2
+from reliagrowth_kit.planning.risks import Ratio, risk_ratios
+from reliagrowth_kit.planning.simulation import MAX_DRAWS, FinalTest, Programs, simulate
+
+__all__ = [
+    "CREDIBLE_MODES",
+    "MAX_DRAWS",
+    "MAX_PHASES",
+    "FinalTest",
+    "Idealized",
+    "Plan",
+    "Programs",
+    "Ratio",
+    "growth_rate_for",
+    "pm2",
+    "risk_ratios",
+    "simulate",
+]

@@ -24,22 +24,22 @@ L(e)   expected_loss         as above
 ====== ===================== ==============================================
 """
 
-from reliagrowth_kit.bayes_stopping.decision import MAX_COST, MIN_COST, Decision, decide
+from reliagrowth_kit._evidence import Weighing
+from reliagrowth_kit.bayes_stopping.decision import MAX_COST, MIN_COST, Decision, advise, decide
 from reliagrowth_kit.bayes_stopping.losses import LossTable, loss_table
 from reliagrowth_kit.bayes_stopping.posterior import (
     MAX_DRAWN_VALUES,
     MAX_RECORD_LENGTH,
     MAX_STAGE_LENGTH,
-    Band,
-    Posterior,
-)
-from reliagrowth_kit.bayes_stopping.prior import (
     MAX_STAGES,
     MAX_STRENGTH,
     MIN_INCREMENT,
     MIN_STRENGTH,
+    Band,
+    Posterior,
     Prior,
 )
+from reliagrowth_kit.bayes_stopping.prior import fit_curve, weigh
 from reliagrowth_kit.bayes_stopping.simulation import (
     MAX_RUNS,
     MAX_SIMULATION_WORK,
@@ -67,7 +67,11 @@ __all__ = [
     "Posterior",
     "Prior",
     "Simulation",
+    "Weighing",
+    "advise",
     "decide",
+    "fit_curve",
     "loss_table",
     "simulate",
+    "weigh",
 ]

@@ -1,12 +1,8 @@
 """Stop or go on? The paper's stage rule, and the item rule.
 
-With i stages finished, releasing after stage e = i, ..., m has the expected loss
-
-    L(e) = C (E[N_{i+1}] + ... + E[N_e]) + K E[Q_{e+1}]        (Q² for quadratic loss),
-
-where C is `test_cost` and K is `release_cost`. Money already spent is not counted. The stage
-rule goes on if some L(e) is below L(i). The item rule also goes on while a single item is worth
-its cost, so it can start a stage that it will not finish. Neither is exactly optimal.
+The stage rule goes on if some loss L(e), as in the package's docstring, is below that of releasing
+now. The item rule also goes on while a single item is worth its cost, so it can start a stage that
+it will not finish. Money already spent is not counted. Neither rule is exactly optimal.
 """
 
 from __future__ import annotations
@@ -22,14 +18,14 @@ from reliagrowth_kit import _checks
 from reliagrowth_kit._results import Result
 from reliagrowth_kit.bayes_stopping._solver import rules
 from reliagrowth_kit.bayes_stopping._solver.mixture import Array
-from reliagrowth_kit.bayes_stopping.posterior import Posterior, _as_posterior
-from reliagrowth_kit.bayes_stopping.prior import Prior
+from reliagrowth_kit.bayes_stopping.posterior import Posterior, Prior, _as_posterior
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MIN_COST = 1e-9
 MAX_COST = 1e15
+_LONG_STAGE = 1000  # items
 _POWERS = {"linear": 1, "quadratic": 2}
 
 
@@ -146,8 +142,7 @@ class Decision(Result):
         else:
             text = "Go on: one more item is worth its cost, though a whole stage is not."
         if count := self.successes_to_stop:
-            run = "1 more success" if count == 1 else f"{count:,} more successes in a row"
-            text += f" Stop after {run}; after a failure, decide again."
+            text += f" Stop after {_run_of(count)}; after a failure, decide again."
         return text
 
     @property
@@ -244,6 +239,25 @@ def decide(
         testing_losses=plans.testing,
         release_losses=plans.release,
     )
+
+
+def advise(
+    posterior: Posterior | Prior, test_cost: float, release_cost: float, *, loss: str = "linear"
+) -> Decision:
+    """Follow the stage rule, unless it stops only because a whole stage cannot be afforded.
+
+    Where the next stage is expected to take over 1,000 items, or endlessly many, and the item
+    rule goes on, this returns the item rule's decision. The parameters are as for `decide`.
+    """
+    by_stage = decide(posterior, test_cost, release_cost, loss=loss)
+    long = (by_stage.posterior.expected_lengths[:1] > _LONG_STAGE).any()
+    if by_stage.stop and long and by_stage.item_value > by_stage.test_cost:
+        return decide(by_stage.posterior, test_cost, release_cost, loss=loss, rule="item")
+    return by_stage
+
+
+def _run_of(successes: int) -> str:
+    return "1 more success" if successes == 1 else f"{successes:,} more successes in a row"
 
 
 def _check_costs(test_cost: float, release_cost: float, loss: str) -> rules.Costs:

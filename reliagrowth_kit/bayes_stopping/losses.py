@@ -9,8 +9,7 @@ from reliagrowth_kit._results import Result
 from reliagrowth_kit.bayes_stopping._solver import rules
 from reliagrowth_kit.bayes_stopping._solver.mixture import Array
 from reliagrowth_kit.bayes_stopping.decision import _check_costs
-from reliagrowth_kit.bayes_stopping.posterior import Posterior, _as_posterior
-from reliagrowth_kit.bayes_stopping.prior import Prior
+from reliagrowth_kit.bayes_stopping.posterior import Posterior, Prior, _as_posterior
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,4 +1,7 @@
-"""What is believed after the tests: the growth curve, its bands and the next stage's length.
+"""What is believed about the growth curve, before the tests and after them.
+
+The steps R_1, R_2 - R_1, ..., 1 - R_{m+1} are Dirichlet with parameters β α (`strength` times
+`increments`), so E[R_j] = α_1 + ... + α_j and Var[R_j] = E[R_j] (1 - E[R_j]) / (β + 1).
 
 A finished stage of n items has the likelihood R^(n-1) (1 - R); s successes in an unfinished one
 have R^s. Arrays by design start at the first, so entry k belongs to stage k + 1.
@@ -7,7 +10,6 @@ have R^s. Arrays by design start at the first, so entry k belongs to stage k + 1
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,18 +18,119 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from reliagrowth_kit import _checks
-from reliagrowth_kit._checks import InputError
 from reliagrowth_kit._results import Result
 from reliagrowth_kit.bayes_stopping._solver import curve
 from reliagrowth_kit.bayes_stopping._solver.mixture import Array, History, Shapes, run_filter
-from reliagrowth_kit.bayes_stopping.prior import MAX_STAGES, Prior
 
 if TYPE_CHECKING:
     import pandas as pd
 
+MAX_STAGES = 200
+MIN_STRENGTH = 1e-6
+MAX_STRENGTH = 1e9
+MIN_INCREMENT = 1e-30
 MAX_STAGE_LENGTH = 10**9
 MAX_RECORD_LENGTH = 10**7
 MAX_DRAWN_VALUES = 5 * 10**6
+
+
+@dataclass(frozen=True, repr=False)
+class Prior(Result):
+    """Belief about the reliability of every design, from the first to the last.
+
+    Parameters
+    ----------
+    strength
+        How many tests the belief is worth, from `MIN_STRENGTH` to `MAX_STRENGTH`.
+    increments
+        The expected reliability at the start, the expected gain from each fix (at most
+        `MAX_STAGES` of them), and what is then still missing from 1. Each is at least
+        `MIN_INCREMENT`, and they sum to 1.
+    """
+
+    strength: float
+    increments: Sequence[float]
+
+    _shown = ("strength", "stages", "increments")
+
+    def __post_init__(self) -> None:
+        strength = _checks.number(
+            "strength", self.strength, at_least=MIN_STRENGTH, at_most=MAX_STRENGTH
+        )
+        bounds = {"at_least": MIN_INCREMENT, "at_most": 1}
+        increments = _checks.numbers(
+            "increments", self.increments, fewest=3, most=MAX_STAGES + 2, **bounds
+        )
+        if abs((total := math.fsum(increments)) - 1) > 1e-6:
+            _checks.complain("increments", f"must sum to 1, not {_checks.brief(total)}.")
+        object.__setattr__(self, "strength", strength)
+        object.__setattr__(self, "increments", increments)
+
+    @classmethod
+    def from_curve(
+        cls, *, initial: float, final: float, growth_rate: float, strength: float, stages: int = 10
+    ) -> Prior:
+        """Build a prior from the growth curve that an engineer expects.
+
+        Parameters
+        ----------
+        initial, final
+            Reliability expected of the first design, and after the last fix. Neither can be 0
+            or 1, since no test could then change the belief.
+        growth_rate
+            Each fix is expected to gain this fraction less than the one before: 0 gives a
+            straight line, and 1 puts all the growth into the first fix.
+        strength
+            How many tests the belief is worth. `band` shows what a value implies.
+        stages
+            Most stages that can be run, up to `MAX_STAGES`.
+        """
+        initial = _checks.number("initial", initial, at_least=MIN_INCREMENT, below=1)
+        final = _checks.number("final", final, at_least=initial, below=1)
+        growth_rate = _checks.number("growth_rate", growth_rate, at_least=0, at_most=1)
+        stages = _checks.whole("stages", stages, at_least=1, at_most=MAX_STAGES)
+        shares = np.maximum((1 - growth_rate) ** np.arange(stages), MIN_INCREMENT)
+        gains = np.maximum((final - initial) * shares / shares.sum(), MIN_INCREMENT)
+        return cls(strength, (initial, *gains, 1 - final))
+
+    @property
+    def stages(self) -> int:
+        """Most stages that can be run; there is one more design than this."""
+        return len(self.increments) - 2
+
+    @property
+    def mean(self) -> Array:
+        """Expected reliability of each design."""
+        return self.update().mean
+
+    def band(self, level: float = 0.9) -> Band:
+        """Return the exact central credible interval of each design's reliability."""
+        return self.update().band(level)
+
+    def update(self, stage_lengths: Sequence[int] = (), successes_since: int = 0) -> Posterior:
+        """Return the belief after some finished stages and the successes that followed them.
+
+        Parameters
+        ----------
+        stage_lengths
+            Items tried in each finished stage, the failed one included.
+        successes_since
+            Successes since the last failure. Like a stage length, at most `MAX_STAGE_LENGTH`.
+        """
+        return Posterior(self, stage_lengths, successes_since)
+
+    def update_from_record(self, record: str) -> Posterior:
+        """Return the belief after a record such as ``"SSF SF SS"``: S success, F failure.
+
+        Case and white space are ignored. It may have up to `MAX_RECORD_LENGTH` characters.
+        """
+        if isinstance(record, str) and len(record) > MAX_RECORD_LENGTH:
+            size = f"has {len(record):,} characters, but the limit is {MAX_RECORD_LENGTH:,}."
+            _checks.complain("record", size)
+        record = _checks.letters("record", record)
+        _check_room("record", record.count("F"), self.stages)
+        *finished, since = map(len, record.split("F"))
+        return self.update([successes + 1 for successes in finished], since)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -127,6 +230,11 @@ class Posterior(Result):
         """Expected reliability of the design in hand."""
         return float(self.mean[self.stages_done])
 
+    def quantiles(self, chances: Sequence[float] = (0.05, 0.5, 0.95)) -> Array:
+        """Return exact quantiles of the reliability of the design in hand."""
+        wanted = _checks.numbers("chances", chances, fewest=1, most=1000, above=0, below=1)
+        return curve.quantiles([self._history.now], np.array(wanted))[:, 0]
+
     @property
     def expected_lengths(self) -> Array:
         """Items expected in the rest of this stage and in each later one; some may be infinite."""
@@ -157,7 +265,7 @@ class Posterior(Result):
         level = _checks.number("level", level, above=0, below=1)
         draws, rng = self._check_draws(draws), np.random.default_rng(_checks.seed(seed))
         chances = np.array([1 - level, 1 + level]) / 2
-        ends = curve.future_quantiles(self._history.now, chances)
+        ends = curve.quantiles(curve.future_mixtures(self._history.now), chances)
         if self.stages_done:
             past = np.sort(curve.draw_past(self._history, draws, rng)[:-1])
             ranks = np.minimum(chances * draws, draws - 1).astype(int)
@@ -195,24 +303,8 @@ def _as_posterior(belief: Prior | Posterior) -> Posterior:
 
 def _check_room(name: str, failures: int, stages: int) -> None:
     if failures > stages:
-        raise InputError(
-            f"{name} holds {failures:,} failures, but the prior allows at most {stages:,}, since "
-            f"each ends a stage. Give the prior more stages (up to {MAX_STAGES})."
+        _checks.complain(
+            name,
+            f"holds {failures:,} failures, but the prior allows at most {stages:,}, since each "
+            f"ends a stage. Give the prior more stages (up to {MAX_STAGES}).",
         )
-
-
-def _split_record(record: str, stages: int) -> tuple[list[int], int]:
-    """Return the lengths of the finished stages, and the successes since."""
-    if not isinstance(record, str):
-        _checks.refuse("record", record, "text made of S (success) and F (failure)")
-    if len(record) > MAX_RECORD_LENGTH:
-        raise InputError(
-            f"record has {len(record):,} characters, but the limit is {MAX_RECORD_LENGTH:,}."
-        )
-    if stray := re.search(r"[^SFsf\s]", record):
-        name = f"record (character {stray.start() + 1:,})"
-        _checks.refuse(name, stray.group(), "S (success) or F (failure)")
-    record = record.upper()
-    _check_room("record", record.count("F"), stages)
-    *finished, since = (run.count("S") for run in record.split("F"))
-    return [successes + 1 for successes in finished], since

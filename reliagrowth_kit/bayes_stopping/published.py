@@ -5,8 +5,7 @@ from __future__ import annotations
 from reliagrowth_kit._published import Comparison, read_table
 from reliagrowth_kit.bayes_stopping.decision import decide
 from reliagrowth_kit.bayes_stopping.losses import loss_table
-from reliagrowth_kit.bayes_stopping.posterior import Posterior
-from reliagrowth_kit.bayes_stopping.prior import Prior
+from reliagrowth_kit.bayes_stopping.posterior import Posterior, Prior
 
 __all__ = [
     "INCREMENTS",

@@ -22,8 +22,7 @@ from reliagrowth_kit._results import Progress, Result
 from reliagrowth_kit.bayes_stopping._solver import curve, rules
 from reliagrowth_kit.bayes_stopping._solver.mixture import Array, Mixture
 from reliagrowth_kit.bayes_stopping.decision import _check_costs
-from reliagrowth_kit.bayes_stopping.posterior import Posterior, _as_posterior
-from reliagrowth_kit.bayes_stopping.prior import Prior
+from reliagrowth_kit.bayes_stopping.posterior import Posterior, Prior, _as_posterior
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -145,8 +144,7 @@ def simulate(
         _checks.refuse("test_cost", test_cost, "above 0 to compare the rules")
     most = min(MAX_RUNS, MAX_SIMULATION_WORK // posterior.prior.stages**2)
     runs, seed = _checks.whole("runs", runs, at_least=2, at_most=most), _checks.seed(seed)
-    if progress is not None and not callable(progress):
-        _checks.refuse("progress", progress, "a function or None")
+    report = _checks.progress(progress)
 
     now, rng = posterior._history.now, np.random.default_rng(seed)
     fixed, by_stage, by_item = (np.empty((_KEPT, runs)) for _ in range(3))
@@ -156,8 +154,7 @@ def simulate(
         fixed[:, start:end] = _follow_plan(now, costs, failure, lengths)
         by_stage[:, start:end] = _follow_stage_rule(now, costs, failure, lengths)
         by_item[:, start:end] = _follow_item_rule(now, costs, failure, lengths)
-        if progress is not None:
-            progress(end / runs)
+        report(end / runs)
 
     saving = by_stage[_MEAN_LOSS] - by_item[_MEAN_LOSS]
     return Simulation(

@@ -67,11 +67,10 @@ def future_mixtures(now: Mixture) -> list[Mixture]:
     return mixtures
 
 
-def future_quantiles(now: Mixture, chances: Array) -> Array:
-    """Return exact quantiles of R, as [chance, design], from the design in hand onwards."""
+def quantiles(mixtures: list[Mixture], chances: Array) -> Array:
+    """Return exact quantiles of R, as [chance, design]."""
     from scipy.special import betainc
 
-    mixtures = future_mixtures(now)
     weights = np.array([mixture.weights for mixture in mixtures])
     p = np.array([mixture.p for mixture in mixtures])
     q = np.array([mixture.q for mixture in mixtures])

@@ -21,7 +21,9 @@ def weigh(posterior: Posterior | Prior) -> Weighing:
     belief = _as_posterior(posterior)
     trials = belief.items_tried
     successes = trials - belief.stages_done
-    return Weighing(log_uniform_evidence(successes, trials) - belief.log_evidence, successes, trials)
+    return Weighing(
+        log_uniform_evidence(successes, trials) - belief.log_evidence, successes, trials
+    )
 
 
 def fit_curve(record: str, *, final: float = 0.99) -> dict[str, Any]:
@@ -59,7 +61,9 @@ def fit_curve(record: str, *, final: float = 0.99) -> dict[str, Any]:
     ends = (math.log(5 / max(trials, 15)), math.log(1 - 1 / (min(trials, 98) + 2)))
     search = {"bounds": ends, "options": {"xatol": 0.1}}
     for last in (min(1 - final, lately / 4), lately / 2, lately):
-        fits = {rate: minimize_scalar(misfit, args=(rate, last), **search) for rate in _GROWTH_RATES}
+        fits = {
+            rate: minimize_scalar(misfit, args=(rate, last), **search) for rate in _GROWTH_RATES
+        }
         rate = min(fits, key=lambda rate: fits[rate].fun)
         if fits[rate].fun < math.log(5):
             break

@@ -11,16 +11,18 @@ C        ``hourly_cost``
 V        ``fix_cost``
 k        ``penalty_ratio``
 lambda   ``expected_faults``
-d        ``annual_rate`` / 8760
+g        ``faults_shape``: lambda is the mean of a gamma law of this shape
+d        ``annual_rate`` / ``hours_a_year``
 L        ``field_discount``, or 1 / (1 + d ``field_mean_hours``)
 S, f     survival and density of ``detection``
 G(t)     the integral of exp(-d x) f(x) from 0 to t
 =======  ==========================================================================
 """
 
-from reliagrowth_kit.cost_benefit.case import MAX_FAULT_TIMES, Case, FaultClass, MixedCase
-from reliagrowth_kit.cost_benefit.costs import CostParts
+from reliagrowth_kit.cost_benefit.case import MAX_FAULT_TIMES, Case, MixedCase
+from reliagrowth_kit.cost_benefit.costs import CostParts, FaultClass
 from reliagrowth_kit.cost_benefit.detection import Detection, Exponential, Lomax, Weibull
+from reliagrowth_kit.cost_benefit.evidence import FaultCount, fault_range, fit_prior, weigh
 from reliagrowth_kit.cost_benefit.hazard import HazardRate, hazard_rate
 from reliagrowth_kit.cost_benefit.limits import MAX_CLASSES, MAX_FAULTS, MAX_HOURS
 from reliagrowth_kit.cost_benefit.optimum import (
@@ -54,6 +56,7 @@ __all__ = [
     "Detection",
     "Exponential",
     "FaultClass",
+    "FaultCount",
     "HazardRate",
     "Lomax",
     "MixedCase",
@@ -65,6 +68,8 @@ __all__ = [
     "class_table",
     "cost_spread",
     "cost_surface",
+    "fault_range",
+    "fit_prior",
     "hazard_rate",
     "hours_to_show",
     "optimize",
@@ -72,4 +77,5 @@ __all__ = [
     "sensitivity",
     "sensitivity_tables",
     "simulate",
+    "weigh",
 ]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,34 +12,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from reliagrowth_kit import _checks
-from reliagrowth_kit._checks import InputError
-from reliagrowth_kit.cost_benefit.costs import Costs
-from reliagrowth_kit.cost_benefit.detection import Detection
+from reliagrowth_kit.cost_benefit.costs import Costs, FaultClass
+from reliagrowth_kit.cost_benefit.detection import Detection, Lomax, UpdatedLomax
 from reliagrowth_kit.cost_benefit.limits import (
     MAX_CLASSES,
     MAX_FAULTS,
     MAX_HOURS,
-    MAX_RATIO,
+    Array,
+    points,
     settle,
     unwrap,
 )
 
 MAX_FAULT_TIMES = 100_000
-
-
-@dataclass(frozen=True)
-class FaultClass:
-    """One kind of fault in a `MixedCase`. The other parameters are as in `Case`."""
-
-    name: str
-    expected_faults: float
-    detection: Detection
-    penalty_ratio: float
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.name, str) or not self.name.strip():
-            _checks.refuse("name", self.name, "some text")
-        _settle_faults(self)
+_ROOM = MAX_FAULTS * (1 + 1e-12)  # the limit, with room for rounding in a sum
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +36,9 @@ class Case(Costs):
     ----------
     expected_faults
         The mean number of faults in the design, at most `MAX_FAULTS`.
+    faults_shape
+        How sure that mean is: the shape of its gamma distribution, from 0.05 up. With 1 it is a
+        rough guess, which the faults seen soon overrule. None is the paper's known mean.
     hourly_cost
         The cost of an hour of test.
     fix_cost
@@ -58,7 +48,9 @@ class Case(Costs):
     detection
         When a fault shows on test: `Lomax`, `Exponential` or `Weibull`.
     annual_rate
-        Continuous interest, from 0 to 1: 0.05 is 5% a year of 8,760 hours.
+        Continuous interest, from 0 to 1: 0.05 is 5% a year.
+    hours_a_year
+        The test done in a year. Give it when the test is counted in miles, cycles or days.
     field_discount, field_mean_hours
         The mean discount factor from release to a field failure, or the mean hours until it.
         Give one, unless there is no interest.
@@ -71,25 +63,25 @@ class Case(Costs):
     expected_faults: float
     penalty_ratio: float
     detection: Detection
+    faults_shape: float | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        _settle_faults(self)
+        for name in ("expected_faults", "penalty_ratio"):
+            object.__setattr__(self, name, getattr(self._classes[0], name))
+        _settle_shape(self)
 
     def after(self, hours: float, fault_times: ArrayLike = ()) -> Case:
         """Return the case from here on, once the test has run `hours` and shown these faults.
 
         Times count from the start of this case, and the new case counts from now. Money
-        already spent is left out. Only a Lomax law learns from the faults: under the others the
-        rate is known, so the number found says nothing about the number left.
+        already spent is left out. The faults' times teach a Lomax law its rate. Their number
+        teaches how many are left only if `faults_shape` is given.
         """
-        hours = _elapsed(hours)
-        left = _class_after(self._classes[0], hours, "fault_times", fault_times)
+        hours, times = check_record(hours, fault_times)
+        (left,), changes = _after(self, hours, [times], times.size)
         return replace(
-            self,
-            expected_faults=left.expected_faults,
-            detection=left.detection,
-            max_hours=_hours_left(self, hours),
+            self, expected_faults=left.expected_faults, detection=left.detection, **changes
         )
 
     def stopping_threshold(self, hours: ArrayLike) -> Any:
@@ -109,46 +101,57 @@ class Case(Costs):
 
 @dataclass(frozen=True, kw_only=True)
 class MixedCase(Costs):
-    """Up to `MAX_CLASSES` independent `classes` of fault; the prices are as in `Case`."""
+    """Up to `MAX_CLASSES` `classes` of fault; the prices are as in `Case`.
+
+    With a `faults_shape` the expected numbers are all off by one uncertain factor. No class can
+    then have a Lomax law.
+    """
 
     classes: Sequence[FaultClass]
+    faults_shape: float | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
         classes = _checks.items("classes", self.classes, fewest=1, most=MAX_CLASSES)
-        names = [_checks.instance("Each of classes", c, FaultClass).name for c in classes]
+        names = [_checks.instance("classes (each entry)", c, FaultClass).name for c in classes]
         for name in names:
             if names.count(name) > 1:
-                raise InputError(f"classes has the name {_checks.brief(name)} more than once.")
+                _checks.complain("classes", f"has the name {_checks.brief(name)} more than once.")
         object.__setattr__(self, "classes", tuple(classes))
         _checks.number("expected_faults of all classes", self.expected_faults, at_most=_ROOM)
+        _settle_shape(self)
+        if self.faults_shape and any(map(learns_rate, self.classes)):
+            _checks.refuse("faults_shape", self.faults_shape, "None if a class has a Lomax law")
 
     @property
     def expected_faults(self) -> float:
         """The mean number of faults in all classes together."""
         return sum(c.expected_faults for c in self.classes)
 
-    def after(self, hours: float, fault_times: Mapping[str, ArrayLike] | None = None) -> MixedCase:
-        """Return the case from here on, as `Case.after` does, given the times by class name."""
-        hours = _elapsed(hours)
-        seen = {} if fault_times is None else fault_times
-        if not isinstance(seen, Mapping):
-            _checks.refuse("fault_times", seen, "a dict from class name to times")
-        for name in seen:
-            _checks.choice("Each name in fault_times", name, [c.name for c in self.classes])
-        left = [
-            _class_after(c, hours, f"fault_times of '{c.name}'", seen.get(c.name, ()))
-            for c in self.classes
-        ]
-        return replace(self, classes=left, max_hours=_hours_left(self, hours))
+    def after(
+        self, hours: float, fault_times: Mapping[str, ArrayLike] | ArrayLike | None = None
+    ) -> MixedCase:
+        """Return the case from here on, as `Case.after` does, given the times by class name.
+
+        Where no class has a Lomax law, one list of all the times will do.
+        """
+        given = {} if fault_times is None else fault_times
+        names = [c.name for c in self.classes]
+        if isinstance(given, Mapping):
+            for name in given:
+                _checks.choice("fault_times (each name)", name, names)
+            times = [check_record(hours, given.get(name, ()), f" of '{name}'")[1] for name in names]
+            seen = sum(map(len, times))
+        elif any(map(learns_rate, self.classes)):
+            _checks.refuse("fault_times", given, "a dict from class name to times")
+        else:
+            times, seen = [np.empty(0)] * len(names), check_record(hours, given)[1].size
+        left, changes = _after(self, float(hours), times, seen)
+        return replace(self, classes=left, **changes)
 
     @property
     def _classes(self) -> tuple[FaultClass, ...]:
         return tuple(self.classes)
-
-
-# The limit, with room for rounding in a sum of classes.
-_ROOM = MAX_FAULTS * (1 + 1e-14)
 
 
 def check_case(case: Any) -> Case | MixedCase:
@@ -158,27 +161,65 @@ def check_case(case: Any) -> Case | MixedCase:
     return case
 
 
-def _settle_faults(owner: Case | FaultClass) -> None:
-    settle(owner, "expected_faults", at_least=0, at_most=MAX_FAULTS)
-    settle(owner, "penalty_ratio", at_least=0, at_most=MAX_RATIO)
-    if not isinstance(owner.detection, Detection):
-        _checks.refuse("detection", owner.detection, "a Lomax, an Exponential or a Weibull")
-
-
-def _elapsed(hours: float) -> float:
-    return _checks.number("hours", hours, at_least=0, at_most=MAX_HOURS)
-
-
-def _hours_left(case: Costs, hours: float) -> float | None:
-    return None if case.max_hours is None else max(case.max_hours - hours, 0)
-
-
-def _class_after(kind: FaultClass, hours: float, name: str, fault_times: ArrayLike) -> FaultClass:
-    times = np.array(_checks.numbers(name, fault_times, most=MAX_FAULT_TIMES, at_least=0))
+def check_record(hours: float, fault_times: ArrayLike, of: str = "") -> tuple[float, Array]:
+    """Return the hours tested, and the times of the faults within them."""
+    hours = _checks.number("hours", hours, at_least=0, at_most=MAX_HOURS)
+    times = points(f"fault_times{of}", fault_times, at_most=MAX_HOURS, most=MAX_FAULT_TIMES)
+    if not times.ndim:
+        _checks.refuse(f"fault_times{of}", fault_times, "a list")
     for i in np.flatnonzero(times > hours)[:1]:
         allowed = f"within the {hours:,.12g} hours tested"
-        _checks.refuse(f"{name} (entry {i + 1})", times[i], allowed)
-    if times.size and kind.expected_faults == 0:
-        raise InputError(f"{name} must be empty when expected_faults is 0.")
-    faults, detection = kind.detection._after(kind.expected_faults, hours, times)
-    return replace(kind, expected_faults=min(faults, MAX_FAULTS), detection=detection)
+        _checks.refuse(f"fault_times{of} (entry {i + 1})", times[i], allowed)
+    return hours, times
+
+
+def learns_rate(kind: FaultClass) -> bool:
+    """Whether the faults of a class share an uncertain rate."""
+    return isinstance(kind.detection, Lomax | UpdatedLomax)
+
+
+def rate_belief(kind: FaultClass, faults_shape: float | None) -> UpdatedLomax:
+    """Return what a class that `learns_rate` believes of it."""
+    law: Any = kind.detection
+    if isinstance(law, Lomax):
+        return UpdatedLomax(law.shape, law.scale, kind.expected_faults, 0, faults_shape)
+    for name, given, implied in (
+        ("expected_faults", kind.expected_faults, law.faults_left),
+        ("faults_shape", faults_shape, law.initial_shape and law.initial_shape + law.seen),
+    ):
+        if not math.isclose(given or 0, implied or 0, rel_tol=1e-9):
+            rule = f"the {_checks.brief(implied)} that the test so far implies"
+            _checks.complain(name, f"must be {rule}. Change it before calling after().")
+    return law
+
+
+def _settle_shape(case: Case | MixedCase) -> None:
+    if case.faults_shape is not None:
+        settle(case, "faults_shape", at_least=0.05, at_most=1e30)
+
+
+def _after(
+    case: Case | MixedCase, hours: float, times: Sequence[Array], seen: int
+) -> tuple[list[FaultClass], dict[str, Any]]:
+    """Return the classes from here on, and the case's other changes."""
+    g, t = case.faults_shape, np.array(hours)
+    # Under known laws the gamma prior is conjugate: (g + seen) / (g + expected to be seen).
+    surprise = (g + seen) / (g + float(case._finds(t))) if g else 1
+    classes = []
+    for kind, x in zip(case._classes, times, strict=True):
+        if (x.size and not kind.expected_faults) or (seen and not case.expected_faults):
+            _checks.complain("fault_times", "must be empty when expected_faults is 0.")
+        law = kind.detection._aged(hours)
+        left = surprise * kind.expected_faults * float(kind.detection._survival(t))
+        if learns_rate(kind):
+            old = rate_belief(kind, g)
+            scale = old.scale + float(x.sum()) + x.size * old.hours
+            totals = {"hours": old.hours + hours, "seen": old.seen + x.size}
+            law = replace(old, shape=old.shape + x.size, scale=scale, **totals)
+            left = law.faults_left
+        if left > _ROOM:
+            trouble = f"implies {left:,.0f} faults still hidden, but the limit is {MAX_FAULTS:,}."
+            _checks.complain("fault_times", trouble)
+        classes.append(replace(kind, expected_faults=min(left, MAX_FAULTS), detection=law))
+    max_hours = None if case.max_hours is None else max(case.max_hours - hours, 0)
+    return classes, {"max_hours": max_hours, "faults_shape": g and g + seen}

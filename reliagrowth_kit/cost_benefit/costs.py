@@ -1,13 +1,7 @@
 """The expected cost of a test of t hours.
 
-Valued at release, and summed over the classes of fault::
-
-    TC(t) = C (exp(d t) - 1) / d  +  V lambda exp(d t) G(t)  +  k V L lambda S(t)
-            testing                  fixing                     penalty
-
-Valued today it is exp(-d t) TC(t).
-
-The package's docstring names the symbols.
+Its three parts, testing, fixing and penalty, are the terms of TC(t) in the package's docstring,
+summed over the classes of fault. Valued today the cost is exp(-d t) TC(t).
 """
 
 from __future__ import annotations
@@ -20,12 +14,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from reliagrowth_kit import _checks
-from reliagrowth_kit._checks import InputError
 from reliagrowth_kit._results import Result
+from reliagrowth_kit.cost_benefit.detection import Detection
 from reliagrowth_kit.cost_benefit.limits import (
+    MAX_FAULTS,
     MAX_HOURS,
     MAX_INTEREST,
     MAX_MONEY,
+    MAX_RATIO,
     Array,
     points,
     settle,
@@ -35,14 +31,30 @@ from reliagrowth_kit.cost_benefit.limits import (
 if TYPE_CHECKING:
     import pandas as pd
 
-    from reliagrowth_kit.cost_benefit.case import FaultClass
-
 HOURS_A_YEAR = 8760
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _DOUBLINGS = 2.0 ** np.arange(-40, 41)
 _EXPOSURES: Array = np.concatenate(
     [2.0 ** np.arange(-40, -3), np.arange(1, 50) / 10, np.arange(5, 46)]
 )
+
+
+@dataclass(frozen=True)
+class FaultClass:
+    """One kind of fault in a `MixedCase`. The other parameters are as in `Case`."""
+
+    name: str
+    expected_faults: float
+    detection: Detection
+    penalty_ratio: float
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or not self.name.strip():
+            _checks.refuse("name", self.name, "some text")
+        settle(self, "expected_faults", at_least=0, at_most=MAX_FAULTS)
+        settle(self, "penalty_ratio", at_least=0, at_most=MAX_RATIO)
+        if not isinstance(self.detection, Detection):
+            _checks.refuse("detection", self.detection, "a Lomax, an Exponential or a Weibull")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -79,11 +91,13 @@ class Costs:
     field_mean_hours: float | None = None
     valued: str = "release"
     max_hours: float | None = None
+    hours_a_year: float = HOURS_A_YEAR
 
     def __post_init__(self) -> None:
         settle(self, "hourly_cost", at_least=0, at_most=MAX_MONEY)
         settle(self, "fix_cost", at_least=0, at_most=MAX_MONEY)
         settle(self, "annual_rate", at_least=0, at_most=1)
+        settle(self, "hours_a_year", at_least=1e-3, at_most=MAX_HOURS)
         _checks.choice("valued", self.valued, ("release", "today"))
         if self.field_discount is not None:
             settle(self, "field_discount", at_least=0, at_most=1)
@@ -93,9 +107,9 @@ class Costs:
             settle(self, "max_hours", at_least=0, at_most=self._priced_hours)
         given = (self.field_discount is not None) + (self.field_mean_hours is not None)
         if given == 2:
-            raise InputError("Give field_discount or field_mean_hours, not both.")
+            _checks.complain("field_discount", "or field_mean_hours may be given, not both.")
         if given == 0 and self.annual_rate > 0:
-            raise InputError("Give field_discount or field_mean_hours when annual_rate is above 0.")
+            _checks.complain("field_discount", "or field_mean_hours is needed with an annual_rate.")
 
     @property
     def discount(self) -> float:
@@ -146,7 +160,7 @@ class Costs:
     @property
     def _interest(self) -> float:
         # So small a rate changes no digit, and dividing by it would lose them all.
-        return self.annual_rate / HOURS_A_YEAR if self.annual_rate > 1e-30 else 0.0
+        return self.annual_rate / self.hours_a_year if self.annual_rate > 1e-30 else 0.0
 
     @property
     def _priced_hours(self) -> float:

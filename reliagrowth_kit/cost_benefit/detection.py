@@ -8,10 +8,14 @@ Weibull      exp(-(t/s)^c)                   c ``shape``, s ``scale``
 Lomax        (1 + t/b)^-a                    a ``shape``, b ``scale``
 ===========  ==============================  ==============================================
 
-Lomax arises when all faults share one unknown hazard rate h ~ Gamma(a, rate b). After t hours
-with n faults at times x, out of Poisson(lambda) in all, put A = a + n and
-b_j = b + sum(x) + j t. The chance that j faults are left is proportional to
-lambda^j / j! * b_j^-A, and given j the rate is Gamma(A, rate b_j).
+Lomax arises when all faults share one unknown hazard rate h ~ Gamma(a, rate b). Let their number
+be Poisson with a mean that is Gamma(g, rate c), where c = g / lambda. After n faults at times x in
+T hours, with F = 1 - exp(-h T):
+
+    density of h         ~  h^(a+n-1) exp(-h (b + sum(x))) (c + F)^-(g+n)
+    faults left, given h =  (g + n) exp(-h T) / (c + F)
+
+A known mean is the limit of a large g. One trapezoid rule in ln h serves every average over h.
 """
 
 from __future__ import annotations
@@ -21,16 +25,16 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from reliagrowth_kit import _checks
-from reliagrowth_kit._checks import InputError
 from reliagrowth_kit.cost_benefit.limits import MAX_HOURS, MIN_SCALE, Array, points, settle, unwrap
 
 Counts = NDArray[np.int64]
+_KNOWN = 1e30  # a shape g that no float can tell from a known mean
 
 
 class Detection(ABC):
@@ -50,10 +54,14 @@ class Detection(ABC):
     def _found(self, t: Array) -> Array:
         return -np.expm1(-self._exposure(t))
 
-    def _draw(self, rng: np.random.Generator, faults: float, runs: int) -> tuple[Counts, Array]:
-        """Return each run's number of faults, and all their detection times, run by run."""
-        counts = rng.poisson(faults, runs)
+    def _draw(self, rng: np.random.Generator, means: Array) -> tuple[Counts, Array]:
+        """Return each run's number of faults, of a given mean, and all their times, run by run."""
+        counts = rng.poisson(means)
         return counts, self._hours_at(rng.standard_exponential(counts.sum()))
+
+    def _aged(self, hours: float) -> Detection:
+        """Return the law of the further time, for a fault that has survived these hours."""
+        return self
 
     @abstractmethod
     def _exposure(self, t: Array) -> Array:
@@ -65,10 +73,6 @@ class Detection(ABC):
 
     @abstractmethod
     def _density(self, t: Array) -> Array: ...
-
-    @abstractmethod
-    def _after(self, faults: float, hours: float, times: Array) -> tuple[float, Detection]:
-        """Return the faults expected to be left, and the law of their further times."""
 
 
 @dataclass(frozen=True)
@@ -88,9 +92,6 @@ class Exponential(Detection):
 
     def _density(self, t: Array) -> Array:
         return self._survival(t) / self.mean
-
-    def _after(self, faults: float, hours: float, times: Array) -> tuple[float, Detection]:
-        return faults * math.exp(-hours / self.mean), self
 
 
 @dataclass(frozen=True)
@@ -139,9 +140,8 @@ class Weibull(Detection):
             hazard = self.shape / self.scale * ((self.age + t) / self.scale) ** (self.shape - 1)
         return np.where(survival > 0, hazard, 0) * survival
 
-    def _after(self, faults: float, hours: float, times: Array) -> tuple[float, Detection]:
-        left = faults * float(self._survival(np.array(hours)))
-        return left, replace(self, age=min(self.age + hours, self._oldest, MAX_HOURS))
+    def _aged(self, hours: float) -> Detection:
+        return replace(self, age=min(self.age + hours, self._oldest, MAX_HOURS))
 
 
 @dataclass(frozen=True)
@@ -175,97 +175,121 @@ class Lomax(Detection):
     def _density(self, t: Array) -> Array:
         return self.shape / (self.scale + t) * self._survival(t)
 
-    def _after(self, faults: float, hours: float, times: Array) -> tuple[float, Detection]:
-        if faults == 0:
-            return 0.0, self
-        law = UpdatedLomax(self.shape + times.size, self.scale + float(times.sum()), faults, hours)
-        return law.faults_left, law
-
-    def _draw(self, rng: np.random.Generator, faults: float, runs: int) -> tuple[Counts, Array]:
-        counts = rng.poisson(faults, runs)
-        return counts, _share_a_rate(rng, counts, rng.standard_gamma(self.shape, runs) / self.scale)
+    def _draw(self, rng: np.random.Generator, means: Array) -> tuple[Counts, Array]:
+        counts = rng.poisson(means)
+        rates = rng.standard_gamma(self.shape, means.size) / self.scale
+        return counts, _share_a_rate(rng, counts, rates)
 
 
 @dataclass(frozen=True)
 class UpdatedLomax(Detection):
-    """What `Case.after` makes of a Lomax law: a mixture over the number of faults left."""
+    """What `Case.after` makes of a Lomax law: a mixture of exponential laws over a grid of rates.
+
+    `shape` is a + n and `scale` is b + sum(x), once `seen` faults have shown in `hours`.
+    """
 
     shape: float
     scale: float
-    initial_faults: float
-    hours: float
+    initial_faults: float = 1
+    hours: float = 0
+    initial_shape: float | None = None
+    seen: int = 0
+
+    def _log_density(self, h: Array) -> Array:
+        """Return the logarithm of the density of h, but for a constant."""
+        g, x = self.initial_shape or _KNOWN, h * (self.scale / self.shape)
+        found = -self.initial_faults * np.expm1(-h * self.hours)
+        # At a rate of 0 the logarithm is -inf, which gives the right limit unless the shape is 1.
+        with np.errstate(divide="ignore"):
+            power = (self.shape - 1) * np.log(x) if self.shape != 1 else 0
+        return power - self.shape * (x - 1) - (g + self.seen) * np.log1p(found / g)
+
+    def _grid(self, faults: float = 0) -> Rates:
+        """Return the belief about h, finely enough to weigh so many more `faults`."""
+        a, g, faults_at_first = self.shape, self.initial_shape or _KNOWN, self.initial_faults
+        # Every peak lies between these rates, and none is narrower in ln h than 1 / sqrt(a).
+        slowest = a / (self.scale + self.hours * (1 + faults_at_first * (1 + (self.seen + 1) / g)))
+        fastest = a / self.scale
+        step, reach = 0.4 / math.sqrt(a + faults + 2), 45 / a + 10 / math.sqrt(a)
+        y = np.arange(math.log(slowest) - min(reach, 40), math.log(fastest * (1 + reach)), step)
+        h = np.exp(y)
+        logs = self._log_density(h) + y + math.log(step)
+        logs[0] -= math.log(-math.expm1(-a * step))  # it stands for all the slower rates too
+        log_total = logs.max() + math.log(np.exp(logs - logs.max()).sum())
+        found = -faults_at_first * np.expm1(-h * self.hours)
+        log_left = math.log1p(self.seen / g) - h * self.hours - np.log1p(found / g)
+        # As one remaining fault sees it, a rate counts once for each fault that it leaves.
+        weights, hidden = np.exp(logs - log_total), np.exp(logs + log_left - max(logs + log_left))
+        keep = (weights > 1e-18) | (hidden > 1e-18)
+        left = faults_at_first * np.exp(log_left[keep])
+        return Rates(h[keep], weights[keep], left, hidden[keep] / hidden.sum(), log_total)
 
     @cached_property
-    def _log_chances(self) -> Array:
-        faults = self.initial_faults
-        j = np.arange(math.ceil(faults + 12 * math.sqrt(faults) + 40) + 1)
-        log_factorial = np.cumsum(np.log(np.maximum(j, 1)))
-        logs = j * math.log(faults) - log_factorial
-        logs -= self.shape * np.log1p(j * self.hours / self.scale)
-        return logs - np.logaddexp.reduce(logs)
-
-    @property
-    def chances(self) -> Array:
-        """The chance that 0, 1, 2, ... faults are left."""
-        return np.exp(self._log_chances)
+    def _rates(self) -> Rates:
+        return self._grid()
 
     @property
     def faults_left(self) -> float:
         """The expected number of faults left."""
-        return float(self.chances @ np.arange(self.chances.size))
+        return float(self._rates.weights @ self._rates.left)
 
-    @cached_property
-    def _mixture(self) -> tuple[Array, Array]:
-        """Weights and scales as one remaining fault sees them: j faults count j times."""
-        j = np.arange(1, self._log_chances.size)
-        logs = self._log_chances[1:] + np.log(j)
-        weights = np.exp(logs - logs.max())
-        keep = weights > 1e-18
-        return weights[keep] / weights.sum(), self.scale + j[keep] * self.hours
+    @property
+    def chances(self) -> Array:
+        """The chance that 0, 1, 2, ... faults are left."""
+        g, most = (self.initial_shape or _KNOWN) + self.seen, self._rates.left.max()
+        j = np.arange(most * (1 + 40 / g + 12 / math.sqrt(g)) + 12 * math.sqrt(most) + 42)
+        rates = self._grid(self.faults_left)
+        return -np.diff(chance_of_at_least(j[:, None], rates.left, g) @ rates.weights)
 
-    def _mix(self, t: Array, term: Callable[[Array, Array], Array]) -> Array:
-        """Average term(t / b_j, b_j) over the mixture, in blocks that stay in the cache."""
-        weights, scales = self._mixture
-        blocks = np.array_split(t.reshape(-1, 1), 1 + t.size * scales.size // 30_000)
-        return np.concatenate([term(x / scales, scales) @ weights for x in blocks]).reshape(t.shape)
+    def _mix(self, t: Array, term: Callable[[Array], Array], factors: Any = 1) -> Array:
+        """Average term(-h t) over the remaining faults' rates, in blocks that stay in the cache."""
+        h, weights = self._rates.h, self._rates.hidden * factors
+        blocks = np.array_split(t.reshape(-1, 1), 1 + t.size * h.size // 30_000)
+        return np.concatenate([term(-x * h) @ weights for x in blocks]).reshape(t.shape)
 
     def _survival(self, t: Array) -> Array:
-        return np.minimum(self._mix(t, lambda x, b: np.exp(-self.shape * np.log1p(x))), 1)
+        return np.minimum(self._mix(t, np.exp), 1)
 
     def _found(self, t: Array) -> Array:
-        return self._mix(t, lambda x, b: -np.expm1(-self.shape * np.log1p(x)))
+        return -self._mix(t, np.expm1)
 
     def _density(self, t: Array) -> Array:
-        return self.shape * self._mix(t, lambda x, b: np.exp(-(self.shape + 1) * np.log1p(x)) / b)
+        return self._mix(t, np.exp, self._rates.h)
 
     def _exposure(self, t: Array) -> Array:
         with np.errstate(divide="ignore"):
             return -np.log(self._survival(t))
 
     def _hours_at(self, exposure: Array) -> Array:
-        # This only places grid points, so the Lomax law of the mean scale is near enough.
-        weights, scales = self._mixture
-        return (weights @ scales) * np.expm1(np.minimum(exposure / self.shape, 200))
+        # This only places grid points, so the Lomax law of the same mean rate is near enough.
+        scale = self.shape / (self._rates.hidden @ self._rates.h)
+        return scale * np.expm1(np.minimum(exposure / self.shape, 200))
 
-    def _after(self, faults: float, hours: float, times: Array) -> tuple[float, Detection]:
-        self._check_own(faults)
-        scale = self.scale + float(times.sum()) + times.size * self.hours
-        law = UpdatedLomax(self.shape + times.size, scale, self.initial_faults, self.hours + hours)
-        return law.faults_left, law
+    def _draw(self, rng: np.random.Generator, means: Array) -> tuple[Counts, Array]:
+        rates = self._rates
+        k = rng.choice(rates.h.size, means.size, p=rates.weights / rates.weights.sum())
+        counts = rng.poisson(means * (rates.left[k] / (self.faults_left or 1)))
+        return counts, _share_a_rate(rng, counts, rates.h[k])
 
-    def _draw(self, rng: np.random.Generator, faults: float, runs: int) -> tuple[Counts, Array]:
-        self._check_own(faults)
-        chances = self.chances
-        counts = rng.choice(chances.size, runs, p=chances / chances.sum())
-        rates = rng.standard_gamma(self.shape, runs) / (self.scale + counts * self.hours)
-        return counts, _share_a_rate(rng, counts, rates)
 
-    def _check_own(self, faults: float) -> None:
-        if not math.isclose(faults, self.faults_left, rel_tol=1e-9):
-            raise InputError(
-                f"expected_faults must be the {self.faults_left:.12g} that the test so far "
-                f"implies, not {faults:.12g}. Change it before calling after()."
-            )
+class Rates(NamedTuple):
+    """Rates h, their chances, the faults left at each, and the chances as such a fault sees them."""
+
+    h: Array
+    weights: Array
+    left: Array
+    hidden: Array
+    log_total: float
+
+
+def chance_of_at_least(count: Any, means: Array, shape: float | None) -> Array:
+    """Return P(N >= count) for a Poisson N whose mean is known, or Gamma with this shape."""
+    from scipy.special import betainc, gammainc
+
+    some = np.maximum(count, 1)
+    if shape is None or shape > 1e9:
+        return np.where(count > 0, gammainc(some, means), 1)
+    return np.where(count > 0, betainc(some, shape, means / (shape + means)), 1)
 
 
 def _share_a_rate(rng: np.random.Generator, counts: Counts, rates: Array) -> Array:

@@ -49,26 +49,13 @@ def hazard_rate(detection: Detection, rates: ArrayLike | None = None) -> HazardR
     rates
         Where to evaluate the density, at most `MAX_RATES`; by default, wherever it is visible.
     """
-    if isinstance(detection, Lomax):
-        weights, scales = np.ones(1), np.array([detection.scale])
-    elif isinstance(detection, UpdatedLomax):
-        left = np.flatnonzero(detection.chances > 1e-18)
-        weights, scales = detection.chances[left], detection.scale + left * detection.hours
-    else:
+    law = UpdatedLomax(detection.shape, detection.scale) if type(detection) is Lomax else detection
+    if not isinstance(law, UpdatedLomax):
         _checks.refuse("detection", detection, "a Lomax, the only law whose rate is uncertain")
-    shape = detection.shape
-    means = shape / scales
-    mean = float(weights @ means)
-    deviation = math.sqrt(weights @ (means / scales + (means - mean) ** 2))
+    grid = law._rates
+    mean = float(grid.weights @ grid.h)
+    deviation = math.sqrt(grid.weights @ (grid.h - mean) ** 2)
     if rates is None:
         rates = np.linspace(max(mean - 5 * deviation, 0), mean + 5 * deviation, 301)[1:]
     h = np.atleast_1d(points("rates", rates, at_most=1e30, most=MAX_RATES))
-    density = np.zeros_like(h)
-    # At a rate of 0 the logarithm is -inf, which gives the right limit unless the shape is 1.
-    with np.errstate(divide="ignore", over="ignore"):
-        power = (shape - 1) * np.log(h) if shape != 1 else 0
-        for weight, scale in zip(weights, scales, strict=True):
-            density += weight * np.exp(
-                shape * math.log(scale) - math.lgamma(shape) + power - scale * h
-            )
-    return HazardRate(detection, h, density, mean, deviation)
+    return HazardRate(detection, h, np.exp(law._log_density(h) - grid.log_total), mean, deviation)

@@ -14,7 +14,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reliagrowth_kit import _checks
-from reliagrowth_kit._checks import InputError
 from reliagrowth_kit._results import Result
 from reliagrowth_kit.cost_benefit.case import Case, MixedCase, check_case
 from reliagrowth_kit.cost_benefit.costs import CostParts, Costs
@@ -69,6 +68,22 @@ class Optimum(Result):
     def at_limit(self) -> bool:
         """Whether the test is as long as `max_hours` allows."""
         return self.hours == self.case.max_hours
+
+    def flat_range(self, share: float = 0.01) -> tuple[float, float]:
+        """Return the durations to each side of the best between which it costs `share` more."""
+        level = self.cost * (1 + _checks.number("share", share, above=0))
+        grid = np.append(0, _grid(self.case))
+
+        def edge(hours: Array) -> float:
+            hours = np.append(self.hours, hours)
+            for _ in range(5):
+                if not (dear := self.case.total_cost(hours[1:]) > level).any():
+                    break
+                i = dear.argmax()
+                hours = np.linspace(hours[i], hours[i + 1], _STEPS.size)
+            return float(hours[-1])
+
+        return edge(grid[grid < self.hours][::-1]), edge(grid[grid > self.hours])
 
 
 @dataclass(frozen=True, repr=False)
@@ -125,10 +140,8 @@ def optimize(case: Case | MixedCase) -> Optimum:
     """
     best = _search(check_case(case))
     if case.max_hours is None and best.hours == case._priced_hours:
-        raise InputError(
-            f"max_hours must be given for this case: its cost is still falling after "
-            f"{best.hours:,.0f} hours."
-        )
+        trouble = f"its cost is still falling after {best.hours:,.0f} hours."
+        _checks.complain("max_hours", f"must be given for this case: {trouble}")
     return best
 
 

@@ -73,7 +73,6 @@ def _errata() -> tuple[str, ...]:
     derived = replace(base, field_discount=None, field_mean_hours=30_000)
     sooner, later = (replace(derived, field_mean_hours=m) for m in (15_000, 45_000))
     dear_fix = replace(base, fix_cost=75_000)
-    same_penalty = replace(dear_fix, penalty_ratio=500_000 / 75_000)
     plan = break_even(base, 1000)
 
     def change(case: Case, start: Case = base) -> str:
@@ -84,18 +83,15 @@ def _errata() -> tuple[str, ...]:
         "is positive, so a root of the slope is a minimum wherever the density is not rising.",
         "In the copy read, the sum of fixing costs has a squared exponent, perhaps from scanning. "
         "A fix at time x costs V exp(d (t - x)) at release.",
-        "The example gives an exponential density the name F and a mean of 3424, although "
-        "41183 / 12 is 3432. Its tables come from the Lomax law instead, under which the "
-        "intensity falls as a power of time.",
+        "The example's first F is a density, and its 3424 stands for 41183 / 12 = 3432. The "
+        "predictive intensity is said to decay exponentially; it falls as a power of time.",
         "The letter mu is used both for a mean time and for a rate.",
         f"The tables use L = 0.84, but the stated field mean of 30,000 hours gives "
         f"{derived.discount:.4f}.",
         f"Field means of 15,000 and 45,000 hours are said to move the optimum by +20% and -12%. "
         f"They move it by {change(sooner)} and {change(later)} from L = 0.84, and by "
         f"{change(sooner, derived)} and {change(later, derived)} from a mean of 30,000 hours.",
-        f"A fix cost of 75,000 is said to lengthen the test by 80%; the change is "
-        f"{change(dear_fix)}, and only because Table 2b raises the penalty along with it. With "
-        f"the penalty kept at 500,000 the change is {change(same_penalty)}.",
+        f"A fix cost of 75,000 is said to lengthen the test by 80%; it is {change(dear_fix)}.",
         f"The break-even ratio of 7 lies between two different ones: some test pays above "
         f"{plan.testing_pays:.2f}, and a test of 1,000 hours above {plan.plan_pays:.2f}.",
         "The text refers to Tables 2a, 2b and 2c as figures.",

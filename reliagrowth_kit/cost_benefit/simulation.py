@@ -1,9 +1,9 @@
 """The spread of the total cost, by playing the test many times.
 
 Each run draws the number of faults and when each shows. Under a Lomax law the faults of a run share
-one drawn rate, which leaves the mean as it is and widens the spread. A fault left for the field
-costs its penalty, discounted over a drawn time if ``field_mean_hours`` is given, and otherwise by
-``field_discount``.
+one drawn rate, and with ``faults_shape`` their mean number is drawn too: both leave the expected
+cost as it is and widen the spread. A fault left for the field costs its penalty, discounted over a
+drawn time if ``field_mean_hours`` is given, and otherwise by ``field_discount``.
 """
 
 from __future__ import annotations
@@ -15,7 +15,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from reliagrowth_kit import _checks
-from reliagrowth_kit._checks import InputError
 from reliagrowth_kit._results import Progress, Result
 from reliagrowth_kit.cost_benefit.case import Case, MixedCase, check_case
 from reliagrowth_kit.cost_benefit.limits import Array
@@ -113,17 +112,15 @@ def cost_spread(
     runs = _checks.whole("runs", runs, at_least=1, at_most=MAX_RUNS)
     rng = np.random.default_rng(_checks.seed(seed))
     if runs * case.expected_faults > MAX_SIMULATED_FAULTS:
-        raise InputError(
-            f"runs must be at most {int(MAX_SIMULATED_FAULTS / case.expected_faults):,} with "
-            f"{case.expected_faults:,.6g} expected faults, not {runs:,}."
-        )
+        most = f"at most {int(MAX_SIMULATED_FAULTS / case.expected_faults):,}"
+        _checks.refuse("runs", runs, f"{most} with {case.expected_faults:,.6g} expected faults")
+    report = _checks.progress(progress)
     block = int(500_000 / (case.expected_faults + 1))
     outcomes = np.empty((4, runs))
     for first in range(0, runs, block):
         last = min(first + block, runs)
         outcomes[:, first:last] = _play(case, hours, last - first, rng)
-        if progress:
-            progress(last / runs)
+        report(last / runs)
     found, left, fixing, penalty = outcomes
     return Spread(case, hours, found, left, case.cost_parts(hours).testing, fixing, penalty)
 
@@ -133,8 +130,10 @@ def _play(case: Case | MixedCase, hours: float, runs: int, rng: np.random.Genera
     d = case._interest
     fix = case.fix_cost * float(case._to_date(np.array(hours)))
     outcomes = np.zeros((4, runs))
+    g = case.faults_shape
+    factors = rng.standard_gamma(g, runs) / g if g else np.ones(runs)
     for kind in case._classes:
-        counts, times = kind.detection._draw(rng, kind.expected_faults, runs)
+        counts, times = kind.detection._draw(rng, kind.expected_faults * factors)
         run = np.repeat(np.arange(runs), counts)
         found = times < hours
         discount: float | Array = case.discount

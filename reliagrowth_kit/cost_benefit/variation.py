@@ -115,7 +115,7 @@ def sensitivity(
     _checks.choice("parameter", parameter, _PARAMETERS)
     hold = _checks.flag("hold_penalty", hold_penalty) and parameter == "fix_cost"
     levels = _checks.numbers("values", values, fewest=1, most=MAX_VALUES, above=0 if hold else None)
-    ratios = _ratios(penalty_ratios)
+    ratios, report = _ratios(penalty_ratios), _checks.progress(progress)
     rows = []
     for done, value in enumerate(levels, 1):
         change: dict[str, Any] = {parameter: value}
@@ -125,8 +125,7 @@ def sensitivity(
             change["penalty_ratio"] = ratio * case.fix_cost / value if hold else ratio
             best = optimize(replace(case, **change))
             rows.append((value, ratio, best.hours, best.cost))
-        if progress:
-            progress(done / len(levels))
+        report(done / len(levels))
     return pd.DataFrame(rows, columns=[parameter, "penalty_ratio", "hours", "cost"])
 
 

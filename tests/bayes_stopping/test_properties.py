@@ -114,7 +114,7 @@ def test_bad_input_is_refused_by_name(name, call):
         ("growth_rate", lambda: curve(growth_rate=1.5)),
         ("11 failures", lambda: PRIOR.update([1] * 11)),
         ("999 failures", lambda: PRIOR.update_from_record("F" * 999)),
-        ("character 3", lambda: PRIOR.update_from_record("SF1")),
+        ("test 3", lambda: PRIOR.update_from_record("SF1")),
         ("limit is 10,000,000", lambda: PRIOR.update_from_record("S" * (10**7 + 1))),
         ("level", lambda: PRIOR.band(1)),
         ("stage must be at least 9", lambda: published.example().length_probability(1, stage=2)),

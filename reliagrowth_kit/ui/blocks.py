@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from base64 import b64encode
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from html import escape
@@ -10,6 +11,7 @@ from numbers import Real
 from typing import Any
 
 from reliagrowth_kit._results import readable
+from reliagrowth_kit.ui import links
 
 ROWS_SHOWN = 300
 
@@ -55,7 +57,8 @@ class Table:
         body = "".join(f"<tr>{row}</tr>" for row in rows)
         cut = f" The first {most:,} of {count:,} rows; the CSV has all." if count > most else ""
         return (
-            f'<p class="rg-title">{escape(self.caption)}{cut}</p><div class="rg-table">'
+            f'<p class="rg-title">{escape(self.caption)}{cut}</p>'
+            '<div class="rg-table" tabindex="0">'
             f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
         )
 
@@ -91,21 +94,23 @@ class Code:
     text: str
 
     def html(self) -> str:
-        return f'<pre class="rg-code">{escape(self.text)}</pre>'
+        return f'<pre class="rg-code" tabindex="0">{escape(self.text)}</pre>'
 
 
 @dataclass(frozen=True)
 class Link:
-    """A link that opens a model's page with some of its controls filled in."""
+    """A link that opens a model's page with some of its controls filled in.
+
+    `version` is that of the other page's format in which the values are written.
+    """
 
     text: str
     model: str
     values: Mapping[str, Any]
+    version: int = 1
 
     def html(self) -> str:
-        from reliagrowth_kit.ui import links
-
-        return links.anchor(self.text, links.url(self.model, self.values))
+        return links.handover(self.text, self.model, self.values, self.version)
 
 
 @dataclass(frozen=True)
@@ -117,8 +122,6 @@ class Address:
     local: bool = True
 
     def html(self) -> str:
-        from reliagrowth_kit.ui import links
-
         return links.copyable(self.name, self.address, local=self.local)
 
 
@@ -139,8 +142,6 @@ class Download:
 
 def data_url(filename: str, content: bytes) -> str:
     """Return a file as a ``data:`` address."""
-    from base64 import b64encode
-
     kinds = {"svg": "image/svg+xml", "png": "image/png", "csv": "text/csv", "html": "text/html"}
     kind = kinds.get(filename.rpartition(".")[2], "application/json")
     return f"data:{kind};base64,{b64encode(content).decode()}"

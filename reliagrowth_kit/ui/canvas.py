@@ -7,6 +7,7 @@ measuring them for an automatic layout. Here the axes are kept and the margins e
 from __future__ import annotations
 
 import io
+import math
 import re
 import warnings
 from collections.abc import Iterator
@@ -21,14 +22,22 @@ from reliagrowth_kit.ui import rulers, theme
 from reliagrowth_kit.ui.blocks import Figure
 
 WIDTH = 960  # pixels, at 100 an inch, like every length here
+NARROW = 480  # on a phone, where panels stand one above another
 _LETTER = 8.6  # the width of a digit or an average letter
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+_NOT_STYLE = ("backend", "interactive", "toolbar", "webagg", "keymap", "animation")
+_STYLE = {
+    **{key: x for key, x in dict.items(mpl.rcParamsDefault) if not key.startswith(_NOT_STYLE)},
+    **mpl.RcParams(theme.RC),
+}
 
 
 @contextmanager
 def _themed() -> Iterator[None]:
-    with mpl.rc_context(theme.RC), warnings.catch_warnings():
+    """Draw in the kit's style, whatever the user has set."""
+    differing: Any = {key: x for key, x in _STYLE.items() if mpl.rcParams[key] != x}
+    with mpl.rc_context(differing), warnings.catch_warnings():
         # In SVG the browser supplies the letters that matplotlib's own font lacks.
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
@@ -38,29 +47,34 @@ class Canvas:
     """A figure that is drawn on again and again."""
 
     def __init__(self) -> None:
-        self.figure = matplotlib.figure.Figure(dpi=100)
+        with _themed():
+            self.figure = matplotlib.figure.Figure(dpi=100)
         self._svg = FigureCanvasSVG(self.figure)
 
-    def svg(self, block: Figure) -> bytes:
+    def svg(self, block: Figure, width: int = WIDTH) -> bytes:
         """Draw a figure block as SVG."""
         text = io.StringIO()
         with _themed():
-            self._draw(block, with_rulers=False)
+            ruled = self._draw(block, width, own_rulers=True)
             self._svg.print_svg(text, metadata=_NO_METADATA)
-            ticks = "".join(rulers.svg(ax) for ax in self.figure.axes if ax.axison)
+            ticks = "".join(rulers.svg(ax) for ax in ruled)
         return _NOT_XML.sub("", text.getvalue().replace("</svg>", f"{ticks}</svg>")).encode()
 
     def png(self, block: Figure) -> bytes:
         """Draw a figure block as PNG, at twice the screen's resolution."""
         data = io.BytesIO()
         with _themed():
-            self._draw(block, with_rulers=True)
+            self._draw(block, WIDTH, own_rulers=False)
             self.figure.savefig(data, format="png", dpi=200)
         return data.getvalue()
 
-    def _draw(self, block: Figure, *, with_rulers: bool) -> None:
+    def _draw(self, block: Figure, width: int, *, own_rulers: bool) -> list[Axes]:
+        """Draw, and return the axes whose ticks and labels are left to `rulers`."""
         figure = self.figure
-        figure.set_size_inches(WIDTH / 100, block.height / 100, forward=False)
+        columns = block.panels if width == WIDTH else 1
+        rows, span = block.panels // columns, width / columns
+        # The plots judge their room by the figure's size, so panels are stacked only afterwards.
+        figure.set_size_inches(span * block.panels / 100, block.height / 100, forward=False)
         if len(figure.axes) == block.panels:
             for ax in figure.axes:
                 _wipe(ax)
@@ -69,10 +83,17 @@ class Canvas:
             for _ in range(block.panels):
                 figure.add_axes((0, 0, 1, 1))
         block.draw(*figure.axes)
+        figure.set_size_inches(width / 100, rows * block.height / 100, forward=False)
+        ruled = []
         for index, ax in enumerate(figure.axes):
-            ax.xaxis.set_visible(with_rulers)
-            ax.yaxis.set_visible(with_rulers)
-            _place(ax, index * WIDTH / block.panels, WIDTH / block.panels, block.height)
+            rulers.make_plain(ax)
+            if by_hand := own_rulers and rulers.can_draw(ax):
+                ruled.append(ax)
+            ax.xaxis.set_visible(not by_hand)
+            ax.yaxis.set_visible(not by_hand)
+            row, column = divmod(index, columns)
+            _place(ax, column * span, (rows - 1 - row) * block.height, span, block.height)
+        return ruled
 
 
 def _wipe(ax: Axes) -> None:
@@ -104,7 +125,20 @@ def _tick_labels(axis: mpl.axis.Axis) -> list[str]:
     return [text for _, text in rulers.tick_labels(axis)] or [""]
 
 
-def _place(ax: Axes, start: float, span: float, height: float) -> None:
+def _fold_legend(ax: Axes) -> float:
+    """Set a legend that is too wide for a phone in rows, and return the height that it gains."""
+    if not (legend := ax.get_legend()):
+        return 0
+    names = [text.get_text() for text in legend.get_texts()]
+    columns = max(1, int((NARROW - 40) // (max(map(_width, names), default=0) * 0.87 + 60)))
+    if columns >= len(names):
+        return 0
+    handles: Any = legend.legend_handles
+    ax.legend(handles, names, loc="lower right", bbox_to_anchor=(1, 1), ncols=columns)
+    return 21 * (math.ceil(len(names) / columns) - 1) + 8
+
+
+def _place(ax: Axes, start: float, floor: float, span: float, height: float) -> None:
     """Fit the axes into their column, leaving room for ticks, labels, a title and end labels."""
     beyond = [
         _width(text.get_text()) + 14
@@ -112,12 +146,15 @@ def _place(ax: Axes, start: float, span: float, height: float) -> None:
         if text.get_transform() is ax.transAxes and text.get_position()[0] > 1
     ]
     right = min(max(beyond, default=24), span / 3)
-    top = 32 if ax.get_title("left") or ax.get_legend() else 12
+    top = 32.0 if ax.get_title("left") or ax.get_legend() else 12
+    if span == NARROW and ax.figure.bbox.width == NARROW:
+        top += _fold_legend(ax)
     left = bottom = 12.0
     if ax.axison:
         left = min(max(map(_width, _tick_labels(ax.yaxis))) + 40, span / 2)
         bottom = 52 + 17 * max(text.count("\n") for text in _tick_labels(ax.xaxis))
     wide, tall = span - left - right, height - top - bottom
-    ax.set_position(((start + left) / WIDTH, bottom / height, wide / WIDTH, tall / height))
+    across, up = ax.figure.bbox.size
+    ax.set_position(((start + left) / across, (floor + bottom) / up, wide / across, tall / up))
     ax.xaxis.set_label_coords(0.5, (22 - bottom) / tall)
     ax.yaxis.set_label_coords((22 - left) / wide, 0.5)

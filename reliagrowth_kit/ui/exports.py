@@ -10,11 +10,11 @@ from html import escape
 from importlib.resources import files
 from typing import Any
 
-from reliagrowth_kit import __version__, records
+from reliagrowth_kit import __version__, _formulas, records
 from reliagrowth_kit.ui import blocks, summary
 from reliagrowth_kit.ui.blocks import Block, Code, Download, Figure, Note, Table
 from reliagrowth_kit.ui.canvas import Canvas
-from reliagrowth_kit.ui.spec import Run, Spec
+from reliagrowth_kit.ui.spec import CASE_NAME, Run, Spec
 
 
 def stylesheet() -> str:
@@ -27,8 +27,8 @@ def to_csv(table: Table) -> bytes:
     """Write a table for a spreadsheet, which must not take any text for a formula."""
 
     def inert(cell: Any) -> Any:
-        if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")):
-            return f"'{cell}"
+        if isinstance(cell, str):
+            return _formulas.inert(cell)
         return "" if blocks.is_missing(cell) else cell
 
     columns = table.columns()
@@ -38,9 +38,14 @@ def to_csv(table: Table) -> bytes:
     return text.getvalue().encode("utf-8-sig")  # the mark tells Excel that it is UTF-8
 
 
-def downloads(name: str, shown: Sequence[Block]) -> list[Download]:
+def file_stem(spec: Spec, run: Run, part: str = "") -> str:
+    """Name a file after the case, or failing that after the model."""
+    name = re.sub(r"\W+", "-", run.values[CASE_NAME.name])[:60].strip("-") or spec.model
+    return "-".join([name, *re.findall(r"\w+", part.lower())])
+
+
+def downloads(stem: str, shown: Sequence[Block]) -> list[Download]:
     """Return every figure and table of a view as files."""
-    stem = re.sub(r"\W+", "-", name.lower()).strip("-")
     figures = [block for block in shown if isinstance(block, Figure)]
     tables = [block for block in shown if isinstance(block, Table)]
     found = []
@@ -54,9 +59,14 @@ def downloads(name: str, shown: Sequence[Block]) -> list[Download]:
 
 def report(spec: Spec, run: Run, views: Mapping[str, Sequence[Block]]) -> str:
     """Write one HTML file that needs nothing else: answer, inputs, assumptions, figures, code."""
-    applying = [control for control in spec.controls.values() if control.applies(run.values)]
+    applying = [
+        control
+        for name, control in spec.controls.items()
+        if control.applies(run.values)
+        and not (name in spec.optional and run.values[name] == control.default)
+    ]
     inputs = {
-        "Input": [control.title for control in applying],
+        "Input": [control.titled(run.values) for control in applying],
         "Value": [summary.value_text(control, run.values[control.name]) for control in applying],
     }
     sections = {
@@ -66,7 +76,7 @@ def report(spec: Spec, run: Run, views: Mapping[str, Sequence[Block]]) -> str:
         "Code": Code(spec.code(run.values)).html(),
     }
     body = "".join(f"<h2>{escape(title)}</h2>{html}" for title, html in sections.items() if html)
-    title = escape(spec.title)
+    title = escape(": ".join(filter(None, [run.values[CASE_NAME.name].strip(), spec.title])))
     return (
         f'<!DOCTYPE html><html lang="en"><head><meta charset="utf-8"><title>{title}</title>'
         f'{stylesheet()}</head><body class="rg-page rg-report"><h1>{title}</h1>'

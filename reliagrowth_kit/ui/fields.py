@@ -6,7 +6,7 @@ boxes and sliders that show it are made when the field first comes into sight.
 
 from __future__ import annotations
 
-import re
+import copy
 from collections.abc import Callable
 from contextlib import suppress
 from html import escape
@@ -17,8 +17,9 @@ import ipywidgets as w
 import traitlets
 
 from reliagrowth_kit._checks import InputError
-from reliagrowth_kit.ui import parts
-from reliagrowth_kit.ui.controls import Values, number_or_text
+from reliagrowth_kit._words import typed
+from reliagrowth_kit.ui import parts, typed_text
+from reliagrowth_kit.ui.controls import Values
 
 _MOST_SLIDERS = 60
 
@@ -28,7 +29,8 @@ class Field(w.Box):
 
     value = traitlets.Any()
     change: Callable[[Values], None]  # sets several of the page's values at once
-    sliding = False  # whether a slider is setting the value, when every message counts
+    source: Any = None  # the part that is setting the value at this moment
+    _titled: Any = None  # the part that shows the control's label
 
     def __init__(self, control: Any, values: Values, refuse: Callable[[str], None]) -> None:
         classes = ("rg-field", f"rg-field-{control.name}")
@@ -36,6 +38,10 @@ class Field(w.Box):
         self.control, self.value = control, values[control.name]
         self._values, self._refuse = values, refuse
         self._built = self._showing = False
+
+    @property
+    def sliding(self) -> bool:
+        return isinstance(self.source, w.IntSlider)
 
     def follow(self, value: Any, values: Values) -> None:
         """Take a value, and those of the whole page, which may hide the field or move its range."""
@@ -49,6 +55,7 @@ class Field(w.Box):
             self._built = True
             self.children = self._build()
         if applies:
+            self._retitle()
             self._showing = True
             try:
                 with suppress(InputError):  # the banner has it; the parts keep what was typed
@@ -67,28 +74,73 @@ class Field(w.Box):
 
         def changed(change: Any) -> None:
             if not self._showing:
-                self.sliding = isinstance(widget, w.IntSlider)
-                self.value = to_value(change.new)
-                self.sliding = False
+                self.source = widget
+                try:
+                    self.value = to_value(change.new)
+                finally:
+                    self.source = None
 
         widget.observe(changed, "value")
         return widget
 
     def _labelled(self, kind: Any, *classes: str, **traits: Any) -> Any:
-        control = self.control
-        return parts.make(kind, *classes, description=control.title, tooltip=control.tip, **traits)
+        title, tip = self.control.titled(self._values), self.control.tip
+        self._titled = parts.make(kind, *classes, description=title, tooltip=tip, **traits)
+        return self._titled
 
     def _heading(self) -> Any:
-        tip, title = escape(self.control.tip), escape(self.control.title)
-        return parts.make(w.HTML, "rg-label", value=f'<span title="{tip}">{title}</span>')
+        self._titled = parts.make(w.HTML, "rg-label", value=self._heading_html())
+        return self._titled
+
+    def _heading_html(self) -> str:
+        tip, title = escape(self.control.tip), escape(self.control.titled(self._values))
+        return f'<span title="{tip}">{title}</span>'
+
+    def _retitle(self) -> None:
+        if isinstance(self._titled, w.HTML):
+            self._titled.value = self._heading_html()
+        elif self._titled:
+            self._titled.description = self.control.titled(self._values)
 
 
-class _Sliding(Field):
-    """Sliders count their stops, so that one kind serves linear, log and whole ranges."""
+class _Handle:
+    """A slider that counts its stops, so that one kind serves linear, log and whole ranges."""
 
-    _ends: tuple[float, float] | None = None
-    _stops: list[float]
+    def __init__(self, field: Field, to_value: Callable[[float], Any], **traits: Any) -> None:
+        self._field, self._stops = field, list[float]()
+        self._placed: tuple[float, tuple[float, float]] | None = None
+        slider = parts.make(w.IntSlider, readout=False, tooltip=field.control.tip, **traits)
+        self.widget = field._watch(slider, lambda position: to_value(self._stops[position]))
 
+    def place(self, x: float, values: Values) -> None:
+        control, before = self._field.control, self._placed
+        self._placed = x, control.ends(values)
+        if self._placed == before:
+            return
+        if not (self._field.sliding and before and before[1] == self._placed[1]):
+            self._stops = control.stops_around(x, values)
+        stops = self._stops
+        # Two messages, in this order: else the browser clamps to the old range, and reports that.
+        self.widget.max = len(stops) - 1
+        self.widget.value = min(range(len(stops)), key=lambda i: abs(stops[i] - x))
+
+
+class _Numeric(Field):
+    """A field with boxes for numbers. They are text boxes, since the browser's own drop keys."""
+
+    def _box(self, to_value: Callable[[Any], Any], tip: str) -> Any:
+        box = parts.make(w.Text, "rg-digits", continuous_update=False, tooltip=tip)
+        return self._watch(box, lambda text: to_value(self._read(text)))
+
+    def _read(self, text: str) -> float | str:
+        return typed_text.number(text, self.control.unit_for(self._values))
+
+    def _last(self) -> Any:
+        """Return the value as it last was well formed."""
+        return copy.deepcopy(self._values[self.control.name])
+
+
+class _Sliding(_Numeric):
     @property
     def min(self) -> float:
         return self.control.ends(self._values)[0]
@@ -97,70 +149,57 @@ class _Sliding(Field):
     def max(self) -> float:
         return self.control.ends(self._values)[1]
 
-    def _slider(self, to_value: Callable[[float], Any]) -> Any:
-        slider = parts.make(w.IntSlider, readout=False, tooltip=self.control.tip)
-        return self._watch(slider, lambda position: to_value(self._stops[position]))
-
-    def _place(self, slider: Any, typed: Any, x: float) -> None:
-        typed.value = x
-        if (ends := self.control.ends(self._values)) != self._ends:
-            self._ends, self._stops = ends, self.control.stops(self._values)
-        stops = self._stops
-        # Two messages, in this order: else the browser clamps to the old range, and reports that.
-        slider.max = len(stops) - 1
-        slider.value = min(range(len(stops)), key=lambda i: abs(stops[i] - x))
-
 
 class NumberField(_Sliding):
     def _build(self) -> list[Any]:
-        self._input = self._watch(self._labelled(w.FloatText, "rg-number"))
-        self._handle = self._slider(lambda x: x)
-        return [self._input, self._handle]
+        box = self._labelled(w.Text, "rg-number", "rg-digits", continuous_update=False)
+        self._input = self._watch(box, self._read)
+        self._handle = _Handle(self, lambda x: x)
+        return [self._input, self._handle.widget]
 
     def _show(self, value: float) -> None:
-        self._place(self._handle, self._input, value)
+        self._input.value = typed(value)
+        self._handle.place(value, self._values)
 
 
 class NumbersField(_Sliding):
     def _build(self) -> list[Any]:
-        self._rows: list[Any] = []
+        self._rows: list[tuple[Any, _Handle, Any]] = []
         self._top = self._heading()
         return [self._top]
 
-    def _row(self, index: int) -> Any:
-        def typed(x: float) -> list[float]:
-            return [*self.value[:index], x, *self.value[index + 1 :]]
+    def _row(self, index: int) -> tuple[Any, _Handle, Any]:
+        def edited(x: Any) -> list[Any]:
+            entries = list(self.value) if isinstance(self.value, list) else self._last()
+            return [*entries[:index], x, *entries[index + 1 :]]
 
         name = self.control.entry.format(index + 1)
-        number = parts.make(w.FloatText, tooltip=self.control.tip)
-        slider = self._slider(lambda x: self.control.moved(list(self.value), index, x))
-        slider.description = name
-        return parts.box("rg-entry", [slider, self._watch(number, typed)])
+        box = self._box(edited, self.control.tip)
+        handle = _Handle(
+            self, lambda x: self.control.moved(self._last(), index, x), description=name
+        )
+        return parts.box("rg-entry", [handle.widget, box]), handle, box
 
     def _show(self, value: list[float]) -> None:
         shown = value[:_MOST_SLIDERS]
         self._rows += [self._row(index) for index in range(len(self._rows), len(shown))]
-        for row, x in zip(self._rows, shown, strict=False):
-            self._place(row.children[0], row.children[1], x)
-        self.children = [self._top, *self._rows[: len(shown)]]
+        for (_, handle, box), x in zip(self._rows, shown, strict=False):
+            box.value = typed(x)
+            handle.place(x, self._values)
+        self.children = [self._top, *(row for row, _, _ in self._rows[: len(shown)])]
 
 
 class NumberListField(Field):
     def _build(self) -> list[Any]:
         text = self._labelled(w.Textarea, "rg-above", continuous_update=False, rows=3)
-        self._input = self._watch(text, _numbers_in)
+        self._input = self._watch(text, typed_text.numbers)
         return [self._input]
 
     def _show(self, value: list[float]) -> None:
-        if _numbers_in(self._input.value) != value:
-            self._input.value = ", ".join(f"{x:.12g}" for x in value)
+        self._input.value = "; ".join(map(typed, value))
 
 
-def _numbers_in(text: str) -> list[float | str]:
-    return [number_or_text(word) for word in re.split(r"[\s,;]+", text) if word]
-
-
-class MatrixField(Field):
+class MatrixField(_Numeric):
     def _build(self) -> list[Any]:
         self._cells: dict[tuple[int, int], Any] = {}
         self._shape: list[int] = []
@@ -168,14 +207,14 @@ class MatrixField(Field):
         return [self._top]
 
     def _cell(self, i: int, j: int) -> Any:
-        def edited(x: float) -> list[list[float]]:
-            rows = [list(row) for row in self.value]
+        def edited(x: Any) -> list[list[Any]]:
+            rows = copy.deepcopy(self.value) if isinstance(self.value, list) else self._last()
             rows[i][j] = x
             return rows
 
         if (i, j) not in self._cells:
             tip = f"{self.control.row.format(i + 1)}, {self.control.column.format(j + 1)}"
-            self._cells[i, j] = self._watch(parts.make(w.FloatText, tooltip=tip), edited)
+            self._cells[i, j] = self._box(edited, tip)
         return self._cells[i, j]
 
     def _show(self, value: list[list[float]]) -> None:
@@ -189,7 +228,7 @@ class MatrixField(Field):
             self.children = [self._top, *(parts.box("rg-cells", line) for line in lines)]
         for i, row in enumerate(value):
             for j, x in enumerate(row):
-                self._cell(i, j).value = x
+                self._cell(i, j).value = typed(x)
 
 
 class ChoiceField(Field):
@@ -225,6 +264,13 @@ class TextField(Field):
         return [self._input]
 
 
+class NameField(Field):
+    def _build(self) -> list[Any]:
+        traits = {"placeholder": self.control.label, "tooltip": self.control.tip}
+        self._input = self._watch(parts.make(w.Text, continuous_update=False, **traits))
+        return [self._input]
+
+
 class StepsField(Field):
     def _build(self) -> list[Any]:
         def adding(step: str, text: str) -> Any:
@@ -232,8 +278,8 @@ class StepsField(Field):
 
         buttons = [adding(step, text) for step, text in self.control.options.items()]
         if self.control.undo:
-            undo = parts.button("Undo", "Take back the last", lambda: self._set(self.value[:-1]))
-            buttons.append(undo)
+            tip = "Remove the last step"
+            buttons.append(parts.button("Take off the last", tip, lambda: self._set(self.value[:-1])))
         self._history = parts.make(w.HTML, "rg-understood")
         return [self._heading(), parts.box("rg-row", buttons), self._history]
 

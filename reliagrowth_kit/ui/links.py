@@ -2,22 +2,35 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping
 from html import escape
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import quote, urlencode, urlsplit
 
 from reliagrowth_kit import _catalog
-from reliagrowth_kit.ui import scenario
 from reliagrowth_kit.ui.address import folder
 
 MAX_LENGTH = 8_000  # common proxies refuse a longer request line
+BLANK = " "  # stands for empty text, since a hub's redirect drops a key with no value
 
 
-def url(model: str, values: Mapping[str, Any]) -> str:
-    """Return the address of a model's page with these values. It never holds a token."""
+def url(model: str, values: Mapping[str, Any], version: int) -> str:
+    """Return the address of a model's page: text as it is, other values as JSON, and no token."""
+    pairs = {
+        name: (value or BLANK) if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
+        for name, value in values.items()
+    }
     notebook = _catalog.models().get(model, f"{model}.ipynb")
-    return f"{folder()}{notebook}?{scenario.to_query(values)}"
+    return f"{folder()}{notebook}?{urlencode({'v': version, **pairs}, quote_via=quote)}"
+
+
+def handover(text: str, model: str, values: Mapping[str, Any], version: int) -> str:
+    """Return a link to another page. What is too long for an address goes through `page.js`."""
+    parcel = json.dumps({"version": version, "values": dict(values)})
+    if len(parcel) < MAX_LENGTH and len(address := url(model, values, version)) <= MAX_LENGTH:
+        return anchor(text, address)
+    return anchor(text, url(model, {"parcel": "none"}, version), attributes=f' data-parcel="{escape(parcel)}"')
 
 
 def anchor(text: str, address: str, *, local: bool = True, attributes: str = "") -> str:
@@ -39,6 +52,5 @@ def copyable(name: str, address: str, *, local: bool) -> str:
     opener = anchor(f"Open {name}", address, local=local)
     if len(address) > MAX_LENGTH:
         return opener
-    copy = "navigator.clipboard.writeText(this.href); this.textContent = 'Copied'; return false"
-    copier = anchor(f"Copy {name}", address, local=local, attributes=f' onclick="{copy}"')
-    return f'<pre class="rg-code rg-address">{escape(address)}</pre>{copier}{opener}'
+    copier = anchor(f"Copy {name}", address, local=local, attributes=" data-copy")
+    return f'<pre class="rg-code rg-address" tabindex="0">{escape(address)}</pre>{copier}{opener}'

@@ -1,29 +1,34 @@
-"""A live page: it holds the values, runs the model when they change, and shows what came of it."""
+"""A live page: it runs the model when a value changes, and shows what came of it."""
 
 from __future__ import annotations
 
 import copy
+import json
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import Any
+from urllib.parse import parse_qsl
 
 import ipywidgets as w
 
 from reliagrowth_kit import _checks
 from reliagrowth_kit._checks import InputError
 from reliagrowth_kit._results import Progress
-from reliagrowth_kit.ui import exports, links, parts, scenario, sharing, summary, whatif
+from reliagrowth_kit.ui import canvas, exports, parts, scenario, sharing, summary, whatif, work
 from reliagrowth_kit.ui.blocks import Block, Download, Figure, Note, Table
+from reliagrowth_kit.ui.bridge import Bridge
 from reliagrowth_kit.ui.controls import Action, Values
-from reliagrowth_kit.ui.fields import Field
-from reliagrowth_kit.ui.panel import FIELDS, Panel, Section, Toolbar
-from reliagrowth_kit.ui.spec import Run, Spec, View
+from reliagrowth_kit.ui.panel import Panel, Section, Toolbar, field_for
+from reliagrowth_kit.ui.spec import CASE_NAME, Offer, Run, Spec, View
 from reliagrowth_kit.ui.stage import Stage
+from reliagrowth_kit.ui.work import Moment, Work
 
 __all__ = ["Page"]
+
+_WAY_BACK = "Undo takes it back."
 
 
 class Page:
@@ -38,23 +43,29 @@ class Page:
     controls
         Name -> widget with a ``value``.
     error
-        What the banner says, or None.
+        The banner's complaint, with the parameter's name in it, or None.
     fault
         The exception behind the banner, if it was the kit's fault and not the input's.
+    notice
+        What the last action changed beyond what was asked, or "".
     """
 
     def __init__(self, spec: Spec, /, **settings: Any) -> None:
         self._spec = spec
         self._full = replace(spec, views=[*spec.views, whatif.view(spec), *sharing.views(spec)])
         self._views = {view.title: view for view in self._full.views}
-        self._entered = self._clean = self._own = self._full.defaults()
-        self._run: Run | None = None
-        self._baseline: Run | None = None
+        self._view = spec.views[0]
+        self._work = Work(self._full)
         self._jobs: dict[str, tuple[list[Any], Any]] = {}
         self._shown: tuple[str, list[Block]] = ("", [])
-        self._stale = self._stale_view = self._syncing = False
+        self._drawn: Run | None = None  # the run that the visible view is true to
+        self._typed: set[str] = set()  # the controls whose values the user gave
+        self._picked: tuple[str, Values] = ("", {})  # the last preset chosen, as it came out
+        self._offers: dict[str, Callable[[], object]] = {}
+        self._width = canvas.WIDTH
         self.error: str | None = None
         self.fault: Exception | None = None
+        self.notice = ""
         self._build()
         self._open(settings)
 
@@ -66,13 +77,28 @@ class Page:
     @property
     def answer(self) -> str:
         """That result in words."""
-        answer = self._current().answer
-        return f"{answer.headline} {answer.detail}"
+        return summary.answer_text(self._current().answer)
+
+    @property
+    def conflict(self) -> str | None:
+        """The sentence that leads the answer if the record contradicts the prior, or None."""
+        return self._current().answer.conflict
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """All the sentences under the answer."""
+        return summary.cautions(self._spec, self._current())
+
+    @property
+    def offers(self) -> tuple[str, ...]:
+        """The labels of the buttons under the answer, which `accept` takes."""
+        return tuple(self._offers)
 
     @property
     def values(self) -> Values:
         """A copy of the controls' values, by name."""
-        return copy.deepcopy({name: self._entered[name] for name in self._spec.controls})
+        entered = self._work.entered
+        return copy.deepcopy({name: entered[name] for name in self._spec.controls})
 
     @property
     def tabs(self) -> tuple[str, ...]:
@@ -86,39 +112,63 @@ class Page:
         """Change some controls, and redraw once."""
         for name in changes:
             _checks.choice("a control's name", name, self._fields)
-        with self._banner():
-            self._stale = True
-            before, self._entered = self._entered, {**self._entered, **changes}
-            self._entered = self._clean = self._full.changed(before, changes)
-            self._run, self._stale = self._full.run(self._clean), False
-            self._draw()
+        before = self._work.values
+        with self._changing():
+            self._work.enter(changes)
+            now = self._work.values
+            moved = {name for name in self._spec.controls if now[name] != before[name]}
+            overwritten = sorted(moved & self._typed - changes.keys())
+            self._typed = self._typed - moved | moved & changes.keys()
+            if words := summary.changes(self._spec, before, now, overwritten):
+                self.notice = f"That also changed what you had set: {words}. {_WAY_BACK}"
 
     def preset(self, name: str) -> None:
-        """Load one of the `presets`."""
-        self.set(**self._preset(_checks.choice("preset", name, self.presets)))
+        """Load one of the `presets`, whole. The page's own menu keeps the user's record."""
+        values = self._spec.preset(_checks.choice("preset", name, self.presets))
+        with self._changing():
+            self._take(values)
 
     def reset(self) -> None:
         """Return to the opening example, and drop the pin."""
-        self._baseline = None
-        self.set(**self._full.defaults())
+        with self._changing():
+            self._work.baseline = None
+            self._take(self._full.defaults())
 
     def pin(self, pinned: bool = True) -> None:
         """Keep the present result as the baseline, or drop the baseline."""
-        self._baseline = self._run if pinned else None
-        self.set()
+        with self._changing():
+            self._work.baseline = self._work.run if pinned else None
+
+    def undo(self) -> None:
+        """Take back the last change, whatever it was."""
+        with self._updating():
+            self._work.undo()
+
+    def redo(self) -> None:
+        """Make again the change that `undo` took back."""
+        with self._updating():
+            self._work.redo()
+
+    def accept(self, offer: str) -> None:
+        """Press one of the `offers`."""
+        self._offers[_checks.choice("offer", offer, self.offers)]()
 
     def show(self, tab: str) -> None:
         """Turn to one of the `tabs`."""
-        self._stage.tabs.value = _checks.choice("tab", tab, self.tabs)
+        titles = {old: view for view in self._full.views for old in view.formerly} | self._views
+        self._view = titles[_checks.choice("tab", tab, titles)]
+        with self._banner():
+            self._draw()
+            self._work.compute()  # the complaint stays, on every tab
 
     def start(self) -> None:
         """Press the button that starts the visible tab's slow work, if it has one."""
-        if self._view().offers_job(self._clean):
-            self._slowly(partial(self._work, self._view()))
+        if self._view.offers_job(self._work.values):
+            self._slowly(self._do_job)
 
     def link(self) -> str:
         """Return the address that reopens the page as it is."""
-        return links.url(self._spec.model, self._spec.clean(self._current().values))
+        return sharing.link(self._spec, self._current())
 
     def save(self) -> str:
         """Return the text of a scenario file."""
@@ -127,15 +177,16 @@ class Page:
     def load(self, content: str | bytes, name: str = "The scenario") -> None:
         """Take the content of a scenario file. If it is refused, nothing changes."""
         with self._banner(f"{name} was not loaded: "):
-            values, pinned = scenario.loads(self._spec, content)
-            self._spec.run(values)
-            self._baseline = self._full.run({**self._clean, **pinned}) if pinned else None
+            moment = self._stored(content)
+            self._full.run(moment.values)
+            if moment.pinned:
+                self._full.run(moment.pinned)
         if not self.error:
-            self.set(**values)
+            self._go_to(moment)
 
     def report(self, progress: Progress | None = None) -> str:
         """Return a one-file HTML report, with slow work only where it has been started."""
-        shown = {}
+        shown, tell = {}, _checks.progress(progress)
         for done, view in enumerate(views := self._full.views[:-2], 1):
             run = self._current(view)
             try:
@@ -144,8 +195,7 @@ class Page:
                 blocks = [Note(str(error), caution=True)]
             if run.job is not None or not view.job or _has_content(blocks):
                 shown[view.title] = blocks
-            if progress:
-                progress(0.8 * done / len(views))
+            tell(0.8 * done / len(views))
         return exports.report(self._spec, self._current(), shown)
 
     def code(self) -> str:
@@ -159,9 +209,11 @@ class Page:
     def __repr__(self) -> str:
         return f"<Page {self._spec.model}: {self.error or self.answer}>"
 
+    # Making the page
+
     def _build(self) -> None:
         self._fields = {
-            name: FIELDS.get(type(control), Field)(control, self._clean, self._refuse)
+            name: field_for(control)(control, self._work.values, self._refuse)
             for name, control in self._full.controls.items()
         }
         for name, field in self._fields.items():
@@ -171,11 +223,11 @@ class Page:
         panel = partial(Panel, made=self._fields, act=self._act)
         self._sections = [Section(group, panel(group.controls)) for group in self._spec.groups]
         self._panels = {title: panel(view.controls) for title, view in self._views.items()}
-        self._toolbar = Toolbar(self.presets, self._chosen, self.reset, self.pin)
-        self._stage = Stage(self.tabs)
-        self._stage.tabs.observe(lambda _: self._turned(), "value")
-        self._starter = parts.button("", "This may take some seconds", self.start)
-        self._starter.add_class("rg-start")
+        actions = {"Reset": self.reset, "Undo": self.undo, "Redo": self.redo}
+        actions["Pin"] = lambda: self.pin(not self._work.baseline)
+        self._toolbar = Toolbar(self.presets, self._chosen, self._fields[CASE_NAME.name], actions)
+        self._stage = Stage(self._full.views, self.show)
+        self._starter = parts.button("", "This may take some seconds", self.start, "rg-start")
         self._downloader = parts.button(
             "Download figures and tables", "As SVG, PNG and CSV", partial(self._slowly, self._files)
         )
@@ -184,11 +236,13 @@ class Page:
             loader.add_class("rg-scenario"),
             parts.button("Write the report", "One HTML file", partial(self._slowly, self._report)),
         ]
-        left = parts.box("rg-controls", [self._toolbar.widget, *(s.widget for s in self._sections)])
-        style = parts.make(w.HTML, "rg-hidden", value=exports.stylesheet())
+        requests = (self._restore, self._receive, self._try, self._resize, self._refuse)
+        self._bridge = Bridge({request.__name__[1:]: request for request in requests})
+        left = parts.box("rg-controls", [*self._toolbar.widgets, *(s.widget for s in self._sections)])
+        children = [self._bridge.style, left, self._stage.widget, *self._bridge.widgets]
         # The last two classes keep MathJax from reading a user's dollar signs as a formula.
         classes = ("rg-page", "tex2jax_ignore", "mathjax_ignore")
-        self.widget = parts.make(w.Box, *classes, children=[style, left, self._stage.widget])
+        self.widget = parts.make(w.Box, *classes, children=children)
 
     def _open(self, settings: Values) -> None:
         """Open on the given settings and those in the page's address, or failing that say why."""
@@ -198,133 +252,220 @@ class Page:
         except InputError as error:
             refusal = f"The link was not used, so this is the opening example: {error}"
         self.set(**{**settings, **linked})
-        if self._run is None:
-            self._run, refusal = self._full.run(self._full.defaults()), refusal or self.error
-            self._turned()
+        if self._work.run is None:
+            self._work.run = self._full.run(self._full.defaults())
+            self.show(self._view.title)
+        self._work.past.clear()
         if refusal:
             self._refuse(refusal)
+
+    # Bringing it up to date
+
+    @contextmanager
+    def _changing(self) -> Iterator[None]:
+        """Change the work as one step of Undo. A drag is one step, and so is a run of typing."""
+        parts_in_use = (field.source for field in self._fields.values())
+        gesture = next((x for x in parts_in_use if getattr(x, "continuous_update", False)), None)
+        with self._updating(), self._work.step(gesture):
+            yield
+
+    @contextmanager
+    def _updating(self) -> Iterator[None]:
+        with self._banner():
+            yield
+            self._work.compute()
+            self._draw()
 
     @contextmanager
     def _banner(self, opening: str = "") -> Iterator[None]:
         """Do some work, put whatever goes wrong in the banner, and bring the widgets up to date."""
-        self.error = self.fault = None
+        self.error = self.fault = shown = None
+        self.notice, self._offers = "", {}
         self._stage.busy(not any(field.sliding for field in self._fields.values()))
         try:
             try:
                 yield
             finally:
                 self._sync()
+            offers = self._current().answer.offers
         except InputError as error:
-            self.error = opening + summary.complaint(self._spec, str(error))
+            told, shown, offers = summary.complaint(self._spec, error, self._work.entered)
+            self.error, shown, offers = opening + told, opening + shown, [] if opening else offers
         except Exception as error:
-            self.fault = error
+            self.fault, offers = error, []
             self.error = f"The kit failed on these settings ({type(error).__name__}: {error})."
-        stale_view = self._stale or self._stale_view
-        self._stage.complain(self.error, stale_answer=self._stale, stale_view=stale_view)
+        self._offers |= {offer.label: partial(self._accept, offer) for offer in offers}
+        self._stage.suggest(self._offers)
+        stale = self._work.stale
+        stale_view = stale or self._drawn is not self._work.run
+        self._stage.tell(shown or self.error, self.notice, stale_answer=stale, stale_view=stale_view)
         self._stage.busy(False)
+
+    def _sync(self) -> None:
+        now, view = self._work, self._view
+        for name, value in now.entered.items():
+            self._fields[name].follow(value, now.values)
+        for section in self._sections:
+            section.refresh(now.values)
+        self._stage.tabs.select(view)
+        tools = self._panels[view.title].widgets(now.values)
+        self._starter.description = view.job.label if view.job else ""
+        starter = [self._starter] if view.offers_job(now.values) else []
+        self._stage.tools.children = [*tools, *starter]
+        foot = [self._downloader] if _has_content(self._shown[1]) else []
+        self._stage.foot.children = self._keepers if view.title == sharing.SHARE else foot
+        picked = self._picked[0] if self._picked[1] == now.values else ""
+        self._toolbar.refresh(
+            picked or work.preset_of(self._spec, now.values),
+            pinned=now.baseline is not None,
+            undo=bool(now.past or now.malformed),
+            redo=bool(now.future),
+        )
+        if now.run:
+            run = self._current()
+            pending = {name: x for name, x in now.values.items() if x != run.values[name]}
+            filename = f"{exports.file_stem(self._spec, run)}.json"
+            self._bridge.publish(sharing.stored(self._spec, run), pending, view.title, filename)
+
+    def _current(self, view: View | None = None) -> Run:
+        """Return the last possible run, with the baseline and what the view's job gave for it."""
+        assert self._work.run
+        needs, outcome = self._jobs.get(view.title if view else "", ([], None))
+        fresh = view and outcome is not None and needs == self._needs(view)
+        return replace(self._work.run, baseline=self._work.baseline, job=outcome if fresh else None)
+
+    def _needs(self, view: View) -> list[Any]:
+        assert view.job and self._work.run
+        own = [control.name for control in view.controls if not isinstance(control, Action)]
+        names = [*self._spec.controls, *own] if view.job.needs is None else view.job.needs
+        return [self._work.run.values[name] for name in names if name != CASE_NAME.name]
+
+    def _draw(self) -> None:
+        title, run = self._view.title, self._current(self._view)
+        self._drawn = None
+        if title != self._shown[0]:  # if the new view fails, the old one must not stay
+            self._shown = title, []
+        try:
+            blocks = list(self._view.show(run))
+            self._stage.draw(title, blocks, self._width)
+        except Exception:
+            if not self._shown[1]:
+                self._stage.draw(title, [], self._width)
+            raise
+        finally:  # sent with the figure, it costs the browser no frame of its own
+            self._stage.answer.value = summary.answer_html(self._spec, run)
+        self._shown, self._drawn = (title, blocks), self._work.run
+
+    # What the widgets ask for
+
+    def _moved(self, name: str, change: Any) -> None:
+        if change["new"] is not self._work.entered[name]:  # else it is `_sync` that set it
+            self.set(**{name: change["new"]})
+
+    def _take(self, values: Values) -> None:
+        self._work.enter(values)
+        self._typed &= self._spec.data
+
+    def _chosen(self, preset: str) -> None:
+        before = self._work.values
+        if not preset:  # the last settings that were no preset
+            own = (m for m in reversed(self._work.past) if not work.preset_of(self._spec, m.values))
+            self._go_to(Moment(next(own, self._work.moment).values, self._work.moment.pinned))
+            return
+        with self._changing():
+            self._take(work.chosen(self._spec, preset, before))
+            self._picked = preset, self._work.values
+            self._mind_the_record(before)
+
+    def _mind_the_record(self, before: Values) -> None:
+        data, now = self._spec.data, self._work.values
+        if not work.preset_of(self._spec, before, data) and any(before[x] != now[x] for x in data):
+            self.notice = "This example has data of its own. Undo brings yours back."
+
+    def _accept(self, offer: Offer) -> None:
+        before = self._work.values
+        with self._changing():
+            self._work.enter(offer.change() if callable(offer.change) else offer.change)
+            if words := summary.changes(self._spec, before, self._work.values):
+                self.notice = f"Changed: {words}. {_WAY_BACK}"
+
+    def _act(self, action: Action) -> None:
+        changes, values = {}, self._work.values
+        with self._banner():
+            run = self._full.run(values) if self._work.stale else self._current()
+            changes = action.change(values, run.result)
+        if not self.error:
+            self.set(**changes)
+
+    def _stored(self, content: str | bytes) -> Moment:
+        values, pinned = scenario.loads(self._spec, content)
+        now = self._work.values  # for the controls of the tabs that every page has
+        return Moment({**now, **values}, pinned and {**now, **pinned})
+
+    def _go_to(self, moment: Moment) -> None:
+        with self._changing():
+            self._work.go_to(moment)
+            self._typed = {n for n, c in self._spec.controls.items() if moment.values[n] != c.default}
+
+    def _uploaded(self, name: str, content: bytes) -> None:
+        self.load(content, _checks.brief(name))
+
+    def _slowly(self, task: Callable[[Progress], None]) -> None:
+        if not self._work.stale:
+            with self._banner(), self._stage.working() as progress:
+                task(progress)
+
+    def _do_job(self, progress: Progress) -> None:
+        view, run = self._view, self._work.run
+        assert view.job and run
+        self._jobs[view.title] = self._needs(view), view.job.work(run, progress)
+        self._draw()
+
+    def _files(self, _: Progress) -> None:
+        title, blocks = self._shown
+        stem = exports.file_stem(self._spec, self._current(), title)
+        self._stage.hand_out(exports.downloads(stem, blocks))
+
+    def _report(self, progress: Progress) -> None:
+        filename = f"{exports.file_stem(self._spec, self._current())}.html"
+        self._stage.hand_out([Download("Save the report", filename, self.report(progress).encode())])
+
+    # What the script in the browser asks for
 
     def _refuse(self, message: str) -> None:
         with self._banner():
             raise InputError(message)
 
-    def _sync(self) -> None:
-        self._syncing = True
-        try:
-            for name, field in self._fields.items():
-                field.follow(self._entered[name], self._clean)
-        finally:
-            self._syncing = False
-        for section in self._sections:
-            section.refresh(self._clean)
-        view = self._view()
-        tools = self._panels[view.title].widgets(self._clean)
-        self._starter.description = view.job.label if view.job else ""
-        starter = [self._starter] if view.offers_job(self._clean) else []
-        self._stage.tools.children = [*tools, *starter]
-        foot = [self._downloader] if _has_content(self._shown[1]) else []
-        self._stage.foot.children = self._keepers if view.title == sharing.SHARE else foot
-        values = {name: self._clean[name] for name in self._spec.controls}
-        preset = next((name for name in self.presets if self._preset(name) == values), None)
-        self._own = self._own if preset else self._clean
-        self._toolbar.refresh(preset, pinned=self._baseline is not None)
-
-    def _preset(self, name: str) -> Values:
-        return {**self._spec.defaults(), **self._spec.presets[name]}
-
-    def _view(self) -> View:
-        return self._views[self._stage.tabs.value]
-
-    def _needs(self, view: View) -> list[Any]:
-        assert view.job and self._run
-        own = [control.name for control in view.controls if not isinstance(control, Action)]
-        names = [*self._spec.controls, *own] if view.job.needs is None else view.job.needs
-        return [self._run.values[name] for name in names]
-
-    def _current(self, view: View | None = None) -> Run:
-        """Return the last possible run, with the baseline and what the view's job gave for it."""
-        assert self._run
-        needs, outcome = self._jobs.get(view.title if view else "", ([], None))
-        fresh = view and outcome is not None and needs == self._needs(view)
-        return replace(self._run, baseline=self._baseline, job=outcome if fresh else None)
-
-    def _draw(self) -> None:
-        view = self._view()
-        run = self._current(view)
-        self._stale_view = True
-        if view.title != self._shown[0]:  # if the new view fails, the old one must not stay
-            self._shown = view.title, []
-        try:
-            blocks = list(view.show(run))
-            self._stage.draw(blocks)
-        except Exception:
-            if not self._shown[1]:
-                self._stage.draw([])
-            raise
-        finally:  # sent with the figure, it costs the browser no frame of its own
-            self._stage.answer.value = summary.answer_html(self._spec, run)
-        self._shown, self._stale_view = (view.title, blocks), False
-
-    def _moved(self, name: str, change: Any) -> None:
-        if not self._syncing:
-            self.set(**{name: change["new"]})
-
-    def _turned(self) -> None:
-        complaint = self._stale and self.error
-        with self._banner():
+    def _restore(self, stored: dict[str, Any], pending: Values, tab: str) -> None:
+        """Return to the work that the browser kept."""
+        opening = self._work.moment
+        self._view = self._views.get(tab, self._view)
+        with self._changing():
+            self._work.go_to(self._stored(json.dumps(stored)))
+            self._work.compute()
             self._draw()
-        if complaint:
-            self.set()
+            self._work.enter({name: x for name, x in pending.items() if name in self._fields})
+            if self._work.moment != opening:
+                self.notice = "Your work is as you left it."
+                self._offers["Start afresh"] = partial(self._go_to, opening)
 
-    def _chosen(self, preset: str | None) -> None:
-        self.set(**(self._preset(preset) if preset else self._own))
+    def _receive(self, values: Values, version: int) -> None:
+        """Take what another page hands over, when it is too long for a link."""
+        with self._changing():
+            self._work.enter(scenario.upgraded(self._spec, values, version))
 
-    def _uploaded(self, name: str, content: bytes) -> None:
-        self.load(content, _checks.brief(name))
+    def _try(self, query: str) -> None:
+        """Set up a lesson's what-if."""
+        asked, before = dict(parse_qsl(query)), self._work.values
+        self._view = self._views.get(asked.get("tab", ""), self._spec.views[0])
+        with self._changing():
+            self._take(self._spec.preset(asked.get("preset", self.presets[0])))
+            self._work.enter(scenario.from_query(self._spec, query))
+            self._mind_the_record(before)
 
-    def _act(self, action: Action) -> None:
-        changes = {}
-        with self._banner():
-            changes = action.change(self._clean, self._full.run(self._clean).result)
-        if not self.error:
-            self.set(**changes)
-
-    def _slowly(self, work: Callable[[Progress], None]) -> None:
-        if not self._stale:
-            with self._banner(), self._stage.working() as progress:
-                work(progress)
-
-    def _work(self, view: View, progress: Progress) -> None:
-        assert view.job and self._run
-        self._jobs[view.title] = self._needs(view), view.job.work(self._run, progress)
-        self._draw()
-
-    def _files(self, _: Progress) -> None:
-        title, blocks = self._shown
-        self._stage.offer(exports.downloads(f"{self._spec.model} {title}", blocks))
-
-    def _report(self, progress: Progress) -> None:
-        content = self.report(progress).encode()
-        self._stage.offer([Download("Save the report", f"{self._spec.model}.html", content)])
+    def _resize(self, narrow: bool) -> None:
+        self._width = canvas.NARROW if narrow else canvas.WIDTH
+        self.show(self._view.title)
 
 
 def _has_content(blocks: list[Block]) -> bool:

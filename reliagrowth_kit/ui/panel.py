@@ -11,9 +11,15 @@ import ipywidgets as w
 
 from reliagrowth_kit.ui import controls, data_fields, fields, parts
 from reliagrowth_kit.ui.controls import Action, Control, Values
-from reliagrowth_kit.ui.spec import Group
+from reliagrowth_kit.ui.spec import CASE_NAME, Group
 
-FIELDS: dict[type[Control], type[fields.Field]] = {
+_TOOLS = {
+    "Reset": "Back to the opening example",
+    "Pin": "Keep this scenario as a baseline, to see what a change does",
+    "Undo": "Take back the last change to the page",
+    "Redo": "Make again the change that was taken back",
+}
+_FIELDS: dict[type[Control], type[fields.Field]] = {
     controls.Number: fields.NumberField,
     controls.Numbers: fields.NumbersField,
     controls.NumberList: fields.NumberListField,
@@ -25,6 +31,13 @@ FIELDS: dict[type[Control], type[fields.Field]] = {
     controls.Record: data_fields.RecordField,
     controls.Sheet: data_fields.SheetField,
 }
+
+
+def field_for(control: Control) -> type[fields.Field]:
+    """Return the kind of widget that shows a control."""
+    if control is CASE_NAME:
+        return fields.NameField
+    return next((_FIELDS[kind] for kind in type(control).__mro__ if kind in _FIELDS), fields.Field)
 
 
 class Panel:
@@ -62,8 +75,7 @@ class Section:
         self._group, self._panel = group, panel
         self._open = not group.folded
         if group.folded:
-            self._heading = parts.button(group.title, "Show or hide these", self._fold)
-            self._heading.add_class("rg-fold")
+            self._heading = parts.button(group.title, "Show or hide these", self._fold, "rg-fold")
         else:
             self._heading = parts.make(w.HTML, "rg-heading", value=escape(group.title))
         self.widget = parts.box("rg-group")
@@ -80,26 +92,32 @@ class Section:
 
 
 class Toolbar:
-    """Presets, Reset and Pin. Choosing "Your own settings" brings them back after a preset."""
+    """Presets, the case's name, and the buttons that act on the whole page."""
 
     def __init__(
         self,
         presets: Sequence[str],
-        choose: Callable[[str | None], object],
-        reset: Callable[[], None],
-        pin: Callable[[bool], None],
+        choose: Callable[[str], object],
+        name: fields.Field,
+        actions: Mapping[str, Callable[[], object]],
     ) -> None:
-        self._preset: str | None = presets[0]
-        self._pinned = False
+        self._preset, self._name = presets[0], name
         options = [*zip(presets, presets, strict=True), ("Your own settings", "")]
         self._menu = parts.make(w.Dropdown, "rg-presets", options=options, tooltip="Presets")
-        self._menu.observe(lambda c: c.new == (self._preset or "") or choose(c.new), "value")
-        tip = "Keep this scenario as a baseline, to see what a change does"
-        self._pin = parts.button("Pin", tip, lambda: pin(not self._pinned))
-        again = parts.button("Reset", "Back to the opening example", reset)
-        self.widget = parts.box("rg-toolbar", [self._menu, again, self._pin])
+        self._menu.observe(lambda c: c.new == self._preset or choose(c.new), "value")
+        self._buttons = {
+            label: parts.button(label, tip, actions[label], f"rg-{label.lower()}")
+            for label, tip in _TOOLS.items()
+        }
+        reset, pin, undo, redo = self._buttons.values()
+        rows = [self._menu, reset, pin], [name, undo, redo]
+        self.widgets = [parts.box("rg-toolbar", row) for row in rows]
 
-    def refresh(self, preset: str | None, *, pinned: bool) -> None:
-        self._preset, self._pinned = preset, pinned
-        self._menu.value = preset or ""
-        self._pin.description = "Unpin" if pinned else "Pin"
+    def refresh(self, preset: str, *, pinned: bool, undo: bool, redo: bool) -> None:
+        self._preset = preset
+        self._menu.value = preset
+        self._name.refresh()
+        self._buttons["Pin"].description = "Unpin" if pinned else "Pin"
+        # Dimmed, not disabled: a button that is disabled under the keyboard loses the focus.
+        parts.toggle(self._buttons["Undo"], "rg-idle", not undo)
+        parts.toggle(self._buttons["Redo"], "rg-idle", not redo)

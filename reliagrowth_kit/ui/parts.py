@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from functools import cache
 from typing import Any
 
 import ipywidgets as w
 
 
-@cache
+_SHARED: dict[type, Any] = {}
+
+
 def shared(kind: type) -> Any:
     """Return the one Layout or Style of a kind; each more would cost the browser a message."""
-    return kind()
+    if kind not in _SHARED or _SHARED[kind].comm is None:  # `Widget.close_all` has closed it
+        _SHARED[kind] = kind()
+    return _SHARED[kind]
 
 
 def make(kind: Any, *classes: str, **traits: Any) -> Any:
@@ -26,8 +29,8 @@ def box(css: str, children: Iterable[Any] = ()) -> Any:
     return make(w.Box, css, children=tuple(children))
 
 
-def button(label: str, tip: str, click: Callable[[], object]) -> Any:
-    widget = make(w.Button, description=label, tooltip=tip)
+def button(label: str, tip: str, click: Callable[[], object], *classes: str) -> Any:
+    widget = make(w.Button, *classes, description=label, tooltip=tip)
     widget.on_click(lambda _: click())
     return widget
 

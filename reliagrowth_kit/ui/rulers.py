@@ -11,12 +11,30 @@ from html import escape
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.ticker import FixedFormatter, FuncFormatter, LogFormatter, NullFormatter
+from matplotlib.ticker import ScalarFormatter
 
 from reliagrowth_kit.ui import theme
 
 _TICK = 3.5  # points, like every length here
 _LINE = 12
 _FONT = "font: 10px 'DejaVu Sans', Verdana, sans-serif; white-space: pre"
+
+
+def make_plain(ax: Axes) -> None:
+    """Replace matplotlib's own ticks, which need an offset or math text, by the theme's."""
+    for axis in (ax.xaxis, ax.yaxis):
+        if isinstance(axis.get_major_formatter(), ScalarFormatter | LogFormatter):
+            if axis.get_scale() == "log":
+                theme.ticks(axis, log=True)
+            axis.set_major_formatter(theme._Plain())
+
+
+def can_draw(ax: Axes) -> bool:
+    """Whether the tick labels say all by themselves. Any other axes are left to matplotlib."""
+    plain = (theme._Plain, FixedFormatter, FuncFormatter, NullFormatter)
+    formatters = (axis.get_major_formatter() for axis in (ax.xaxis, ax.yaxis))
+    return ax.axison and all(isinstance(x, plain) and not x.get_offset() for x in formatters)
 
 
 def tick_labels(axis: Axis) -> list[tuple[float, str]]:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import json
 from functools import partial
+from typing import Any
 
-from reliagrowth_kit.ui import links, scenario
+from reliagrowth_kit.ui import exports, links, scenario
 from reliagrowth_kit.ui.address import binder_url
 from reliagrowth_kit.ui.blocks import Address, Block, Code, Download, Note
 from reliagrowth_kit.ui.spec import Run, Spec, View
@@ -12,14 +14,26 @@ from reliagrowth_kit.ui.spec import Run, Spec, View
 SHARE = "Share"
 
 
+def stored(spec: Spec, run: Run) -> dict[str, Any]:
+    """Return what the scenario file of a run and its baseline holds."""
+    values, pinned = (x and {k: x.values[k] for k in spec.controls} for x in (run, run.baseline))
+    heading = {"format": scenario.FORMAT, "version": spec.version, "page": spec.model}
+    return {**heading, "values": values, "pinned": pinned}
+
+
 def scenario_text(spec: Spec, run: Run) -> str:
-    """Return the scenario file for a run and its baseline."""
-    pinned = spec.clean(run.baseline.values) if run.baseline else None
-    return scenario.dumps(spec, spec.clean(run.values), pinned)
+    return json.dumps(stored(spec, run), indent=1, ensure_ascii=False)
+
+
+def link(spec: Spec, run: Run) -> str:
+    """Return the address that reopens a run."""
+    values = spec.clean(run.values)
+    unset = {name for name in spec.optional if values[name] == spec.controls[name].default}
+    return links.url(spec.model, {k: x for k, x in values.items() if k not in unset}, spec.version)
 
 
 def _share(spec: Spec, run: Run) -> list[Block]:
-    address = links.url(spec.model, spec.clean(run.values))
+    address, filename = link(spec, run), f"{exports.file_stem(spec, run)}.json"
     shown: list[Block] = [
         Note("A link reopens this page with these settings, for anyone who can reach this server."),
         Address("the link", address),
@@ -35,7 +49,7 @@ def _share(spec: Spec, run: Run) -> list[Block]:
             "A scenario file holds the settings, your data and the pinned baseline. A report is "
             "one HTML file with the answer, the inputs, the assumptions and every tab's figures."
         ),
-        Download("Save the scenario", f"{spec.model}.json", scenario_text(spec, run).encode()),
+        Download("Save the scenario", filename, scenario_text(spec, run).encode()),
     ]
 
 
@@ -47,4 +61,5 @@ def _code(spec: Spec, run: Run) -> list[Block]:
 
 
 def views(spec: Spec) -> list[View]:
-    return [View(SHARE, partial(_share, spec)), View("Show the code", partial(_code, spec))]
+    code = View("Show the code", partial(_code, spec), more=True)
+    return [View(SHARE, partial(_share, spec)), code]

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import ast
 import dataclasses
 import re
 import sys
 from typing import Any
 
 _WIDTH = 88
+_IMPORTS = {"io": "import io", "pd": "import pandas as pd"}
 
 
 def of(value: Any) -> str:
@@ -40,6 +42,15 @@ def _model_of(kind: type) -> str:
         and kind.__name__ in getattr(module, "__all__", ())
         and getattr(module, kind.__name__) is kind
     )
+
+
+def script(model: str, *lines: str, answer: str) -> str:
+    """Return a page's code: the imports that its lines need, those lines, and ``answer = ...``."""
+    body = "\n".join([*filter(None, lines), f"answer = {answer}"])
+    used = {node.id for node in ast.walk(ast.parse(body)) if isinstance(node, ast.Name)}
+    names = sorted({model, *used & {"records"}})
+    imports = [f"{line}\n\n" for name, line in _IMPORTS.items() if name in used]
+    return f"{''.join(imports)}from reliagrowth_kit import {', '.join(names)}\n\n{body}"
 
 
 class Name(str):

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import matplotlib as mpl
 from cycler import cycler
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import Formatter, LogLocator, MaxNLocator, NullLocator
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -56,12 +58,29 @@ def use() -> None:
     mpl.rcParams.update({**RC, "figure.figsize": (8, 3.2), "text.parse_math": True})
 
 
-def compact(x: float) -> str:
+def compact(x: float, digits: int = 6) -> str:
     """Write a number briefly and without mathtext: 0.25, 1,500, 40k, 2.5M, 3e-05."""
     if 1e4 <= abs(x) < 1e12:
         size, suffix = next(u for u in ((1e9, "bn"), (1e6, "M"), (1e3, "k")) if abs(x) >= u[0])
-        return f"{x / size:.6g}{suffix}"
-    return f"{x + 0.0:,.6g}"
+        return f"{x / size:.{digits}g}{suffix}"
+    return f"{x + 0.0:,.{digits}g}"
+
+
+class _Plain(Formatter):
+    """Tick labels that need no offset: they have as many digits as tell them apart."""
+
+    def __init__(self, *, percent: bool = False) -> None:
+        self._percent = percent
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return self.format_ticks([x])[0]
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        sharpest = max((abs(b / (b - a)) for a, b in pairwise(values) if a != b), default=1)
+        digits = min(max(math.ceil(math.log10(max(sharpest, 1))) + 2, 6), 15)
+        if self._percent:
+            return [f"{100 * x + 0.0:.{digits}g}%" for x in values]
+        return [compact(x, digits) for x in values]
 
 
 def ticks(axis: Axis, *, percent: bool = False, whole: bool = False, log: bool = False) -> None:
@@ -76,10 +95,7 @@ def ticks(axis: Axis, *, percent: bool = False, whole: bool = False, log: bool =
         axis.set_minor_locator(NullLocator())
     else:
         axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1))
-    if percent:
-        axis.set_major_formatter(FuncFormatter(lambda x, _: f"{100 * x + 0.0:.6g}%"))
-    else:
-        axis.set_major_formatter(FuncFormatter(lambda x, _: compact(x)))
+    axis.set_major_formatter(_Plain(percent=percent))
 
 
 def axes(

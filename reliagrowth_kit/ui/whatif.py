@@ -108,7 +108,7 @@ def _show(spec: Spec, run: Run) -> list[Block]:
         draw = partial(
             plots.sweep,
             found,
-            label=knob.control.title if knob.index is None else knob.label,
+            label=knob.control.titled(run.values) if knob.index is None else knob.label,
             measure=measure,
             present=knob.get(run.values),
             log=knob.control.log and found.points[0].value > 0,
@@ -155,4 +155,4 @@ def view(spec: Spec) -> View:
 
     vary = Choice("vary", "Input to vary", _ALL, options=options, tip="One input, or all in turn.")
     job = Job("Vary it", partial(_work, spec))
-    return View("What matters", partial(_show, spec), [vary, _SWING], job)
+    return View("What matters", partial(_show, spec), [vary, _SWING], job, more=True)

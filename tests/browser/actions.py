@@ -13,7 +13,12 @@ def visit(tab, server, model, query=""):
 
 
 def turn(tab, title):
-    tab.locator(".rg-tabs").get_by_text(title, exact=True).click()
+    tabs = tab.locator(".rg-tabs")
+    expect(tabs.locator(".rg-selected")).to_have_count(1)
+    if not (button := tabs.get_by_text(title, exact=True)).is_visible():
+        tabs.get_by_text("More", exact=True).click()
+    button.click()
+    expect(button).to_have_attribute("aria-selected", "true")
 
 
 def type_number(tab, name, number):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -21,7 +22,8 @@ class Control:
     """What all controls have.
 
     `name` is the library's name for the parameter, and the key in stored scenarios and links.
-    `tip` is the one-line tooltip. The control shows only `when` the values call for it.
+    `tip` is the one-line tooltip. The control shows only `when` the values call for it, and its
+    `unit` may follow them.
     """
 
     name: str
@@ -30,14 +32,24 @@ class Control:
     _: KW_ONLY
     tip: str
     symbol: str = ""
-    unit: str = ""
+    unit: str | Callable[[Values], str] = ""
     when: Callable[[Values], bool] | None = None
 
     @property
     def title(self) -> str:
-        """The label in full: words, the paper's symbol, the unit."""
-        symbol = f", {self.symbol}" if self.symbol else ""
-        return self.label + symbol + (f" ({self.unit})" if self.unit else "")
+        """The label in full: words, the paper's symbol, and the unit if it is fixed."""
+        return self.titled(None)
+
+    def titled(self, values: Values | None) -> str:
+        symbol, unit = f", {self.symbol}" if self.symbol else "", self.unit_for(values)
+        return self.label + symbol + (f" ({unit})" if unit else "")
+
+    def unit_for(self, values: Values | None) -> str:
+        if not callable(self.unit):
+            return self.unit
+        with suppress(InputError):  # the unit may come from a record that cannot be read
+            return self.unit(values) if values else ""
+        return ""
 
     def applies(self, values: Values) -> bool:
         return self.when is None or self.when(values)
@@ -47,7 +59,7 @@ class Control:
 
     @property
     def companions(self) -> tuple[Control, ...]:
-        """Controls that this one's widget sets too. They are never shown, and need not be stored."""
+        """Controls that this one's widget sets too. They are not shown, and need not be stored."""
         return ()
 
 
@@ -68,13 +80,30 @@ class Ranged(Control):
 
     def stops(self, values: Values) -> list[float]:
         """Return the values at which the slider rests: both ends, and round numbers between."""
+        return self._stops(*self.ends(values), None if self.log else self.step)
+
+    def stops_around(self, x: float, values: Values) -> list[float]:
+        """Return stops that include a typed value, in a new range if the usual one is no use."""
         low, high = self.ends(values)
-        if self.log:
+        if x in (usual := self.stops(values)):
+            return usual
+        chance = high <= 1 and 0 < x < 1
+        reach = min(x, 1 - x) if chance else abs(x)  # to the nearest value of another kind
+        if not 1e-12 < reach < 1e15 or (low < x < high and (self.log or reach >= 2 * self.step)):
+            return sorted({*usual, x})
+        power = 10.0 ** math.floor(math.log10(reach / 20))
+        step = max(size * power for size in (1, 2, 5) if size * power <= reach / 19.99)
+        near = self._stops(x - reach, x + reach, step)[1:-1]
+        floor, ceiling = low if x > low else -math.inf, high if x < high else math.inf
+        return sorted({x, *(y for y in near if floor <= y <= ceiling)})
+
+    def _stops(self, low: float, high: float, step: float | None) -> list[float]:
+        if step is None:
             tenths = (10, 12, 15, 20, 25, 30, 35, 40, 50, 60, 70, 80, 90)
             decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)))
             inner = [tenth * 10.0 ** (decade - 1) for decade in decades for tenth in tenths]
         else:
-            step = self.step * max(1, math.ceil((high - low) / self.step / 2000))
+            step *= max(1, math.ceil((high - low) / step / 2000))
             inner = [step * i for i in range(math.floor(low / step), math.ceil(high / step) + 1)]
         stops = {low, high, *(y for x in inner if low < (y := float(f"{x:.12g}")) < high)}
         return sorted({round(x) for x in stops} if self.whole else stops)
@@ -216,7 +245,7 @@ def checked_text(name: str, value: Any) -> str:
     try:
         size = len(value.encode())
     except UnicodeEncodeError:
-        raise InputError(f"{name} holds a broken character.") from None
+        _checks.complain(name, "holds a broken character.")
     if size > records.MAX_BYTES:
-        raise InputError(f"{name} is longer than the limit of {records.MAX_BYTES:,} bytes.")
+        _checks.complain(name, f"is longer than the limit of {records.MAX_BYTES:,} bytes.")
     return value

@@ -1,0 +1,132 @@
+"""What a user has entered on a page, what came of it, and the way back. It holds no widget."""
+
+from __future__ import annotations
+
+import time
+from collections import deque
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from reliagrowth_kit._checks import InputError
+from reliagrowth_kit.ui.controls import Values
+from reliagrowth_kit.ui.spec import CASE_NAME, Run, Spec
+
+_MOST_STEPS = 200
+_PAUSE = 1.5  # seconds, after which a drag or a stretch of typing counts as a new step
+
+
+class Moment(NamedTuple):
+    """All that Undo brings back."""
+
+    values: Values
+    pinned: Values | None = None
+
+
+class Work:
+    """The values of a page's controls.
+
+    Attributes
+    ----------
+    values
+        Each control's value as it last was well formed. Together they may be impossible.
+    malformed
+        What stands in a control instead, such as a word in a box for a number.
+    run, baseline
+        The result for the last values that were possible, and the pinned one.
+    """
+
+    def __init__(self, spec: Spec) -> None:
+        self._spec = spec
+        self.values = spec.defaults()
+        self.malformed: Values = {}
+        self.run: Run | None = None
+        self.baseline: Run | None = None
+        self.past: deque[Moment] = deque(maxlen=_MOST_STEPS)
+        self.future: deque[Moment] = deque()
+        self._gesture: tuple[object, float] = None, 0
+
+    @property
+    def entered(self) -> Values:
+        return {**self.values, **self.malformed}
+
+    @property
+    def stale(self) -> bool:
+        """Whether the run is from before the last change."""
+        return bool(self.malformed) or not self.run or self.run.values is not self.values
+
+    @property
+    def moment(self) -> Moment:
+        return Moment(self.values, self.baseline.values if self.baseline else None)
+
+    def enter(self, changes: Mapping[str, Any]) -> None:
+        """Take some values, and those that follow from them."""
+        formed = {}
+        for name, value in changes.items():
+            self.malformed.pop(name, None)
+            try:
+                formed[name] = self._spec.controls[name].clean(value)
+            except InputError:
+                self.malformed[name] = value
+        self.values = {**self.values, **formed}  # they stand, even if what follows from them fails
+        self.values = self._spec.changed(self.values, formed)
+
+    def compute(self) -> None:
+        """Bring the run up to date, or raise the reason why that cannot be."""
+        for name, value in self.malformed.items():
+            self._spec.controls[name].clean(value)
+        if self.stale:
+            self.run = self._spec.run(self.values)
+
+    def go_to(self, moment: Moment) -> None:
+        """Take a whole moment as it is, with nothing following from it."""
+        if moment.pinned != self.moment.pinned:
+            self.baseline = self._spec.run(moment.pinned) if moment.pinned else None
+        self.values, self.malformed = moment.values, {}
+
+    @contextmanager
+    def step(self, gesture: object = None) -> Iterator[None]:
+        """Make whatever changes here one step of Undo, or part of the last if it is one gesture."""
+        before, (last, then) = self.moment, self._gesture
+        goes_on = gesture is not None and gesture is last and time.monotonic() - then < _PAUSE
+        try:
+            yield
+        finally:
+            if self.moment != before:
+                if not goes_on:
+                    self.past.append(before)
+                self.future.clear()
+                self._gesture = gesture, time.monotonic()
+
+    def undo(self) -> None:
+        if self.malformed:
+            self.malformed = {}
+        else:
+            self._travel(self.past, self.future)
+
+    def redo(self) -> None:
+        self._travel(self.future, self.past)
+
+    def _travel(self, source: deque[Moment], target: deque[Moment]) -> None:
+        if source:
+            target.append(self.moment)
+            self.go_to(source.pop())
+            self._gesture = None, 0
+
+
+def preset_of(spec: Spec, values: Values, names: set[str] | None = None) -> str:
+    """Return the preset that these values are, or those with these `names`; "" if there is none."""
+    names = spec.controls.keys() - {CASE_NAME.name} if names is None else names
+    defaults = {name: spec.controls[name].default for name in names}
+    for preset, own in spec.presets.items():
+        if all(values[name] == own.get(name, x) for name, x in defaults.items()):
+            return preset
+    return ""
+
+
+def chosen(spec: Spec, preset: str, values: Values) -> Values:
+    """Return a preset's values, but with the user's own record unless it brings one itself."""
+    kept = {CASE_NAME.name}
+    if not preset_of(spec, values, spec.data) and not spec.data & spec.presets[preset].keys():
+        kept |= spec.data
+    return {**spec.preset(preset), **{name: values[name] for name in kept}}

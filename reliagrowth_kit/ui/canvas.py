@@ -12,6 +12,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import matplotlib as mpl
 import matplotlib.figure
@@ -147,14 +148,14 @@ def _place(ax: Axes, start: float, floor: float, span: float, height: float) -> 
     ]
     right = min(max(beyond, default=24), span / 3)
     top = 32.0 if ax.get_title("left") or ax.get_legend() else 12
-    if span == NARROW and ax.figure.bbox.width == NARROW:
+    across, up = ax.figure.bbox.size * 100 / ax.figure.dpi
+    if round(across) == NARROW:
         top += _fold_legend(ax)
     left = bottom = 12.0
     if ax.axison:
         left = min(max(map(_width, _tick_labels(ax.yaxis))) + 40, span / 2)
         bottom = 52 + 17 * max(text.count("\n") for text in _tick_labels(ax.xaxis))
     wide, tall = span - left - right, height - top - bottom
-    across, up = ax.figure.bbox.size
     ax.set_position(((start + left) / across, (floor + bottom) / up, wide / across, tall / up))
     ax.xaxis.set_label_coords(0.5, (22 - bottom) / tall)
     ax.yaxis.set_label_coords((22 - left) / wide, 0.5)

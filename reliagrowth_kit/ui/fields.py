@@ -279,7 +279,9 @@ class StepsField(Field):
         buttons = [adding(step, text) for step, text in self.control.options.items()]
         if self.control.undo:
             tip = "Remove the last step"
-            buttons.append(parts.button("Take off the last", tip, lambda: self._set(self.value[:-1])))
+            buttons.append(
+                parts.button("Take off the last", tip, lambda: self._set(self.value[:-1]))
+            )
         self._history = parts.make(w.HTML, "rg-understood")
         return [self._heading(), parts.box("rg-row", buttons), self._history]
 

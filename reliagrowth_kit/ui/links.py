@@ -18,7 +18,9 @@ BLANK = " "  # stands for empty text, since a hub's redirect drops a key with no
 def url(model: str, values: Mapping[str, Any], version: int) -> str:
     """Return the address of a model's page: text as it is, other values as JSON, and no token."""
     pairs = {
-        name: (value or BLANK) if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
+        name: (value or BLANK)
+        if isinstance(value, str)
+        else json.dumps(value, separators=(",", ":"))
         for name, value in values.items()
     }
     notebook = _catalog.models().get(model, f"{model}.ipynb")
@@ -30,7 +32,9 @@ def handover(text: str, model: str, values: Mapping[str, Any], version: int) -> 
     parcel = json.dumps({"version": version, "values": dict(values)})
     if len(parcel) < MAX_LENGTH and len(address := url(model, values, version)) <= MAX_LENGTH:
         return anchor(text, address)
-    return anchor(text, url(model, {"parcel": "none"}, version), attributes=f' data-parcel="{escape(parcel)}"')
+    return anchor(
+        text, url(model, {"parcel": "none"}, version), attributes=f' data-parcel="{escape(parcel)}"'
+    )
 
 
 def anchor(text: str, address: str, *, local: bool = True, attributes: str = "") -> str:

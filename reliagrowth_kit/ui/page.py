@@ -238,7 +238,9 @@ class Page:
         ]
         requests = (self._restore, self._receive, self._try, self._resize, self._refuse)
         self._bridge = Bridge({request.__name__[1:]: request for request in requests})
-        left = parts.box("rg-controls", [*self._toolbar.widgets, *(s.widget for s in self._sections)])
+        left = parts.box(
+            "rg-controls", [*self._toolbar.widgets, *(s.widget for s in self._sections)]
+        )
         children = [self._bridge.style, left, self._stage.widget, *self._bridge.widgets]
         # The last two classes keep MathJax from reading a user's dollar signs as a formula.
         classes = ("rg-page", "tex2jax_ignore", "mathjax_ignore")
@@ -298,7 +300,9 @@ class Page:
         self._stage.suggest(self._offers)
         stale = self._work.stale
         stale_view = stale or self._drawn is not self._work.run
-        self._stage.tell(shown or self.error, self.notice, stale_answer=stale, stale_view=stale_view)
+        self._stage.tell(
+            shown or self.error, self.notice, stale_answer=stale, stale_view=stale_view
+        )
         self._stage.busy(False)
 
     def _sync(self) -> None:
@@ -405,7 +409,9 @@ class Page:
     def _go_to(self, moment: Moment) -> None:
         with self._changing():
             self._work.go_to(moment)
-            self._typed = {n for n, c in self._spec.controls.items() if moment.values[n] != c.default}
+            self._typed = {
+                n for n, c in self._spec.controls.items() if moment.values[n] != c.default
+            }
 
     def _uploaded(self, name: str, content: bytes) -> None:
         self.load(content, _checks.brief(name))
@@ -428,7 +434,9 @@ class Page:
 
     def _report(self, progress: Progress) -> None:
         filename = f"{exports.file_stem(self._spec, self._current())}.html"
-        self._stage.hand_out([Download("Save the report", filename, self.report(progress).encode())])
+        self._stage.hand_out(
+            [Download("Save the report", filename, self.report(progress).encode())]
+        )
 
     # What the script in the browser asks for
 

@@ -7,7 +7,6 @@ from typing import Any
 
 import ipywidgets as w
 
-
 _SHARED: dict[type, Any] = {}
 
 

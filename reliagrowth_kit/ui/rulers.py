@@ -11,8 +11,13 @@ from html import escape
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.ticker import FixedFormatter, FuncFormatter, LogFormatter, NullFormatter
-from matplotlib.ticker import ScalarFormatter
+from matplotlib.ticker import (
+    FixedFormatter,
+    FuncFormatter,
+    LogFormatter,
+    NullFormatter,
+    ScalarFormatter,
+)
 
 from reliagrowth_kit.ui import theme
 

@@ -15,7 +15,9 @@ from reliagrowth_kit.ui.blocks import Block
 from reliagrowth_kit.ui.controls import Action, Control, Record, Sheet, Steps, Text, Values
 
 YOUR_DATA = "Your data"  # the title of the second tab, on every page that takes data
-CASE_NAME = Text("case_name", "Name of this case", "", tip="It heads the report, and names the files.")
+CASE_NAME = Text(
+    "case_name", "Name of this case", "", tip="It heads the report, and names the files."
+)
 
 
 @dataclass(frozen=True)
@@ -107,7 +109,7 @@ class Job:
 class View:
     """A tab. Its own `controls` stand above what `show` returns.
 
-    With `more` it stands in the second row, under More. It also answers to the titles in `formerly`.
+    With `more` it stands in the row that More opens. It also answers to the titles in `formerly`.
     """
 
     title: str

@@ -73,7 +73,9 @@ class Stage:
         """Say so beside the tabs, if the work lasts long enough to be noticed."""
         parts.toggle(self.tabs.widget, "rg-busy", working)
 
-    def tell(self, message: str | None, notice: str, *, stale_answer: bool, stale_view: bool) -> None:
+    def tell(
+        self, message: str | None, notice: str, *, stale_answer: bool, stale_view: bool
+    ) -> None:
         """Show a complaint or a notice, and grey out whatever no longer matches the controls."""
         stale = " What is greyed out is from before." if stale_answer or stale_view else ""
         banner = f'<p class="rg-banner" role="alert">{escape(message or "")}{stale}</p>'

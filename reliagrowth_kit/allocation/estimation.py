@@ -1,10 +1,18 @@
-"""System reliability from the components' results, with an interval."""
+"""System reliability from the components' results, with an interval.
+
+With s passes and f failures, a component's reliability is drawn in three ways: *plain* from
+Beta(s, f), *worse* from Beta(s, f + 1) and *better* from Beta(s + 1, f). The system's upper limit
+is a quantile with every component better. Its lower limit takes worse along one cut set (a set of
+components whose failure stops the system), and plain elsewhere. For one component that is Clopper
+and Pearson's interval. Under redundancy it is conservative.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial, reduce
 from statistics import NormalDist
 from typing import Any
 
@@ -13,7 +21,7 @@ import numpy as np
 from reliagrowth_kit import _checks as check
 from reliagrowth_kit._results import Result
 from reliagrowth_kit.allocation._solver.tree import Floats, fold, grow, results
-from reliagrowth_kit.allocation.system import Component, System, as_system
+from reliagrowth_kit.allocation.system import Component, PerComponent, System, as_system, counts
 
 MAX_DRAWS = 2_000_000
 """The most draws of the system's reliability."""
@@ -21,6 +29,7 @@ MAX_COMPONENT_DRAWS = 200_000_000
 """The most draws times components."""
 
 _BATCH = 50_000
+_Chances = tuple[Any, Any]  # r and q, each accurate when tiny: numbers, or arrays of draws
 
 
 @dataclass(frozen=True, repr=False)
@@ -54,7 +63,8 @@ def estimate(
     system: Component | System,
     *,
     confidence: float = 0.9,
-    method: str = "draws",
+    method: str = "cut_set",
+    planned: PerComponent | None = None,
     draws: int | None = None,
     seed: int = 1,
 ) -> Estimate:
@@ -65,16 +75,20 @@ def estimate(
     confidence
         The probability of the two-sided interval.
     method
-        "draws" takes quantiles over draws of each q from Beta(failed + 1/2, passed + 1/2).
+        "cut_set" keeps its confidence in long series too, and is conservative under redundancy.
+        "draws" takes each q from Beta(failed + 1/2, passed + 1/2), and lies too low in a series.
         "lognormal" is a closed form, which needs an estimated unreliability above 0 and is too
         narrow after planning with the paper's estimates.
+    planned
+        Tests still to be made. The result is then the one to expect after them, if each component
+        goes on failing at its present rate.
     draws
         From 100 to `MAX_DRAWS`, and at most `MAX_COMPONENT_DRAWS` over all components. The
         default is 10,000, falling to 2,000 as the components go from 10 to 50.
     """
     system = as_system(system)
     confidence = check.number("confidence", confidence, above=0, below=1)
-    check.choice("method", method, ("draws", "lognormal"))
+    check.choice("method", method, ("cut_set", "draws", "lognormal"))
     m = len(system.components)
     draws = min(max(100_000 // m, 2000), 10_000) if draws is None else draws
     most = min(MAX_DRAWS, MAX_COMPONENT_DRAWS // m)
@@ -82,13 +96,24 @@ def estimate(
     rng = np.random.default_rng(check.seed(seed))
 
     passed, failed = results(system)
+    if planned is not None:
+        more, size = np.array(counts(system, "planned", planned), float), passed + failed
+        passed, failed = (
+            x + more * np.divide(x, size, out=np.full(m, 0.5), where=size > 0)
+            for x in (passed, failed)
+        )
     untested = 0.5 * (passed + failed == 0)
     r, q = point_estimate(system, passed + untested, failed + untested)
     variance = grow(fold(system), passed + untested, failed + untested).start
-    if method == "draws":
-        low, high = unreliability_interval(system, passed, failed, confidence, draws, rng)
+    if method == "cut_set":
+        low, high = cut_set_interval(system, passed, failed, confidence, draws, rng)
+        low, high = min(low, q), max(high, q)
+    elif method == "draws":
+        low, high = _jeffreys_interval(system, passed, failed, confidence, draws, rng)
     elif q == 0:
-        check.refuse("method", method, "'draws' while the estimated unreliability is 0")
+        check.refuse(
+            "method", method, "'cut_set' or 'draws' while the estimated unreliability is 0"
+        )
     else:
         spread = math.sqrt(math.log1p(variance / q / q))
         z = -NormalDist().inv_cdf((1 - confidence) / 2)
@@ -100,19 +125,20 @@ def estimate(
             "The estimate is 1 only because some components have not yet failed. "
             "Go by the interval's lower end."
         )
-    lower, upper = max(0.0, 1 - high), max(0.0, 1 - low)
+    lower, upper = (r if x == q else max(0.0, 1 - x) for x in (high, low))
     return Estimate(system, confidence, method, r, q, lower, upper, variance, tuple(warnings))
 
 
-def combine(part: Component | System, leaves: Iterator[tuple[Any, Any]]) -> tuple[Any, Any]:
-    """Return a part's (r, q) from its components', which may be numbers or arrays."""
+def _join(kind: str, one: _Chances, two: _Chances) -> _Chances:
+    (r1, q1), (r2, q2) = one, two
+    return (r1 * r2, q1 + r1 * q2) if kind == "series" else (r1 + q1 * r2, q1 * q2)
+
+
+def combine(part: Component | System, leaves: Iterator[_Chances]) -> _Chances:
+    """Return a part's (r, q) from its components'."""
     if isinstance(part, Component):
         return next(leaves)
-    r, q = combine(part.parts[0], leaves)
-    for other in part.parts[1:]:
-        r2, q2 = combine(other, leaves)
-        r, q = (r * r2, q + r * q2) if part.kind == "series" else (r + q * r2, q * q2)
-    return r, q
+    return reduce(partial(_join, part.kind), (combine(inner, leaves) for inner in part.parts))
 
 
 def point_estimate(system: System, passed: Floats, failed: Floats) -> tuple[float, float]:
@@ -122,7 +148,24 @@ def point_estimate(system: System, passed: Floats, failed: Floats) -> tuple[floa
     return min(r, 1.0) if q else 1.0, min(q, 1.0) if r else 1.0
 
 
-def unreliability_interval(
+def _cut_set(
+    part: Component | System, leaves: Iterator[tuple[int, tuple[float, float]]]
+) -> tuple[_Chances, _Chances, list[int]]:
+    """Return a part's mean (r, q) when plain and when worse, and the components taken worse."""
+    if isinstance(part, Component):
+        i, (s, f) = next(leaves)
+        plain = (s / (s + f), f / (s + f)) if s else (0.0, 1.0)
+        return plain, (s / (s + f + 1), (f + 1) / (s + f + 1)), [i]
+    plains, worse, cuts = map(list, zip(*(_cut_set(p, leaves) for p in part.parts), strict=True))
+    if part.kind == "series":  # one part is enough: that whose mean falls by the largest factor
+        falls = [(w[1] - q) / r if r else math.inf for (r, q), w in zip(plains, worse, strict=True)]
+        k = falls.index(max(falls))
+        worse, cuts = [*plains[:k], worse[k], *plains[k + 1 :]], [cuts[k]]
+    join = partial(_join, part.kind)
+    return reduce(join, plains), reduce(join, worse), [i for cut in cuts for i in cut]
+
+
+def cut_set_interval(
     system: System,
     passed: Floats,
     failed: Floats,
@@ -130,17 +173,49 @@ def unreliability_interval(
     draws: int,
     rng: np.random.Generator,
 ) -> tuple[float, float]:
-    """Return quantiles of the system's q over draws from the components' posteriors."""
+    """Return the limits of the system's q: with all components better, and with a cut set worse."""
+    seen = list(enumerate(zip(passed.tolist(), failed.tolist(), strict=True)))
+    cut = set(_cut_set(system, iter(seen))[2])
 
-    def leaves(size: int) -> Iterator[tuple[Floats, Floats]]:
-        for passes, failures in zip(passed, failed, strict=True):
-            q = rng.beta(failures + 0.5, passes + 0.5, size)
+    def leaves(size: int) -> Iterator[_Chances]:
+        # Beta(a, b) is Ga / (Ga + Gb), and G(a + 1) is Ga plus an exponential. So one set of
+        # draws serves for better (row 0) and for worse or plain (row 1).
+        for i, (s, f) in seen:
+            good, bad = rng.standard_gamma(s, size), rng.standard_gamma(f, size)
+            one = rng.standard_exponential(size)
+            q = np.empty((2, size))
+            np.divide(bad, good + one + bad, out=q[0])
+            bad += one if i in cut or not s else 0
+            np.divide(bad, good + bad, out=q[1])
             yield 1 - q, q
 
+    return _limits(system, leaves, confidence, draws)
+
+
+def _jeffreys_interval(
+    system: System,
+    passed: Floats,
+    failed: Floats,
+    confidence: float,
+    draws: int,
+    rng: np.random.Generator,
+) -> tuple[float, float]:
+    def leaves(size: int) -> Iterator[_Chances]:
+        for s, f in zip(passed, failed, strict=True):
+            q = rng.beta(f + 0.5, s + 0.5, (1, size))
+            yield 1 - q, q
+
+    return _limits(system, leaves, confidence, draws)
+
+
+def _limits(
+    system: System, leaves: Callable[[int], Iterator[_Chances]], confidence: float, draws: int
+) -> tuple[float, float]:
+    """Return the low quantile of the system's q in the first row of draws, the high in the last."""
     sizes = [min(_BATCH, draws - done) for done in range(0, draws, _BATCH)]
-    sample = np.sort(np.concatenate([combine(system, leaves(size))[1] for size in sizes]))
+    sample = np.sort(np.hstack([combine(system, leaves(size))[1] for size in sizes]))
     tail = round((draws - 1) * (1 - confidence) / 2 - 1e-9)
-    return float(sample[tail]), float(sample[-1 - tail])
+    return float(sample[0, tail]), float(sample[-1, -1 - tail])
 
 
 def data_warnings(system: System, smooth: bool) -> list[str]:

@@ -16,7 +16,6 @@ import numpy as np
 from reliagrowth_kit import _checks as check
 from reliagrowth_kit._results import Result
 from reliagrowth_kit.allocation._solver.budget import Prices
-from reliagrowth_kit.allocation._solver.grid import solve_on_grid
 from reliagrowth_kit.allocation._solver.tree import Tree, fold, grow, results
 from reliagrowth_kit.allocation.system import (
     MAX_TESTS,
@@ -35,6 +34,10 @@ FIRST_RUN_METHODS = ("equal_counts", "equal_spend", "judgement", "prior")
 """The paper's options 1 to 4."""
 
 _GRID_WORK = 1_000_000_000  # components × steps²
+
+
+class UntestedError(check.InputError):
+    """A plan for run 0 would leave some component with no test."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -99,6 +102,8 @@ def first_run(
     purse = prices.purse(budget)
     figures: tuple[float, ...] = ()
     if method == "prior":
+        from reliagrowth_kit.allocation._solver.grid import solve_on_grid
+
         tree = _posterior_tree(system, priors)
         steps = min(math.isqrt(_GRID_WORK // len(tree.size)), 20_000)
         tests, gap = solve_on_grid(tree, purse, steps)
@@ -113,10 +118,11 @@ def first_run(
         tests = (prices.equal_counts if method == "equal_counts" else prices.equal_spend)(budget)
     for c, x in zip(system.components, tests, strict=True):
         if method != "prior" and c.tested + x == 0:
-            raise check.InputError(
+            raise UntestedError(
                 f"A budget of {check.brief(budget)} split by '{method}' leaves "
                 f"{check.brief(c.name)} with no test at all. Raise the budget, give that "
-                "component min_tests of 1, or plan from priors."
+                "component min_tests of 1, or plan from priors.",
+                parameter="budget",
             )
     named = dict(zip(system.names, tests.tolist(), strict=True))
     return FirstRun(system, float(budget), method, named, prices.total(tests), *figures)

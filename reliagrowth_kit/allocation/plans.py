@@ -11,7 +11,6 @@ import numpy as np
 from reliagrowth_kit import _checks as check
 from reliagrowth_kit._results import Progress, Result
 from reliagrowth_kit.allocation._solver.budget import TOLERANCE, Prices
-from reliagrowth_kit.allocation._solver.grid import is_small, solve_on_grid
 from reliagrowth_kit.allocation._solver.tree import Floats, Ints, Tree, tree_of
 from reliagrowth_kit.allocation.estimation import data_warnings
 from reliagrowth_kit.allocation.system import Component, PerComponent, System, as_system, counts
@@ -116,32 +115,13 @@ def allocate(
         The gap to settle for when the exact optimum is not proved quickly. With 0 the search
         goes on to its limit of a few seconds' work. The result always states the gap proved.
     """
+    from reliagrowth_kit.allocation._solver.search import solve
+
     tolerance = check.number("tolerance", tolerance, at_least=0, below=1)
-    return _allocation(as_system(system), budget, smooth, tolerance, grid_if_small=False)
-
-
-def allocate_cold(system: System, budget: float, *, smooth: bool) -> Allocation:
-    """Return what `allocate` does, but spare a small problem the second that numba takes to load.
-
-    The grid is a few milliseconds slower than the search. It would break ties its own way, so
-    systems with twin components are left to the search.
-    """
-    distinct = len({(c.unit_cost, c.tested, c.failed) for c in system.components})
-    no_twins = distinct == len(system.components)
-    return _allocation(system, budget, smooth, TOLERANCE, grid_if_small=no_twins)
-
-
-def _allocation(
-    system: System, budget: float, smooth: bool, tolerance: float, *, grid_if_small: bool
-) -> Allocation:
+    system = as_system(system)
     prices = Prices(system)
     purse, tree = prices.purse(budget), tree_of(system, smooth)
-    if grid_if_small and is_small(tree, purse.budget):
-        tests, gap = solve_on_grid(tree, purse.useful(tree), purse.budget)
-    else:
-        from reliagrowth_kit.allocation._solver.search import solve
-
-        tests, gap = solve(tree, purse, tolerance)
+    tests, gap = solve(tree, purse, tolerance)
     warnings = data_warnings(system, smooth)
     if tree.certain:
         warnings.append(
@@ -236,7 +216,7 @@ def budget_curve(
 
     system = as_system(system)
     prices, tree = Prices(system), tree_of(system, smooth)
-    report = reporter(progress)
+    report = check.progress(progress)
     if not hasattr(budgets, "__len__"):
         top = check.number("budgets", budgets)
         prices.purse(top, "budgets")
@@ -255,10 +235,3 @@ def budget_curve(
     return BudgetCurve(
         system, bool(smooth), np.array(amounts), allocated, by_counts, by_spend, worst
     )
-
-
-def reporter(progress: Progress | None) -> Progress:
-    """Check a `progress` argument, and return something to call."""
-    if progress is not None and not callable(progress):
-        check.refuse("progress", progress, "a function or None")
-    return progress or (lambda _: None)

@@ -9,7 +9,6 @@ from typing import Any
 from reliagrowth_kit import _checks as check
 from reliagrowth_kit._published import Comparison
 from reliagrowth_kit.allocation._solver.budget import Prices
-from reliagrowth_kit.allocation._solver.grid import solve_on_grid
 from reliagrowth_kit.allocation._solver.tree import tree_of
 from reliagrowth_kit.allocation.runs import History, Run, replay
 from reliagrowth_kit.allocation.system import System
@@ -108,6 +107,8 @@ def compare() -> list[Comparison]:
 
 def _compare(number: int, tables: str) -> Comparison:
     import pandas as pd
+
+    from reliagrowth_kit.allocation._solver.grid import solve_on_grid
 
     system, steps = example(number), history(number).steps
     prices = Prices(system)

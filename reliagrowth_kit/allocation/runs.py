@@ -10,7 +10,7 @@ from reliagrowth_kit import _checks as check
 from reliagrowth_kit._results import Progress, Result
 from reliagrowth_kit.allocation._solver.budget import Prices
 from reliagrowth_kit.allocation.estimation import Estimate, estimate
-from reliagrowth_kit.allocation.plans import Allocation, allocate, reporter, variance
+from reliagrowth_kit.allocation.plans import Allocation, allocate, variance
 from reliagrowth_kit.allocation.system import (
     MAX_COST,
     Component,
@@ -133,7 +133,7 @@ def replay(
     system = as_system(system)
     check.flag("smooth", smooth)
     made = [check.instance("each run", r, Run) for r in check.items("runs", runs, most=MAX_RUNS)]
-    prices, report = Prices(system), reporter(progress)
+    prices, report = Prices(system), check.progress(progress)
     start = estimate(system, confidence=confidence, seed=seed)
     steps = []
     for number, run in enumerate(made, 1):
@@ -146,7 +146,7 @@ def replay(
             promised = variance(system, tests, smooth=smooth)
             system = system.after(tests, failed)
         except check.InputError as error:
-            raise check.InputError(f"Run {number}: {error}") from None
+            raise check.InputError(f"Run {number}: {error}", parameter="runs") from None
         now = estimate(system, confidence=confidence, seed=seed)
         steps.append(Step(number, tests, failed, cost, promised, plan, now))
         report(number / len(made))

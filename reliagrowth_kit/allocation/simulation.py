@@ -12,8 +12,7 @@ from reliagrowth_kit import _checks as check
 from reliagrowth_kit._results import Progress, Result
 from reliagrowth_kit.allocation._solver.budget import Prices
 from reliagrowth_kit.allocation._solver.tree import Floats, fold, grow, results
-from reliagrowth_kit.allocation.estimation import point_estimate, unreliability_interval
-from reliagrowth_kit.allocation.plans import reporter
+from reliagrowth_kit.allocation.estimation import cut_set_interval, point_estimate
 from reliagrowth_kit.allocation.runs import MAX_RUNS
 from reliagrowth_kit.allocation.system import (
     Component,
@@ -138,13 +137,15 @@ def simulate(
     m = len(system.components)
     most = min(MAX_CAMPAIGNS, MAX_SIMULATED // (m * len(amounts)))
     campaigns = check.whole("campaigns", campaigns, at_least=2, at_most=most)
-    rng, report = np.random.default_rng(check.seed(seed)), reporter(progress)
+    rng, report = np.random.default_rng(check.seed(seed)), check.progress(progress)
+    intervals = rng.spawn(1)[0]  # so that the campaigns do not depend on how intervals are drawn
     q = _failure_probabilities(system, truth, failure_scale)
     true = point_estimate(system, 1 - q, q)[1]
     if true < 1e-100:
-        raise check.InputError(
-            "truth and failure_scale give a system that all but never fails, and errors are "
-            "measured against its unreliability. That must be at least 1e-100."
+        check.complain(
+            "truth",
+            "and failure_scale give a system that all but never fails, and errors are measured "
+            "against its unreliability. That must be at least 1e-100.",
         )
     prices, gates = Prices(system), fold(system)
     purses = [prices.purse(budget, "budgets") for budget in amounts]
@@ -169,7 +170,7 @@ def simulate(
                 tested += tests
                 failed += rng.binomial(tests, q)
             seen = system, tested - failed, failed
-            low, high = unreliability_interval(*seen, 0.9, _INTERVAL_DRAWS, rng)
+            low, high = cut_set_interval(*seen, 0.9, _INTERVAL_DRAWS, intervals)
             scores[s, :, c] = point_estimate(*seen)[1], low <= true <= high, not failed.all()
             given[s] += tested - first
         report((c + 1) / campaigns)

@@ -72,8 +72,8 @@ class _Reader:
     def fail(self, expected: str) -> NoReturn:
         rest = self.text[self.at : self.at + 20]
         found = f"has {check.brief(rest)}" if rest else "ends"
-        raise check.InputError(
-            f"structure needs {expected} at character {self.at + 1}, but {found} there."
+        check.complain(
+            "structure", f"needs {expected} at character {self.at + 1}, but {found} there."
         )
 
     def part(self, depth: int) -> Gate | str:
@@ -90,16 +90,14 @@ class _Reader:
             return self.gate(word.strip().lower(), depth)
         self.names += 1
         if self.names > MAX_COMPONENTS:
-            raise check.InputError(
-                f"structure names over {MAX_COMPONENTS:,} components, the limit."
-            )
+            check.complain("structure", f"names over {MAX_COMPONENTS:,} components, the limit.")
         if match.lastgroup == "bare":
             return word.strip()
         return word if match.lastgroup == "curly" else word.replace(first * 2, first)
 
     def gate(self, kind: str, depth: int) -> Gate:
         if depth > MAX_DEPTH:
-            raise check.InputError(f"structure is nested over {MAX_DEPTH} deep, the limit.")
+            check.complain("structure", f"is nested over {MAX_DEPTH} deep, the limit.")
         parts = []
         while True:
             self.at += 1  # past the opening bracket or a comma

@@ -120,7 +120,8 @@ class System(Result):
             name = Counter(c.name for c in components).most_common(1)[0][0]
             raise check.InputError(
                 f"The component {check.brief(name)} appears more than once. Each component "
-                "needs a name and test results of its own."
+                "needs a name and test results of its own.",
+                parameter="parts",
             )
         vars(self).update(parts=tuple(parts), components=tuple(components), depth=depth)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from difflib import get_close_matches
@@ -13,14 +13,14 @@ from typing import Any
 
 from reliagrowth_kit import _checks as check
 from reliagrowth_kit.allocation.structure import MAX_COMPONENTS, MAX_NAME, Gate, parse
-from reliagrowth_kit.allocation.system import Component, System, as_system, parallel, series
+from reliagrowth_kit.allocation.system import Component, System, as_system, series
 
 MAX_ROWS = 10_000
 """The most rows in a table, which may hold several runs of each component."""
 
 _COLUMNS = (
     *("subsystem", "component", "unit_cost", "tested", "failed"),
-    *("survived", "run", "min_tests", "max_tests"),
+    *("survived", "run", "min_tests", "max_tests", "needs"),
 )
 _Key = tuple[str, str]  # subsystem, component
 
@@ -33,18 +33,20 @@ def from_table(table: Any, *, structure: str | None = None) -> System:
     table
         A DataFrame or a list of dicts (at most `MAX_ROWS`), with subsystem, component, unit_cost,
         tested and failed (or survived), and optionally min_tests and max_tests. With a run
-        column, a component's rows are added up.
+        column, a component's rows are added up. A needs column says, in any row of a subsystem,
+        whether it needs "all" its components or only "one".
     structure
         Text such as ``series(pump, parallel(a, "Squib B"))`` that uses every component once.
-        Without it, a subsystem's components are in parallel and the subsystems in series; a
-        component with no subsystem stands alone in the series.
+        Without it the subsystems are in series, and each needs only one component (parallel)
+        unless the table says otherwise. A component with no subsystem stands alone.
 
     Notes
     -----
     A name that occurs in several subsystems becomes ``subsystem.component``. Where that happens,
     components that are merely numbered are all named so, as in ``3.4``.
     """
-    found = _components(_rows(table))
+    rows = _rows(table)
+    found, needs = _components(rows), subsystem_needs(rows)
     names = unique_names(list(found))
     found = {key: replace(c, name=names[key]) for key, c in found.items()}
     if structure is not None and check.instance("structure", structure, str).strip():
@@ -52,7 +54,21 @@ def from_table(table: Any, *, structure: str | None = None) -> System:
     groups: dict[_Key, list[Component]] = {}
     for (subsystem, name), component in found.items():
         groups.setdefault((subsystem, "" if subsystem else name), []).append(component)
-    return series(*(parallel(*parts, label=key[0]) for key, parts in groups.items()))
+    kinds = {name: "series" if needs.get(name) == "all" else "parallel" for name, _ in groups}
+    return series(*(System(kinds[key[0]], tuple(c), label=key[0]) for key, c in groups.items()))
+
+
+def subsystem_needs(rows: Iterable[Mapping[str, Any]]) -> dict[str, str]:
+    """Return "all" or "one" for each subsystem of which some row says so."""
+    needs: dict[str, str] = {}
+    for i, row in enumerate(rows, 1):
+        if not _empty(word := row.get("needs")):
+            where = f"table, row {i}: needs"
+            word = check.choice(where, str(word).strip().lower(), ("all", "one"))
+            name = _text("subsystem", row.get("subsystem", ""))
+            if name and needs.setdefault(name, word) != word:
+                check.refuse(where, word, f"'{needs[name]}' throughout {check.brief(name)}")
+    return needs
 
 
 def _rows(table: Any) -> list[dict[str, Any]]:
@@ -106,10 +122,10 @@ def _components(rows: list[dict[str, Any]]) -> dict[_Key, Component]:
                     check.refuse("unit_cost", new.unit_cost, f"{old.unit_cost:g} in every run")
                 new = replace(old, tested=old.tested + new.tested, failed=old.failed + new.failed)
         except check.InputError as error:
-            raise check.InputError(f"Row {i} of the table: {error}") from None
+            raise check.InputError(f"Row {i} of the table: {error}", parameter="table") from None
         found[key] = new
         if len(found) > MAX_COMPONENTS:
-            raise check.InputError(f"table has over {MAX_COMPONENTS:,} components, the limit.")
+            check.complain("table", f"has over {MAX_COMPONENTS:,} components, the limit.")
     return found
 
 
@@ -160,16 +176,18 @@ def _arrange(tree: Gate | str, found: dict[_Key, Component]) -> System:
         close = [c.name for key, c in found.items() if key[1] == part][:5]
         close = close or get_close_matches(part[:40], [name[:40] for name in known], n=1)
         hint = f" Did you mean {' or '.join(map(check.brief, close))}?" if close else ""
-        raise check.InputError(
-            f"structure names {check.brief(part)}, which is not one component of the table.{hint}"
+        check.complain(
+            "structure",
+            f"names {check.brief(part)}, which is not one component of the table.{hint}",
         )
 
     system = as_system(build(tree))
     used = set(system.names)
     if unused := [c.name for c in found.values() if c.name not in used]:
         more = f" and {len(unused) - 1:,} more" if len(unused) > 1 else ""
-        raise check.InputError(
-            f"structure leaves out {check.brief(unused[0])}{more}. "
-            "It must use every component of the table once."
+        check.complain(
+            "structure",
+            f"leaves out {check.brief(unused[0])}{more}. "
+            "It must use every component of the table once.",
         )
     return system

@@ -13,7 +13,6 @@ from reliagrowth_kit.allocation._solver import search
 from reliagrowth_kit.allocation._solver.budget import Prices
 from reliagrowth_kit.allocation._solver.grid import solve_on_grid
 from reliagrowth_kit.allocation._solver.tree import tree_of
-from reliagrowth_kit.allocation.plans import allocate_cold
 from tests.allocation import oracle
 
 
@@ -87,10 +86,9 @@ def test_very_reliable_components_do_not_cancel():
 
 @settings(max_examples=150)
 @given(oracle.small_systems(), st.integers(0, 9), st.booleans())
-@pytest.mark.parametrize("solver", [allocate, allocate_cold])
-def test_agrees_with_enumeration(solver, system, spare, smooth):
+def test_agrees_with_enumeration(system, spare, smooth):
     budget = round(oracle.least_cost(system) + spare, 2)
-    plan = solver(system, budget, smooth=smooth)
+    plan = allocate(system, budget, smooth=smooth)
     plans = oracle.full_plans(system.components, budget)
     best = min(oracle.exact_variance(system, tests, smooth) for tests in plans)
     assert plan.variance == close(best)

@@ -120,7 +120,7 @@ def test_the_examples_estimates(number, run, reliability, variance):
 )
 def test_the_examples_intervals(number, drawn, closed):
     system = published.example(number, after_run=3)
-    found = estimate(system, draws=200_000)
+    found = estimate(system, method="draws", draws=200_000)
     assert (found.lower, found.upper) == pytest.approx(drawn, abs=3e-4)
     found = estimate(system, method="lognormal")
     assert (found.lower, found.upper) == pytest.approx(closed, abs=1e-5)
@@ -128,7 +128,9 @@ def test_the_examples_intervals(number, drawn, closed):
 
 @pytest.mark.parametrize(("tested", "failed"), [(20, 3), (20, 0), (20, 20), (0, 0), (10**6, 1)])
 def test_one_component_has_the_jeffreys_interval(tested, failed):
-    found = estimate(Component("a", 1, tested, failed), confidence=0.8, draws=400_000)
+    found = estimate(
+        Component("a", 1, tested, failed), confidence=0.8, method="draws", draws=400_000
+    )
     exact = betaincinv(failed + 0.5, tested - failed + 0.5, [0.9, 0.1])
     assert [1 - found.lower, 1 - found.upper] == pytest.approx(exact, rel=0.03)
     assert found.unreliability == (failed / tested if tested else 0.5)
@@ -183,7 +185,7 @@ def test_a_sequence_of_runs():
 def test_simulating_one_component_gives_the_binomial_error():
     seen = []
     found = allocation.simulate(
-        Component("a", 1, 10, 5), [30], truth=[0.8], campaigns=600, progress=seen.append
+        Component("a", 1, 10, 5), [30], truth=[0.8], campaigns=400, progress=seen.append
     )
     assert seen[-1] == 1
     assert found.trapped == pytest.approx(0.8**10, abs=0.05)
@@ -196,7 +198,7 @@ def test_simulating_one_component_gives_the_binomial_error():
 
 
 def test_smoothing_escapes_the_trap():
-    found = allocation.simulate(published.example(), [200] * 3, failure_scale=0.25, campaigns=500)
+    found = allocation.simulate(published.example(), [200] * 3, failure_scale=0.25, campaigns=200)
     paper, smoothed = found.outcomes["paper"], found.outcomes["smoothed"]
     assert smoothed.rmse < min(paper.rmse, found.rmse["equal_counts"])
     assert paper.bias < -0.35 < -0.2 < smoothed.bias

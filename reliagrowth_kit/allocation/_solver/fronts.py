@@ -1,114 +1,154 @@
 """Fronts: the ways to test one node that no cheaper way matches, and that the bound cannot reject.
 
 A gate's variance never falls when a child's rises, so the best plan is made of states on its
-children's fronts. A state's *excess* is how far it lifts the bound of `bound` above Z. States
-whose excess reaches the `slack` cannot beat the best plan known. When a front has to be cut to
-its `width`, the slack shrinks to the lowest excess cut, and still is what the pass has proved.
+children's fronts. A state (cost, V) of node u lifts the bound of `bound` above Z(L0) by its
+*excess*, h_u(V) + L0 cost - D_u(L0). States whose excess reaches the `slack` cannot beat the best
+plan known. When a front has to be cut to its `width`, the slack shrinks to the lowest excess cut,
+and still is what the pass has proved.
 """
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from reliagrowth_kit._jit import jit
-from reliagrowth_kit.allocation._solver.bound import tangent
-from reliagrowth_kit.allocation._solver.tree import Floats, Ints
-
-Front = tuple[Ints, Floats]
-"""A row for each state, by rising excess: (cost, the two choices behind it), (variance, excess)."""
+from reliagrowth_kit.allocation._solver.bound import Problem, Tangent, height
+from reliagrowth_kit.allocation._solver.tree import Floats, Ints, Tree
 
 _PAIRS_PER_STATE = 16
 
 
+class Sieve(NamedTuple):
+    """What decides which states are kept."""
+
+    tangent: Tangent
+    prices: Floats  # L0, then others
+    duals: Floats  # D, by node and price
+    lifts: Floats  # Z at each price, less Z(L0)
+    slack: float
+    width: int
+
+
+class Front(NamedTuple):
+    """A node's states by rising excess, and the slack below which none is missing."""
+
+    cost: Ints
+    variance: Floats
+    excess: Floats
+    origin: Ints  # for a gate, the state of each child; for a component, its tests
+    slack: float
+
+
 @jit()
-def leaf_front(
-    node: Floats, base: float, size: float, room: int, cost: int, centre: int,
-    price: float, dual: float, slack: float, width: int,
-) -> tuple[Front, float]:  # fmt: skip
+def best_on_fronts(
+    tree: Tree, problem: Problem, centre: Ints, sieve: Sieve
+) -> tuple[Ints, float, int]:
+    """Build every front, leaves first. Return the best plan, the slack proved and the work done.
+
+    `centre` holds the minimisers at L0, and stands in for the plan if the root's front is empty.
+    """
+    m, work, proved = len(centre), 0, sieve.slack
+    fronts = []
+    # Later nodes keep the whole slack: what they find past a cut still improves the plan.
+    for u in range(2 * m - 1):
+        if u < m:
+            front = _leaf_front(u, centre[u], tree.size[u], problem, sieve)
+            tried = len(front.cost)
+        else:
+            one, two = fronts[tree.children[u - m, 0]], fronts[tree.children[u - m, 1]]
+            pairs, tried = _pairs(one, two, tree.terms[u - m], problem.budget, sieve)
+            front = _gate_front(u, pairs, sieve)
+        fronts.append(front)
+        work, proved = work + tried, min(proved, front.slack)
+    if not len(front.cost):
+        return centre, proved, work
+    state = np.zeros(2 * m - 1, np.int64)
+    state[-1] = front.variance.argmin()
+    for u in range(2 * m - 2, m - 1, -1):
+        for side in range(2):
+            state[tree.children[u - m, side]] = fronts[u].origin[state[u], side]
+    return np.array([fronts[i].origin[state[i], 0] for i in range(m)]), proved, work
+
+
+@jit()
+def _leaf_front(i: int, centre: int, start: float, problem: Problem, sieve: Sieve) -> Front:
     """List a component's counts outwards from the centre, as its excess is convex."""
+    n, room, cost = problem.size[i], problem.room[i], problem.cost[i]
 
     def excess(x: int) -> float:
         if x < 0 or x > room:
             return np.inf
-        h = tangent(node[0], node[1], base / (size + x) / node[2])
-        return max(h + price * cost * x - dual, 0.0)
+        h = height(sieve.tangent, i, start / (n + x))
+        return max(h + sieve.prices[0] * cost * x - sieve.duals[i, 0], 0.0)
 
-    most = min(width, room + 1)
-    choices, values = np.zeros((most, 3), np.int64), np.empty((most, 2))
-    down, up, count = centre, centre + 1, 0
+    most = min(sieve.width, room + 1)
+    costs, tests = np.empty(most, np.int64), np.zeros((most, 2), np.int64)
+    variances, excesses = np.empty(most), np.empty(most)
+    down, up, k = centre, centre + 1, 0
     while True:
         x = down if excess(down) <= excess(up) else up
-        if excess(x) >= slack or count == most:
-            return (choices[:count].copy(), values[:count].copy()), min(slack, excess(x))
-        choices[count, 0], choices[count, 1] = cost * x, x
-        values[count, 0], values[count, 1] = base / (size + x), excess(x)
-        count += 1
+        if excess(x) >= sieve.slack or k == most:
+            slack = min(sieve.slack, excess(x))
+            return Front(costs[:k], variances[:k], excesses[:k], tests[:k], slack)
+        costs[k], variances[k], excesses[k], tests[k, 0] = cost * x, start / (n + x), excess(x), x
+        k += 1
         down, up = (down - 1, up) if x == down else (down, up + 1)
 
 
 @jit()
 def _count_pairs(one: Floats, two: Floats, slack: float) -> int:
     count, j = 0, len(two)
-    for i in range(len(one)):
-        while j > 0 and one[i, 1] + two[j - 1, 1] >= slack:
+    for excess in one:
+        while j > 0 and excess + two[j - 1] >= slack:
             j -= 1
         count += j
     return count
 
 
 @jit()
-def gate_front(
-    node: Floats, terms: Floats, first: Front, second: Front, budget: int,
-    prices: Floats, duals: Floats, lifts: Floats, slack: float, width: int,
-) -> tuple[Front, float, int]:  # fmt: skip
-    """Pair two fronts. `node` is (A, B, V*); `lifts` is Z at each price, less Z at the first.
-
-    Return the gate's front, the slack, and the number of pairs tried.
-    """
-    (costs1, one), (costs2, two) = first, second
-    while _count_pairs(one, two, slack) > _PAIRS_PER_STATE * width:
+def _pairs(one: Front, two: Front, terms: Floats, budget: int, sieve: Sieve) -> tuple[Front, int]:
+    """Join the states whose excesses sum to less than the slack. Return those, and the count."""
+    slack = sieve.slack
+    while _count_pairs(one.excess, two.excess, slack) > _PAIRS_PER_STATE * sieve.width:
         slack = 0.9 * slack if slack > 1e-15 else 0.0
-    tried = _count_pairs(one, two, slack)
-    cost, variance = np.empty(tried, np.int64), np.empty(tried)
-    origin = np.empty((tried, 2), np.int64)
-    count = 0
-    for i in range(len(one)):
-        for j in range(len(two)):
-            if one[i, 1] + two[j, 1] >= slack:
+    tried = _count_pairs(one.excess, two.excess, slack)
+    cost, origin = np.empty(tried, np.int64), np.empty((tried, 2), np.int64)
+    variance, k = np.empty(tried), 0
+    for i, v1 in enumerate(one.variance):
+        for j, v2 in enumerate(two.variance):
+            if one.excess[i] + two.excess[j] >= slack:
                 break
-            if costs1[i, 0] + costs2[j, 0] <= budget:
-                v1, v2 = one[i, 0], two[j, 0]
-                cost[count] = costs1[i, 0] + costs2[j, 0]
-                variance[count] = terms[0] * v1 + terms[1] * v2 + terms[2] * v1 * v2
-                origin[count, 0], origin[count, 1] = i, j
-                count += 1
+            if one.cost[i] + two.cost[j] <= budget:
+                cost[k], origin[k, 0], origin[k, 1] = one.cost[i] + two.cost[j], i, j
+                variance[k] = terms[0] * v1 + terms[1] * v2 + terms[2] * v1 * v2
+                k += 1
+    return Front(cost[:k], variance[:k], np.empty(0), origin[:k], slack), tried
 
-    kept, excess, worst = np.empty(count, np.int64), np.empty(count), np.empty(count)
+
+@jit()
+def _gate_front(u: int, pairs: Front, sieve: Sieve) -> Front:
+    """Keep the pairs that beat every cheaper one, and that no price can reject."""
+    cost, slack, prices, duals = pairs.cost, pairs.slack, sieve.prices, sieve.duals[u]
+    kept, excess, worst = np.empty(len(cost), np.int64), np.empty(len(cost)), np.empty(len(cost))
     n, lowest = 0, np.inf
-    for p in _order(cost[:count]):
-        if variance[p] < lowest:
-            lowest = variance[p]
+    for p in _order(cost):
+        if pairs.variance[p] < lowest:
+            lowest = pairs.variance[p]
             if n and cost[kept[n - 1]] == cost[p]:
                 n -= 1
-            h = tangent(node[0], node[1], lowest / node[2]) if node[2] > 0 else 0.0
-            kept[n] = p
+            kept[n], h = p, height(sieve.tangent, u, lowest)
             excess[n] = worst[n] = max(h + prices[0] * cost[p] - duals[0], 0.0)
             for k in range(1, len(prices)):
-                worst[n] = max(worst[n], lifts[k] + h + prices[k] * cost[p] - duals[k])
+                worst[n] = max(worst[n], sieve.lifts[k] + h + prices[k] * cost[p] - duals[k])
             n += worst[n] < slack
-
     # Floats that are not negative sort as their bits do, so one compiled sort serves throughout.
-    if n > width:
-        slack = worst[_order(worst[:n].view(np.int64))[width]]
-    choices, values = np.empty((min(n, width), 3), np.int64), np.empty((min(n, width), 2))
-    count = 0
-    for s in _order(excess[:n].view(np.int64)):
-        if worst[s] < slack:
-            p = kept[s]
-            choices[count, 0], values[count, 0], values[count, 1] = cost[p], variance[p], excess[s]
-            choices[count, 1], choices[count, 2] = origin[p, 0], origin[p, 1]
-            count += 1
-    return (choices[:count], values[:count]), slack, tried
+    if n > sieve.width:
+        slack = worst[_order(worst[:n].view(np.int64))[sieve.width]]
+    states = np.array([s for s in _order(excess[:n].view(np.int64)) if worst[s] < slack], np.int64)
+    chosen = kept[states]
+    return Front(cost[chosen], pairs.variance[chosen], excess[states], pairs.origin[chosen], slack)
 
 
 @jit()

@@ -6,21 +6,11 @@ posterior variance, which is not convex. It takes components × steps² operatio
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import cache
-
 import numpy as np
 
+from reliagrowth_kit._jit import jit
 from reliagrowth_kit.allocation._solver.budget import Purse
 from reliagrowth_kit.allocation._solver.tree import Floats, Ints, Tree
-
-_SMALL_WORK = 20_000_000  # components × steps²
-_ROWS = 64  # at a time, which stay in the processor's cache
-
-
-def is_small(tree: Tree, steps: int) -> bool:
-    """Whether numpy alone gets through the grid in some milliseconds."""
-    return len(tree.size) * steps**2 <= _SMALL_WORK
 
 
 def solve_on_grid(tree: Tree, purse: Purse, steps: int) -> tuple[Ints, float]:
@@ -38,10 +28,9 @@ def solve_on_grid(tree: Tree, purse: Purse, steps: int) -> tuple[Ints, float]:
         return purse.least[i] + np.minimum(spend // purse.cost[i], purse.room[i])
 
     best = [tree.size[i] / (tree.size[i] + tests_for(i)) for i in range(m)]
-    combine = _combine_at_once if is_small(tree, len(spend) - 1) else _compiled()
     gates = list(zip(tree.children, tree.terms, strict=True))
     for (one, two), terms in gates[:-1] if exact else gates:  # the root's own serve only the bound
-        best.append(combine(best[one], best[two], terms))
+        best.append(_combine(best[one], best[two], terms))
 
     given = {2 * m - 2: steps}
     for g in reversed(range(m - 1)):
@@ -70,31 +59,7 @@ def _top_up(tree: Tree, purse: Purse, tests: Ints) -> None:
         left -= more * purse.cost[i]
 
 
-def _combine_at_once(first: Floats, second: Floats, terms: Floats) -> Floats:
-    """Do what `_combine` does, with a row of an array for each amount that `second` can use."""
-    (a, b, s), n = terms, len(first)
-    drops, others = (np.flatnonzero(x[1:] < x[:-1]) + 1 for x in (second, first))
-    if len(others) < len(drops):
-        first, second, a, b, drops = second, first, b, a, others
-    padded = np.concatenate([np.full(n, np.nan), first])
-    shifted = np.lib.stride_tricks.sliding_window_view(padded, n)[::-1]  # row j starts j later
-    best = (a + s * second[0]) * first + b * second[0]
-    for start in range(0, len(drops), _ROWS):
-        amounts = drops[start : start + _ROWS]
-        rows, rest = shifted[amounts, amounts[0] :], best[amounts[0] :]
-        rows *= a + s * second[amounts, None]
-        rows += b * second[amounts, None]
-        np.fmin(rest, np.fmin.reduce(rows), out=rest)
-    return best
-
-
-@cache
-def _compiled() -> Callable[[Floats, Floats, Floats], Floats]:
-    from reliagrowth_kit._jit import jit
-
-    return jit()(_combine)
-
-
+@jit()
 def _combine(first: Floats, second: Floats, terms: Floats) -> Floats:
     """Return a gate's lowest value for every amount, from its two children's."""
     best = np.full(len(first), np.inf)

@@ -1,9 +1,14 @@
-"""Find the plan of least variance, and prove how close it is.
+"""Branch and bound: find the plan of least variance, and prove how close it is.
 
-Boxes of plans (least and most tests for each component) are taken lowest bound first. Each gets
-the bound of `bound` and a pass of `fronts`. One that stays open comes back with wider fronts,
-or is split on a dear component. Effort is counted in pairs of states, never in seconds, so that
-the answer is the same on a busy machine.
+A *box* holds the plans between a least and a most count for each component. Boxes are taken
+lowest bound first, and each goes through these steps (the symbols are those of `bound`).
+
+1. Take the tangent at the box's best plan in real numbers.
+2. Find the price L0. Then Z(L0) bounds the box from below, and a greedy plan from above.
+3. Build the `fronts` of the states that could lie between the two.
+4. If the bounds still differ, split the box on a dear component, or try it with wider fronts.
+
+Effort is counted in pairs of states, never in seconds, so that a busy machine gives the same plan.
 """
 
 from __future__ import annotations
@@ -14,18 +19,23 @@ from itertools import count
 import numpy as np
 
 from reliagrowth_kit import _checks as check
-from reliagrowth_kit.allocation._solver import bound as _bound
+from reliagrowth_kit.allocation._solver import bound
+from reliagrowth_kit.allocation._solver.bound import Problem, Tangent
 from reliagrowth_kit.allocation._solver.budget import TOLERANCE, Purse
-from reliagrowth_kit.allocation._solver.fronts import Front, gate_front, leaf_front
+from reliagrowth_kit.allocation._solver.fronts import Sieve, best_on_fronts
 from reliagrowth_kit.allocation._solver.grid import solve_on_grid
-from reliagrowth_kit.allocation._solver.tree import Floats, Ints, Tree
+from reliagrowth_kit.allocation._solver.tree import Ints, Tree
 
 _EXACT_EFFORT = 300_000  # spent on the exact optimum before the tolerance will do
 _MOST_EFFORT = 50_000_000  # spent on reaching the tolerance
+_BOUND_EFFORT = 200  # of steps 1 and 2 for each component, plus that of ten more
 _GRID_WORK = 200_000_000  # components × steps² up to which the grid is the quicker proof
 _ROUNDING = 1e-12  # variances this close are equal
-_FIRST_WIDTH = 64
+_FIRST_WIDTH, _WIDENING = 64, 4
 _MOST_STATES = 1_000_000  # components × width
+_DEAR = 8  # a test that costs this many of the cheapest is worth a split
+# Multiples of L0. A state that over- or underspends is rejected at a higher or a lower price.
+_PRICES = np.exp([0.0, *(sign * 2.0**-k for k in range(-1, 14) for sign in (1, -1))])
 
 
 def solve(
@@ -35,148 +45,105 @@ def solve(
     m, purse = len(tree.size), purse.useful(tree)
     if not purse.room.any():
         return purse.least, 0.0
-    search = _Search(tree, purse)
-    ticket = count(1)
+    search, ticket = _Search(tree, purse.least), count(1)
     boxes = [(0.0, 0, purse, _FIRST_WIDTH)]
     proved = np.inf  # the lowest bound of the boxes that are closed
     while boxes and search.work < _MOST_EFFORT:
         if search.work > effort > 0 and m * purse.budget**2 <= _GRID_WORK:
             return solve_on_grid(tree, purse, purse.budget)
-        keep = 1 - (_ROUNDING if search.work < effort else max(0.999 * tolerance, _ROUNDING))
+        search.gap = _ROUNDING if search.work < effort else max(0.999 * tolerance, _ROUNDING)
         lower, _, box, width = heapq.heappop(boxes)
-        if lower < search.value * keep:
-            bound, dear, lumpy = search.explore(box, width, keep)
-            lower = max(lower, bound)
-        if lower >= search.value * keep:
+        parts: list[tuple[Purse, int]] = []
+        if lower < search.target:
+            found, parts = search.explore(box, width)
+            lower = max(lower, found)
+        if lower >= search.target:
             proved = min(proved, lower)
-        elif dear and (lumpy or 4 * width * m > _MOST_STATES):
-            for half in _halves(box, *dear):
-                heapq.heappush(boxes, (lower, next(ticket), half, width))
         else:
-            wider = min(4 * width, _MOST_STATES // m)
-            heapq.heappush(boxes, (lower, next(ticket), box, wider))
-    gap = 1 - min([proved, *(box[0] for box in boxes)]) / search.value
+            for part in parts:
+                heapq.heappush(boxes, (lower, next(ticket), *part))
+    gap = 1 - min([proved, *(box[0] for box in boxes)]) / search.variance
     return search.tests, float(gap) if gap > 2 * _ROUNDING else 0.0
 
 
-def _halves(box: Purse, i: int, x: int) -> tuple[Purse, Purse]:
-    """Split a box into plans with at most x further tests of component i, and those with more."""
-    fewer, least, room = box.room.copy(), box.least.copy(), box.room.copy()
-    fewer[i] = x
-    least[i] += x + 1
-    room[i] -= x + 1
-    return box._replace(room=fewer), Purse(
-        least, room, box.cost, box.budget - (x + 1) * int(box.cost[i])
-    )
-
-
 class _Search:
-    """The best plan so far, and the effort spent."""
+    """The best plan so far, the gap to settle for, and the effort spent."""
 
-    def __init__(self, tree: Tree, purse: Purse) -> None:
-        self.tree = tree
-        self.gates = tree.children.tolist()
-        self.tests, self.value = purse.least, np.inf
-        self.work = 0
+    def __init__(self, tree: Tree, tests: Ints) -> None:
+        self.tree, self.tests, self.variance = tree, tests, np.inf
+        self.gap, self.work = 0.0, 0
+
+    @property
+    def target(self) -> float:
+        """The variance that a box must be able to go under, to be worth a look."""
+        return self.variance * (1 - self.gap)
 
     def offer(self, tests: Ints) -> None:
-        value = float(self.tree.nodes(tests)[-1])
-        if value < self.value:
-            self.tests, self.value = tests, value
+        variance = float(bound.tangent_at(self.tree, self.tree.size + tests).variance[-1])
+        if variance < self.variance:
+            self.tests, self.variance = tests, variance
 
-    def explore(
-        self, box: Purse, width: int, keep: float
-    ) -> tuple[float, tuple[int, int] | None, bool]:
-        """Look in a box for plans under `keep` times the best known.
+    def explore(self, box: Purse, width: int) -> tuple[float, list[tuple[Purse, int]]]:
+        """Return a box's lower bound, and the boxes and widths to go on with if it is too low."""
+        tree, room = self.tree, np.minimum(box.room, box.budget // box.cost)
+        problem = Problem(tree.size + box.least, room, box.cost, box.budget)
+        tangent = self._tangent(problem, width)  # step 1
+        scale = float(tangent.variance[-1])  # V*, the unit of Z
 
-        Return its lower bound, where it could be split, and whether splitting beats wider fronts.
-        """
-        tree, cost, budget = self.tree, box.cost, box.budget
-        m = len(cost)
-        size, room = tree.size + box.least, np.minimum(box.room, budget // cost)
-        total, v, linear, logarithmic = _bound.reference(
-            tree.children, tree.terms, tree.size, size, room, cost, budget
-        )
-        if v[-1] < 1e-280:
-            raise check.InputError(
-                "budget would cut this system's variance by a factor of over 1e280, which is "
-                "beyond floating point. Use a smaller budget, or fewer redundant components."
-            )
-        if width > _FIRST_WIDTH:
-            total, v, linear, logarithmic = self._sharpen(
-                total, size, room, cost, budget, min(width // 16, 64)
-            )
-        market = linear, logarithmic, total, size, room, cost
-        price, centre, beyond = _bound.clear(*market, budget)
-        self.offer(box.least + _bound.fill(*market, budget))
-        prices = price * _bound.PRICE_FACTORS
-        duals = _bound.duals(tree.children, *market, prices)
-        bounds = 1 + duals[-1] - prices * budget
-        self.work += 2000 + 200 * m
-        floor = float(bounds[0] * v[-1])
-        target = self.value * keep
+        price, centre, beyond = bound.lowest_price(tangent, problem)  # step 2
+        prices = price * _PRICES
+        duals = bound.duals(tree, tangent, problem, prices)
+        z = 1 + duals[-1] - prices * box.budget  # Z(L) = 1 + D(L) - L C
+        self.offer(box.least + bound.greedy_plan(tangent, problem))
+        self.work += _BOUND_EFFORT * (len(room) + 10)
+        floor, target = float(z[0]) * scale, self.target
         if floor >= target:
-            return floor, None, False
+            return floor, []
 
-        slack = (target - floor) / v[-1]
-        nodes, lifts = np.stack([linear, logarithmic, v], axis=1), bounds - bounds[0]
-        fronts: list[Front] = []
-        lowest = slack
-        for i in range(m):
-            front, cut = leaf_front(
-                nodes[i], tree.size[i], size[i], room[i], cost[i], centre[i],
-                price, duals[i, 0], slack, width,
-            )  # fmt: skip
-            fronts.append(front)
-            lowest = min(lowest, cut)
-            self.work += len(front[0])
-        # Later nodes keep the whole slack: what they find past a cut still improves the plan.
-        for u, (one, two) in enumerate(self.gates, m):
-            front, cut, tried = gate_front(
-                nodes[u], tree.terms[u - m], fronts[one], fronts[two], budget,
-                prices, duals[u], lifts, slack, width,
-            )  # fmt: skip
-            fronts.append(front)
-            lowest = min(lowest, cut)
-            self.work += tried
-        if len(fronts[-1][0]):
-            self.offer(box.least + self._trace(fronts))
-        lower = min(target if lowest == slack else floor + lowest * v[-1], self.value)
+        sieve = Sieve(tangent, prices, duals, z - z[0], (target - floor) / scale, width)  # step 3
+        tests, slack, work = best_on_fronts(tree, problem, centre, sieve)
+        self.work += work
+        self.offer(box.least + tests)
+        lower = min(target if slack == sieve.slack else floor + slack * scale, self.variance)
+        return lower, _branches(box._replace(room=room), width, centre, beyond)  # step 4
 
-        jumps = beyond > centre
-        if lower >= self.value * keep or not jumps.any():
-            return lower, None, False
-        i = int(np.argmax(cost * jumps))
-        cheapest = cost[jumps | ((centre > 0) & (centre < room))].min()
-        return lower, (i, int(centre[i])), width > _FIRST_WIDTH and cost[i] > 8 * cheapest
-
-    def _sharpen(
-        self, total: Floats, size: Floats, room: Ints, cost: Ints, budget: int, steps: int
-    ) -> tuple[Floats, Floats, Floats, Floats]:
-        """Move the reference towards the whole numbers that its own prices ask for.
+    def _tangent(self, problem: Problem, width: int) -> Tangent:
+        """Return the tangent at the best real plan or, for a box that came back, a tighter one.
 
         With samples of a few tests, whole numbers lie far from the best real plan, and a bound
-        that touches there is loose. These are Frank-Wolfe steps, of which the best is kept.
+        that touches there is loose. Frank-Wolfe steps then move N* towards its own minimisers.
         """
-        tree, tried = self.tree, []
-        for step in range(steps):
-            v = _bound.node_variances(tree.children, tree.terms, tree.size / total)
-            linear, logarithmic = _bound.weights(tree.children, tree.terms, v)
-            market = linear, logarithmic, total, size, room, cost
-            price, centre, beyond = _bound.clear(*market, budget)
-            dual = _bound.duals(tree.children, *market, np.array([price]))[-1, 0]
-            tried.append(((1 + dual - price * budget) * v[-1], (total, v, linear, logarithmic)))
+        tree, (n, _, cost, budget) = self.tree, problem
+        best = tangent = bound.best_real_plan(tree, problem)
+        if tangent.variance[-1] < 1e-280:
+            check.complain(
+                "budget",
+                "would cut this system's variance by a factor of over 1e280, which is beyond "
+                "floating point. Use a smaller budget, or fewer redundant components.",
+            )
+        highest = -np.inf
+        for step in range(min(width // 16, 64) if width > _FIRST_WIDTH else 0):
+            price, centre, beyond = bound.lowest_price(tangent, problem)
+            dual = bound.duals(tree, tangent, problem, np.array([price]))[-1, 0]
+            if (floor := (1 + dual - price * budget) * tangent.variance[-1]) > highest:
+                best, highest = tangent, floor
             jump = (beyond - centre).astype(float)
-            part = min((budget - centre @ cost) / (jump @ cost or 1), 1)
-            total = total + (size + centre + part * jump - total) * 2 / (step + 2)
-        self.work += steps * (200 + 10 * len(cost))
-        return max(tried, key=lambda entry: entry[0])[1]
+            aim = n + centre + jump * min((budget - centre @ cost) / (jump @ cost or 1), 1)
+            tangent = bound.tangent_at(tree, tangent.size + (aim - tangent.size) * 2 / (step + 2))
+            self.work += _BOUND_EFFORT + 10 * len(n)
+        return best
 
-    def _trace(self, fronts: list[Front]) -> Ints:
-        """Follow the root's best state down to each component's tests."""
-        m = len(self.gates) + 1
-        state = {2 * m - 2: fronts[-1][1][:, 0].argmin()}
-        for u in range(2 * m - 2, m - 1, -1):
-            one, two = self.gates[u - m]
-            _, state[one], state[two] = fronts[u][0][state[u]].tolist()
-        return np.array([fronts[i][0][state[i], 1] for i in range(m)])
+
+def _branches(box: Purse, width: int, centre: Ints, beyond: Ints) -> list[tuple[Purse, int]]:
+    """Split on the dearest component whose minimiser jumps at L0, or else widen the fronts."""
+    jumps, widest = beyond > centre, _MOST_STATES // len(centre)
+    i = int(np.argmax(box.cost * jumps))
+    in_play = box.cost[jumps | ((centre > 0) & (centre < box.room))]
+    dear = width > _FIRST_WIDTH and jumps[i] and box.cost[i] > _DEAR * in_play.min()
+    if not (dear or (jumps[i] and _WIDENING * width > widest)):
+        return [(box, min(_WIDENING * width, widest))]
+    x = int(centre[i])
+    at_most, least, rest = box.room.copy(), box.least.copy(), box.room.copy()
+    at_most[i], least[i], rest[i] = x, least[i] + x + 1, rest[i] - x - 1
+    more = Purse(least, rest, box.cost, box.budget - (x + 1) * int(box.cost[i]))
+    return [(box._replace(room=at_most), width), (more, width)]

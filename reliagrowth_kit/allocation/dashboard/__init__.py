@@ -7,7 +7,6 @@ from typing import Any
 from reliagrowth_kit import allocation
 from reliagrowth_kit._words import counted
 from reliagrowth_kit.allocation.dashboard import _presets, _settings, _sheets, _views
-from reliagrowth_kit.allocation.plans import allocate_cold
 from reliagrowth_kit.allocation.plots._words import shortened
 from reliagrowth_kit.ui import source
 from reliagrowth_kit.ui.controls import Values
@@ -19,7 +18,7 @@ __all__ = ["dashboard"]
 
 def _compute(values: Values) -> allocation.Allocation:
     system = _sheets.systems(values)[-1]
-    return allocate_cold(system, values["budget"], smooth=values["smooth"])
+    return allocation.allocate(system, values["budget"], smooth=values["smooth"])
 
 
 def _answer(_: Values, plan: allocation.Allocation) -> Answer:

@@ -7,11 +7,11 @@ from typing import Any
 
 from reliagrowth_kit import _checks as check
 from reliagrowth_kit import allocation
-from reliagrowth_kit._checks import InputError
 from reliagrowth_kit._results import Progress
 from reliagrowth_kit._words import counted
 from reliagrowth_kit.allocation import plots, published
 from reliagrowth_kit.allocation.dashboard import _settings, _sheets
+from reliagrowth_kit.allocation.opening import UntestedError
 from reliagrowth_kit.allocation.plots._words import METHODS, shortened
 from reliagrowth_kit.ui.blocks import Block, Code, Figure, Note, Table
 from reliagrowth_kit.ui.spec import Job, Run, View
@@ -136,9 +136,7 @@ def _run_0(run: Run) -> list[Block]:
     for method in ("equal_counts", "equal_spend", "judgement"):
         try:
             plans.append(plan(method=method, weights=weights if method == "judgement" else None))
-        except InputError as error:
-            if "with no test at all" not in str(error):
-                raise
+        except UntestedError:
             short.append(METHODS[method])
     plans.append(best)
     summary = {

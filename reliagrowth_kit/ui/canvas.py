@@ -26,7 +26,7 @@ WIDTH = 960  # pixels, at 100 an inch, like every length here
 NARROW = 480  # on a phone, where panels stand one above another
 _LETTER = 8.6  # the width of a digit or an average letter
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 _NOT_STYLE = ("backend", "interactive", "toolbar", "webagg", "keymap", "animation")
 _STYLE = {
     **{key: x for key, x in dict.items(mpl.rcParamsDefault) if not key.startswith(_NOT_STYLE)},
@@ -57,7 +57,7 @@ class Canvas:
         text = io.StringIO()
         with _themed():
             ruled = self._draw(block, width, own_rulers=True)
-            self._svg.print_svg(text, metadata=_NO_METADATA)
+            self._svg.print_svg(text, metadata=NO_METADATA)
             ticks = "".join(rulers.svg(ax) for ax in ruled)
         return _NOT_XML.sub("", text.getvalue().replace("</svg>", f"{ticks}</svg>")).encode()
 

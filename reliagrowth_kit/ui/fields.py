@@ -133,7 +133,7 @@ class _Numeric(Field):
         return self._watch(box, lambda text: to_value(self._read(text)))
 
     def _read(self, text: str) -> float | str:
-        return typed_text.number(text, self.control.unit_for(self._values))
+        return typed_text.number(text, self.control.at(self._values).unit_for(self._values))
 
     def _last(self) -> Any:
         """Return the value as it last was well formed."""

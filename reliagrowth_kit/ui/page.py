@@ -291,7 +291,9 @@ class Page:
                 self._sync()
             offers = self._current().answer.offers
         except InputError as error:
-            told, shown, offers = summary.complaint(self._spec, error, self._work.entered)
+            told, shown, offers = summary.complaint(
+                self._spec, error, self._work.values, self._work.malformed
+            )
             self.error, shown, offers = opening + told, opening + shown, [] if opening else offers
         except Exception as error:
             self.fault, offers = error, []

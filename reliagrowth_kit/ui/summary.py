@@ -62,7 +62,7 @@ def answer_html(spec: Spec, run: Run) -> str:
 def _footing(spec: Spec, run: Run) -> list[str]:
     """Say what data the answer rests on, and which inputs the user has left as they came."""
     inputs = [
-        control
+        control.at(run.values)
         for group in spec.groups
         for control in group.controls
         if isinstance(control, NumberList) or (isinstance(control, Ranged) and control.sweep)
@@ -81,7 +81,7 @@ def changes(spec: Spec, before: Values, now: Values, names: Iterable[str] | None
     """List the controls whose values differ, with the values if they are short."""
     found = []
     for name in spec.controls if names is None else names:
-        control = spec.controls[name]
+        control = spec.controls[name].at(now)
         if before[name] != now[name] and control.applies(now) and name not in spec.optional:
             old, new = (values[name] for values in (before, now))
             move = f" {typed(old)} → {typed(new)}" if isinstance(control, Number) else ""
@@ -106,24 +106,27 @@ def _since_the_pin(spec: Spec, run: Run) -> str:
     return f"Pinned: {lead} {figures} Changed: {changed}."
 
 
-def complaint(spec: Spec, error: InputError, values: Values) -> tuple[str, str, list[Offer]]:
+def complaint(
+    spec: Spec, error: InputError, values: Values, malformed: Values
+) -> tuple[str, str, list[Offer]]:
     """Word a refusal for a program and for the banner, and return the ways to mend it.
 
     The first keeps the parameters' names. The second has the controls' labels instead.
     """
     message, offers = str(error), list(error.offers) if isinstance(error, Refusal) else []
     control = spec.controls.get(error.parameter or "")
+    control = control and control.at(values)
     if isinstance(control, Number) and control.unit != "%" and not callable(control.high):
         x = values[control.name]
-        if control.high <= 1 and isinstance(x, int | float) and 1 < x <= 100:
+        if control.high <= 1 < x <= 100 and control.name not in malformed:
             message += f" Did you mean {typed(x)}%?"
             offers.append(Offer(f"Use {typed(x)}%", {control.name: float(f"{x / 100:.15g}")}))
 
     def labelled(word: re.Match[str]) -> str:
         named = spec.controls.get(word[0])
-        if named and (named is control and word.start() == 0):
-            return named.label
-        return f"“{named.label}”" if named and "_" in word[0] else word[0]
+        if control and (word[0], word.start()) == (control.name, 0):
+            return control.label
+        return f"“{named.at(values).label}”" if named and "_" in word[0] else word[0]
 
     shown = re.sub(r"(?<!\w)'[^']*'|\w+", labelled, message)  # quoted text is the user's own
     if not control:

@@ -57,8 +57,8 @@ class _Knob:
 
 def _knobs(spec: Spec, values: Values) -> dict[str, _Knob]:
     found: dict[str, _Knob] = {}
-    for control in (control for group in spec.groups for control in group.controls):
-        if isinstance(control, Ranged) and control.sweep and control.applies(values):
+    for each in (control for group in spec.groups for control in group.controls):
+        if isinstance(each, Ranged) and each.applies(values) and (control := each.at(values)).sweep:
             if isinstance(control, Numbers):
                 entries = range(len(values[control.name]))
                 found |= {f"{control.name}.{i + 1}": _Knob(control, i) for i in entries}

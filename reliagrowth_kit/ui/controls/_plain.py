@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any, Self
 
 from reliagrowth_kit import _checks, records
 from reliagrowth_kit._checks import InputError
@@ -23,7 +23,7 @@ class Control:
 
     `name` is the library's name for the parameter, and the key in stored scenarios and links.
     `tip` is the one-line tooltip. The control shows only `when` the values call for it, and its
-    `unit` may follow them.
+    `unit` may follow them. So may its label, step or scale: `varies` returns those that differ.
     """
 
     name: str
@@ -34,6 +34,11 @@ class Control:
     symbol: str = ""
     unit: str | Callable[[Values], str] = ""
     when: Callable[[Values], bool] | None = None
+    varies: Callable[[Values], Mapping[str, Any]] | None = None
+
+    def at(self, values: Values | None) -> Self:
+        """Return the control as it stands for these values."""
+        return replace(self, varies=None, **self.varies(values)) if self.varies and values else self
 
     @property
     def title(self) -> str:
@@ -41,8 +46,9 @@ class Control:
         return self.titled(None)
 
     def titled(self, values: Values | None) -> str:
-        symbol, unit = f", {self.symbol}" if self.symbol else "", self.unit_for(values)
-        return self.label + symbol + (f" ({unit})" if unit else "")
+        now = self.at(values)
+        symbol, unit = f", {now.symbol}" if now.symbol else "", now.unit_for(values)
+        return now.label + symbol + (f" ({unit})" if unit else "")
 
     def unit_for(self, values: Values | None) -> str:
         if not callable(self.unit):
@@ -75,15 +81,19 @@ class Ranged(Control):
     sweep: bool = True
 
     def ends(self, values: Values) -> tuple[float, float]:
-        low, high = (end(values) if callable(end) else end for end in (self.low, self.high))
+        now = self.at(values)
+        low, high = (end(values) if callable(end) else end for end in (now.low, now.high))
         return low, max(low, high)
 
     def stops(self, values: Values) -> list[float]:
         """Return the values at which the slider rests: both ends, and round numbers between."""
-        return self._stops(*self.ends(values), None if self.log else self.step)
+        now = self.at(values)
+        return now._stops(*now.ends(values), None if now.log else now.step)
 
     def stops_around(self, x: float, values: Values) -> list[float]:
         """Return stops that include a typed value, in a new range if the usual one is no use."""
+        if self.varies:
+            return self.at(values).stops_around(x, values)
         low, high = self.ends(values)
         if x in (usual := self.stops(values)):
             return usual

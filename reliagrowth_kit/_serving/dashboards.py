@@ -14,7 +14,7 @@ from tornado.web import RedirectHandler
 from traitlets.config import Config
 from voila.app import Voila
 
-from reliagrowth_kit._serving import address, settings
+from reliagrowth_kit._serving import address, kernels, settings
 
 DEFAULT_PORT = 8866
 
@@ -69,4 +69,5 @@ def serve(folder: Path, ip: str, port: int, *, open_browser: bool) -> None:
     # A stray voila.py or voila.json must not be run, or undo these settings.
     server = _Server(config=config, config_file_paths=[])
     server.initialize([])
+    kernels.warm_process.wait()  # so that the first visitors are as quick as the rest
     server.start()

@@ -11,7 +11,7 @@ from pathlib import Path
 from traitlets.config import Config
 
 from reliagrowth_kit import InputError, _catalog
-from reliagrowth_kit._serving import address, settings
+from reliagrowth_kit._serving import address, choices, settings
 
 DEFAULT_PORT = 8888
 _IDLE_SECONDS = 3600  # a lesson's kernel holds the user's work, so it outlives a break
@@ -49,6 +49,7 @@ def serve(folder: Path, ip: str, port: int, *, open_browser: bool) -> None:
     from jupyterlab.labapp import LabApp
 
     warnings.filterwarnings("ignore", category=DeprecationWarning)
+    os.environ.setdefault(choices.KERNELS, "lazy")  # lessons come first here, and fork nothing
     config = settings.configure(Config(), idle_seconds=_IDLE_SECONDS)
     config.IdentityProvider.token = os.environ.get("JUPYTER_TOKEN") or secrets.token_hex(24)
     # Each of these would ask another host for something.

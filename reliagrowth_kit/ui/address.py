@@ -4,11 +4,25 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
-from urllib.parse import quote, urljoin
+from urllib.parse import quote, urljoin, urlsplit
 
 
 def folder() -> str:
-    """Return the address under which Voila serves this notebook's folder; empty if unknown."""
+    """Return the address under which Voila serves this notebook's folder; empty if unknown.
+
+    On a JupyterHub it is one that takes whoever follows it to their own server.
+    """
+    own = _own_folder()
+    if own and "JUPYTERHUB_SERVICE_PREFIX" in os.environ and "BINDER_REQUEST" not in os.environ:
+        hub = os.environ.get("JUPYTERHUB_PUBLIC_HUB_URL") or urljoin(
+            os.environ.get("JUPYTERHUB_HOST") or own, os.environ.get("JUPYTERHUB_BASE_URL", "/")
+        )
+        within = own.partition("/voila/render/")[2]
+        return f"{hub.rstrip('/')}/hub/user-redirect/voila/render/{within}"
+    return own
+
+
+def _own_folder() -> str:
     if request := os.environ.get("VOILA_REQUEST_URL"):
         return urljoin(request.partition("?")[0], ".")
     if "JPY_SESSION_NAME" in os.environ:
@@ -19,7 +33,9 @@ def folder() -> str:
         for server in servers:
             if here.is_relative_to(root := Path(server["root_dir"]).resolve()):
                 folder = "".join(f"{quote(part)}/" for part in here.relative_to(root).parts)
-                return f"{server['url']}voila/render/{folder}"
+                # Behind a proxy, the server's own idea of its address has the inner port.
+                origin = os.environ.get("RELIAGROWTH_ORIGIN") or server["url"]
+                return f"{urljoin(origin, urlsplit(server['url']).path)}voila/render/{folder}"
     return ""
 
 

@@ -17,7 +17,7 @@ def _needs_chromium():
 
 @pytest.fixture(scope="session")
 def server():
-    with driver.serve() as running:
+    with driver.serve(env={"RELIAGROWTH_KERNELS": "lazy"}) as running:
         yield running
 
 

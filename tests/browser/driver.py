@@ -8,6 +8,7 @@
 """
 
 import contextlib
+import json
 import os
 import secrets
 import shutil
@@ -125,6 +126,7 @@ def launch(command, port, prefix="/", env=None, cwd=ROOT):
             f"JUPYTER{name}_DIR": str(Path(scratch, name))
             for name in ("_RUNTIME", "_CONFIG", "LAB_WORKSPACES", "LAB_SETTINGS")
         }
+        _leave_out_nbgrader(Path(own["JUPYTER_CONFIG_DIR"]))
         with log_file.open("wb") as log:
             process = subprocess.Popen(
                 command,
@@ -141,6 +143,18 @@ def launch(command, port, prefix="/", env=None, cwd=ROOT):
             yield server
         finally:
             _end(process)
+
+
+def _leave_out_nbgrader(folder):
+    """The tests install nbgrader, whose extensions are no part of the kit's servers."""
+    names = ("formgrader", "validate_assignment", "assignment_list", "course_list")
+    extensions = {f"nbgrader.server_extensions.{name}": False for name in names}
+    (folder / "labconfig").mkdir(parents=True)
+    for name, settings in {
+        "jupyter_server_config.json": {"ServerApp": {"jpserver_extensions": extensions}},
+        "labconfig/page_config.json": {"disabledExtensions": {"@jupyter/nbgrader": True}},
+    }.items():
+        (folder / name).write_text(json.dumps(settings))
 
 
 def _answers(server):

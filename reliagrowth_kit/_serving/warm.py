@@ -55,6 +55,7 @@ def _fork_on_request(server: socket.socket, *, eager: bool) -> socket.socket:
     A model is rehearsed before its first fork or, if ``eager``, as soon as nobody is waiting.
     """
     sources = _source_times()
+    sys.modules["debugpy"] = None  # type: ignore[assignment]  # a page has no use for a debugger
     for name in _MODULES:
         with contextlib.suppress(ImportError):
             importlib.import_module(name)

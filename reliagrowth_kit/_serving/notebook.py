@@ -23,11 +23,12 @@ def prepare_notebook(request: Any, notebook: Any, cwd: str) -> Any:
     """Turn Voila's in-memory copy of a lesson into a dashboard."""
     # Reading the token sets its cookie, without which a closing tab may not end its kernel.
     _ = request.xsrf_token
+    folder = Path(request.contents_manager.root_dir, cwd.lstrip("/"))
     name = request.request.path.rpartition("/")[2]
     prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
     if heading := re.search(r"^# +(.+)", prose, re.MULTILINE):
         notebook.metadata.setdefault("title", heading[1].strip())
-    notebook.cells = [*_top_bar(Path(cwd), name), *_as_text(notebook.cells, Path(cwd), name)]
+    notebook.cells = [*_top_bar(folder, name), *_as_text(notebook.cells, folder, name)]
     return notebook
 
 

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from reliagrowth_kit import InputError, __version__, _catalog
 from reliagrowth_kit._serving import address, choices, compile_ahead, hub
+from reliagrowth_kit.course import _assign
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -152,4 +153,5 @@ def _parser() -> argparse.ArgumentParser:
     about = "set up this Python environment for the users of a JupyterHub; safe to run again"
     on_hub = commands.add_parser("hub", parents=[pages], help=about, description=about)
     on_hub.set_defaults(run=_set_up_hub)
+    _assign.add_parser(commands)
     return parser

@@ -28,6 +28,7 @@ from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).resolve().parents[2]
 BINDER_PREFIX = "/user/student/"
+WARM = "reliagrowth_kit._serving.warm"
 FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -72,14 +73,32 @@ class Server:
     def kernel_count(self):
         return len(self.kernels())
 
+    @staticmethod
+    def is_forked(kernel):
+        return WARM in kernel.parent().cmdline()
+
+    def warm_process(self):
+        (found,) = (one for one in psutil.Process(self.pid).children() if WARM in one.cmdline())
+        return found
+
     def log(self):
         """Return all that the server has printed."""
         return self.log_file.read_text(encoding="utf-8", errors="replace")
 
 
+def free_ports(count):
+    with contextlib.ExitStack() as stack:
+        probes = [stack.enter_context(socket.create_server(("127.0.0.1", 0))) for _ in range(count)]
+        return [probe.getsockname()[1] for probe in probes]
+
+
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
+    return free_ports(1)[0]
+
+
+def environment(changes):
+    """Return this process's variables with some changed; None unsets one."""
+    return {name: value for name, value in {**os.environ, **changes}.items() if value is not None}
 
 
 def wait_until(condition, what, seconds=60):
@@ -131,7 +150,7 @@ def launch(command, port, prefix="/", env=None, cwd=ROOT):
             process = subprocess.Popen(
                 command,
                 cwd=cwd,
-                env={**os.environ, **own, **(env or {})},
+                env=environment(own | (env or {})),
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=subprocess.STDOUT,

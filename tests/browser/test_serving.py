@@ -8,9 +8,9 @@ import pytest
 from playwright.sync_api import expect
 
 from reliagrowth_kit import _catalog
-from tests.browser import driver
+from tests.browser import driver, visits
+from tests.browser.visits import LESSON, faults, figure, move_a_slider, outside, watch
 
-LESSON = "4_cost_benefit.ipynb"
 FORMULA = ".jp-RenderedMarkdown mjx-container"
 
 
@@ -25,45 +25,10 @@ def either(request):
     return request.getfixturevalue(request.param)
 
 
-def watch(tab):
-    """Return a list that gathers the address of every request by this visitor."""
-    addresses = []
-    tab.context.on("request", lambda request: addresses.append(request.url))
-    tab.on("websocket", lambda socket: addresses.append(socket.url.replace("ws", "http", 1)))
-    return addresses
-
-
-def outside(addresses, server):
-    assert any("/api/kernels/" in address for address in addresses)
-    return [a for a in addresses if not a.startswith((server.root, "data:", "blob:"))]
-
-
-def figure(tab):
-    return tab.locator(".rg-page img.rg-figure").first
-
-
-def faults(tab):
-    return tab.locator(".rg-field-expected_faults input")
-
-
-def move_a_slider(tab):
-    """Move one, see the figure and the answer change, and return the new answer."""
-    answer = tab.locator(".rg-answer")
-    expect(answer).to_contain_text("1,443 hours")
-    expect(figure(tab)).to_be_visible()
-    before = figure(tab).get_attribute("src")
-    tab.locator(".rg-field-expected_faults [role=slider]").press("ArrowRight")
-    expect(figure(tab)).not_to_have_attribute("src", before)
-    expect(answer).not_to_contain_text("1,443 hours")
-    expect(faults(tab)).not_to_have_value("7")
-    return answer.inner_text()
-
-
 def follow_the_share_link(tab, server, token):
     """Change the page, and check that its link opens another like it."""
     answer, setting = move_a_slider(tab), faults(tab).input_value()
-    tab.locator(".rg-tabs").get_by_text("Share").click()
-    link = tab.locator(".rg-address").inner_text()
+    (link,) = visits.share_links(tab)
     assert link.startswith(f"{server.pages}{LESSON}?")
     assert parse_qs(urlsplit(link).query)["expected_faults"] == [setting]
     with tab.context.expect_page() as opened:
@@ -120,7 +85,7 @@ def test_a_dashboard_neither_runs_nor_shows_lesson_cells(tab, tmp_path):
     folder = tmp_path / "my pages"
     folder.mkdir()
     nbformat.write(nbformat.v4.new_notebook(cells=cells), folder / "index.ipynb")
-    with driver.serve(folder) as server:
+    with driver.serve(folder, env={"RELIAGROWTH_KERNELS": "lazy"}) as server:
         tab.goto(server.root)
         expect(tab.get_by_text("On the dashboard")).to_be_visible()
         expect(tab.get_by_text("The last words.")).to_be_visible()
@@ -137,8 +102,7 @@ def test_a_lesson_works_and_is_shared_from_jupyterlab(tab, tmp_path):
     with driver.launch(command, port, env={"JUPYTER_TOKEN": token}) as server:
         addresses = watch(tab)
         tab.goto(f"{server.root}lab/tree/{LESSON}?token={token}")
-        expect(tab.get_by_text("| Idle")).to_be_visible()
-        tab.locator(".jp-CodeCell .cm-content").first.press("Control+Enter")
+        visits.run_the_first_cell(tab)
         follow_the_share_link(tab, server, token)
         assert outside(addresses, server) == []
         expect(tab.get_by_text("Jupyter news")).to_have_count(0)

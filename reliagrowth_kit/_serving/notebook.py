@@ -11,6 +11,7 @@ from base64 import b64encode
 from html import escape
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 from nbformat.v4 import new_markdown_cell
 
@@ -25,6 +26,8 @@ def prepare_notebook(request: Any, notebook: Any, cwd: str) -> Any:
     _ = request.xsrf_token
     folder = Path(request.contents_manager.root_dir, cwd.lstrip("/"))
     name = request.request.path.rpartition("/")[2]
+    if not (folder / unquote(name)).is_file():  # `pages` supplied the kit's own notebook
+        folder = _catalog.notebook_folder()
     prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
     if heading := re.search(r"^# +(.+)", prose, re.MULTILINE):
         notebook.metadata.setdefault("title", heading[1].strip())

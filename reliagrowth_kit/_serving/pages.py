@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from base64 import b64encode
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -61,8 +63,17 @@ class _Renderer(NotebookRenderer):
         original = _catalog.notebook_folder() / PurePosixPath(path).name
         ours = original.name in ("index.ipynb", *_catalog.models().values())
         if ours and not await ensure_async(self.contents_manager.file_exists(path)):
-            return await self.fix_notebook(nbformat.read(original, as_version=4))
+            notebook = nbformat.read(original, as_version=4)
+            for cell in notebook.cells:  # the user has no copy of its pictures either
+                cell.source = re.sub(r'(?<=src=")figures/[\w-]+\.svg', _inline, cell.source)
+            return await self.fix_notebook(notebook)
         return await super().load_notebook(path)
+
+
+def _inline(name: re.Match[str]) -> str:
+    if not (picture := _catalog.notebook_folder() / name[0]).is_file():
+        return name[0]
+    return f"data:image/svg+xml;base64,{b64encode(picture.read_bytes()).decode()}"
 
 
 def install() -> None:

@@ -33,7 +33,12 @@ def configure(config: Config, idle_seconds: int = 600) -> Config:
     voila.template = "reliagrowth"
     voila.allow_template_override = voila.allow_theme_override = "NO"
     # These are for editors, and Voila would load them into every page.
-    voila.extension_denylist = ["@jupyter/nbgrader", "@jupyter-notebook/lab-extension"]
+    voila.extension_denylist = [
+        "@jupyter/nbgrader",
+        "@jupyter-notebook/lab-extension",
+        "@jupyter-server/resource-usage",
+        "jupyter-offlinenotebook",
+    ]
     voila.prelaunch_hook = pages.admit
     voila.page_config_hook = use_bundled_mathjax
     config.VoilaExecutor.cell_error_instruction = "Run it in `reliagrowth lab` to see why."

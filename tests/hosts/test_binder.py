@@ -14,7 +14,10 @@ def base_environment(folder, repository):
     run(*pip, cwd=repository, env={}, tries=3)
     python = re.search(r"python=([\d.]+)", (repository / "binder/environment.yml").read_text())[1]
     machine = run("uname", "-m", cwd=repository, env={}).strip().replace("x86_64", "64")
-    return folder / f"repo2docker/buildpacks/conda/environment.py-{python}-linux-{machine}.lock"
+    lock = folder / f"repo2docker/buildpacks/conda/environment.py-{python}-linux-{machine}.lock"
+    # Mirrors of conda-forge may lack this one, which only adds buttons to JupyterLab.
+    lock.write_text(re.sub(r".*/jupyter-offlinenotebook-.*\n", "", lock.read_text()))
+    return lock
 
 
 def test_the_image_builds_and_its_pages_work_under_a_prefix(tmp_path, tab):

@@ -30,7 +30,8 @@ class Bridge:
         script = files(__package__).joinpath("page.js").read_text("utf-8")
         # A script element that a widget inserts is never run, but a style's handler is.
         launcher = (
-            f'<style onload="{escape(script)}" data-most-data="{records.MAX_BYTES}" '
+            '<style onload="Function(this.dataset.script).call(this)" '
+            f'data-script="{escape(script)}" data-most-data="{records.MAX_BYTES}" '
             f'data-most-scenario="{scenario.MAX_BYTES}">'
         )
         style = exports.stylesheet().replace("<style>", launcher, 1)

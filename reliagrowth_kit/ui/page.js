@@ -57,7 +57,7 @@ function kept() {
     return history.state?.work;
   }
 }
-function open() {
+function begin() {
   opening = currentWork();
   if (narrow.matches) ask("resize", { narrow: true });
   if (!underVoila) return;
@@ -77,7 +77,7 @@ let keeping;
 function told() {
   const state = carried("state");
   if (!state || !one(".rg-inbox input")) return;
-  if (opening === null) return open();
+  if (opening === null) return begin();
   answered = state.done;
   if (answered >= sent && !waiting.length) delete root.dataset.restoring;
   ask();
@@ -235,7 +235,7 @@ function tryOut(link) {
     back.remove();
   };
   root.append(back);
-  underVoila ? scrollTo(0, 0) : root.scrollIntoView();
+  root.scrollIntoView();
   back.focus({ preventScroll: true });
 }
 function answerBox(link) {

@@ -68,12 +68,14 @@ def _footing(spec: Spec, run: Run) -> list[str]:
         if isinstance(control, NumberList) or (isinstance(control, Ranged) and control.sweep)
         if control.applies(run.values)
     ]
-    left = [control.label for control in inputs if run.values[control.name] == control.default]
+    left = [f"“{x.label}”" for x in inputs if run.values[x.name] == x.default]
+    own = [f"“{x.label}”" for x in inputs if run.values[x.name] != x.default]
     found = [f"{run.answer.basis.rstrip('.')}."] if run.answer.basis else []
-    if len(left) == len(inputs) > 0:
-        found.append(f"The inputs on the left are all still {spec.example}.")
+    if len(left) > len(own):
+        but = f" but {listed(own)}" if own else ""
+        found.append(f"All settings{but} are still {spec.example}.")
     elif left:
-        found.append(f"Still {spec.example}: {listed(f'“{label}”' for label in left)}.")
+        found.append(f"Still {spec.example}: {listed(left)}.")
     return found
 
 

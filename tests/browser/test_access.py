@@ -60,8 +60,9 @@ def test_on_a_phone_the_answer_stays_in_sight(server, tab):
     slider.press("ArrowRight")
     expect(tab.locator(".rg-answer")).not_to_have_text(before, use_inner_text=True)
     expect(slider).to_be_in_viewport()
+    expect(tab.locator("h1")).not_to_be_in_viewport()
     expect(tab.locator(".rg-answer b")).to_be_in_viewport(ratio=1)
-    assert tab.evaluate("scrollY > 0 && document.documentElement.scrollWidth <= innerWidth")
+    assert tab.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 
 def test_a_lessons_figure_what_if_and_answer_box(server, tab):

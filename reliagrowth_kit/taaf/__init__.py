@@ -5,6 +5,8 @@ tries to leave as many working units as it can::
 
     taaf.advise("SFSS", lot_size=75)                    # a real record
     taaf.compare_rules(taaf.Scenario(lot_size=350))     # the rules against a known truth
+
+`textbook` has the thesis's method in a page, `rules` its symbols, and `lookahead` the kit's rule.
 """
 
 from reliagrowth_kit.taaf.advice import (
@@ -22,6 +24,7 @@ from reliagrowth_kit.taaf.comparison import (
     loss_by_lot_size,
 )
 from reliagrowth_kit.taaf.designs import thesis_design, unusual_designs, wide_design
+from reliagrowth_kit.taaf.evidence import fit_prior, weigh
 from reliagrowth_kit.taaf.experiment import FACTORS, anova, interaction, main_effects, study
 from reliagrowth_kit.taaf.lookahead import LookAhead
 from reliagrowth_kit.taaf.rules import FixedFraction, ReliabilityGoal, Rule, UExp, UMax
@@ -62,6 +65,7 @@ __all__ = [
     "anova",
     "compare_rules",
     "estimate_path",
+    "fit_prior",
     "interaction",
     "loss_by_lot_size",
     "main_effects",
@@ -70,6 +74,7 @@ __all__ = [
     "study",
     "thesis_design",
     "unusual_designs",
+    "weigh",
     "wide_design",
 ]
 

@@ -9,7 +9,7 @@ from reliagrowth_kit._homework import Homework, Question
 
 _STORY = """\
 You hold a lot of one-shot gas generators, and no more will be made. Each test destroys one, and
-each failure is followed by a fix to all that remain. The cell below gives the size of the lot before
+each failure is followed by a fix to all that remain. The cell below gives the lot's size before
 any test, the results in order (S for a success, F for a failure), and the smoothing weight."""
 
 

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from reliagrowth_kit import _checks as check
 from reliagrowth_kit._results import Result
+from reliagrowth_kit._words import amount, percent
 from reliagrowth_kit.taaf._solver import steps
-from reliagrowth_kit.taaf.lookahead import HORIZONS, Belief, LookAhead
+from reliagrowth_kit.taaf.lookahead import HORIZONS, Belief, LookAhead, margins
 from reliagrowth_kit.taaf.rules import FixedFraction, ReliabilityGoal, Rule, UMax, checked_rule
 from reliagrowth_kit.taaf.scenario import MAX_LOT_SIZE, checked_lot_size
 
@@ -20,6 +23,16 @@ if TYPE_CHECKING:
 
 MAX_FAILURES = 100_000
 MAX_PATH_TESTS = 100_000
+
+_FEW_FAILURES = (
+    "With so few failures, reliability may lie above the interval: the broad prior expects a young "
+    "design. If yours is mature, state your belief."
+)
+_DECLINE = "Failures are coming faster, yet look-ahead takes it that no fix does harm. Check them."
+_NO_GROWTH = (
+    "The record does not yet prove that the fixes help. If they do not, reliability is nearer {} "
+    "and more tests gain nothing."
+)
 
 Record = str | Iterable[Any]
 
@@ -44,6 +57,8 @@ class Advice(Result):
         Look-ahead only: the credible interval for the reliability now.
     if_failure, if_success
         The rule's forecasts of its estimate after one more test.
+    outlook
+        Look-ahead only: for batches of 1 to 64 more tests, the units gained less those destroyed.
     """
 
     record: str
@@ -56,6 +71,7 @@ class Advice(Result):
     band: tuple[float, float] | None
     if_failure: float
     if_success: float
+    outlook: dict[int, float] | None = field(default=None, compare=False)
 
     _shown = ("stop", "reliability", "first_signal", "reason")
 
@@ -87,6 +103,24 @@ class Advice(Result):
     def utility(self) -> float:
         """The working units estimated among those left; 0 where the estimate is negative."""
         return self.remaining * max(self.reliability, 0.0)
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """Where look-ahead's estimate leans on an assumption that the record does not bear out."""
+        n, m, now = self.tests, self.failures, self.reliability
+        if not isinstance(self.rule, LookAhead) or not n:
+            return ()
+        if m < 2 and n - m > 3 * m and self.rule.initial is None:
+            return (_FEW_FAILURES,)
+        # Without a trend, the failures' mean place in the record is nearly normal about its middle.
+        places = sum(accumulate(len(run) + 1 for run in self.record.split("F")[:-1]))
+        error = math.sqrt(m * (n - m) * (n + 1) / 12)
+        lateness = (places - m * (n + 1) / 2) / error if error else 0
+        if m >= 3 and lateness > 2:
+            return (_DECLINE,)
+        if m >= 2 and lateness > -2 and now * m > 1.2 * (1 - now) * (n - m):
+            return (_NO_GROWTH.format(percent((n - m + 1) / (n + 2), 0)),)
+        return ()
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -149,25 +183,27 @@ def advise(
         The probability of look-ahead's credible interval.
     """
     text, lot_size, rule, level = _checked(record, lot_size, rule, level)
-    left, band = lot_size - len(text), None
+    left, band, outlook = lot_size - len(text), None, None
     if isinstance(rule, LookAhead):
         belief, first = _learn(text, lot_size, rule)
         now, (if_failure, if_success) = belief.mean(), belief.forecasts()
-        margins = belief.margins(left, now)
-        stop = bool(margins.max() <= 0)
+        net = margins(left, now, belief.growth())
+        stop = bool(net.max() <= 0)
+        outlook = {h: x for h, x in zip(HORIZONS, net.tolist(), strict=True) if h <= left}
         first = len(text) if first is None and stop else first
-        lower, upper = belief.band(level).tolist()
-        band = lower, upper
-        why = _why_look_ahead(belief, margins, left)
+        band = belief.band(level, now)
+        why = _why_look_ahead(left, now, belief.growth())
     else:
-        trace = _trace(text, lot_size, rule)
+        trace = steps.trace(text, lot_size, rule._settings(lot_size))
         now, if_failure, if_success, verdict = trace[-1].tolist()
         stop = bool(verdict)
         first = int(trace[:, 3].argmax()) if trace[:, 3].any() else None
         why = _why(text, lot_size, rule, now, if_failure, if_success, stop)
 
     why = why if left else "no units are left"
-    return Advice(text, lot_size, rule, stop, now, first, why, band, if_failure, if_success)
+    return Advice(
+        text, lot_size, rule, stop, now, first, why, band, if_failure, if_success, outlook
+    )
 
 
 def estimate_path(
@@ -178,20 +214,20 @@ def estimate_path(
     The record may have at most `MAX_PATH_TESTS` (100,000) tests.
     """
     text, lot_size, rule, level = _checked(record, lot_size, rule, level)
-    check.whole("the number of tests in record", len(text), at_most=MAX_PATH_TESTS)
+    check.whole("record (its length)", len(text), at_most=MAX_PATH_TESTS)
     if not isinstance(rule, LookAhead):
-        trace = _trace(text, lot_size, rule)
+        trace = steps.trace(text, lot_size, rule._settings(lot_size))
         return EstimatePath(text, lot_size, rule, trace[:, 0], trace[:, 3] > 0)
 
     belief = Belief(rule)
-    mean, stop = np.empty(len(text) + 1), np.empty(len(text) + 1, bool)
-    band = np.empty((len(text) + 1, 2))
+    mean, band, growth = (np.empty((len(text) + 1, width)) for width in (1, 2, len(HORIZONS)))
     for t in range(len(text) + 1):
         if t:
             belief.observe(text[t - 1])
-        mean[t], band[t] = belief.mean(), belief.band(level)
-        stop[t] = belief.margins(lot_size - t, mean[t]).max() <= 0
-    return EstimatePath(text, lot_size, rule, mean, stop, band[:, 0], band[:, 1])
+        mean[t] = now = belief.mean()
+        band[t], growth[t] = belief.band(level, now), belief.growth()
+    stop = margins(lot_size - np.arange(len(mean))[:, None], mean, growth).max(axis=1) <= 0
+    return EstimatePath(text, lot_size, rule, mean[:, 0], stop, band[:, 0], band[:, 1])
 
 
 def first_signal(text: str, lot_size: int, rule: Rule) -> int:
@@ -199,24 +235,25 @@ def first_signal(text: str, lot_size: int, rule: Rule) -> int:
     if isinstance(rule, LookAhead):
         return _until_signal(text, lot_size, rule)[1]
     passed, logs = [letter == "S" for letter in text], steps.logarithms(len(text)).data
-    return steps.watch(passed, lot_size, rule._settings(lot_size), logs, np.empty((0, 4)))
+    return steps.first_signal(passed, lot_size, rule._settings(lot_size), logs)
+
+
+def checked_record(record: Any) -> str:
+    """Return a record as a string of S and F."""
+    if not isinstance(record, str):
+        record = "".join(map(_letter, check.items("record", record, most=MAX_LOT_SIZE)))
+    check.whole("record (its length)", len(record), at_most=3 * MAX_LOT_SIZE)
+    text = check.letters("record", record)
+    check.whole("record (its failures)", text.count("F"), at_most=MAX_FAILURES)
+    return text
 
 
 def _checked(record: Any, lot_size: Any, rule: Any, level: Any) -> tuple[str, int, Rule, float]:
-    lot_size = checked_lot_size(lot_size)
+    lot_size, text = checked_lot_size(lot_size), checked_record(record)
     rule = LookAhead() if rule is None else checked_rule(rule)
-    level = check.number("level", level, above=0, below=1)
-    if not isinstance(record, str):
-        record = "".join(map(_letter, check.items("record", record, most=MAX_LOT_SIZE)))
-    check.whole("the length of record", len(record), at_most=3 * MAX_LOT_SIZE)
-    text = "".join(record.replace(",", " ").split()).translate({ord("s"): "S", ord("f"): "F"})
-    if rest := text.lstrip("SF"):
-        where = f"record (test {len(text) - len(rest) + 1:,})"
-        check.refuse(where, rest[0], "S for a success or F for a failure")
     if len(text) > lot_size:
         check.refuse("lot_size", lot_size, f"at least the {len(text):,} tests in the record")
-    check.whole("the number of failures in record", text.count("F"), at_most=MAX_FAILURES)
-    return text, lot_size, rule, level
+    return text, lot_size, rule, check.number("level", level, above=0, below=1)
 
 
 def _letter(outcome: Any) -> str:
@@ -224,22 +261,15 @@ def _letter(outcome: Any) -> str:
         return "S" if outcome else "F"
     # 0 and 1 are refused, because logs differ on which of them is the failure.
     if not isinstance(outcome, str) or len(outcome) != 1 or outcome not in "SFsf":
-        check.refuse("each entry of record", outcome, "'S' or True (success), 'F' or False")
+        check.refuse("record (each entry)", outcome, "'S' or True (success), 'F' or False")
     return outcome
-
-
-def _trace(text: str, lot_size: int, rule: Rule) -> np.ndarray:
-    trace = np.empty((len(text) + 1, 4))
-    passed, logs = [letter == "S" for letter in text], steps.logarithms(len(text)).data
-    steps.watch(passed, lot_size, rule._settings(lot_size), logs, trace)
-    return trace
 
 
 def _until_signal(text: str, lot_size: int, rule: LookAhead) -> tuple[Belief, int]:
     """Return the belief and the tests made, at the first signal or else at the record's end."""
     belief = Belief(rule)
     for t, letter in enumerate(text):
-        if belief.margins(lot_size - t, belief.mean()).max() <= 0:
+        if margins(lot_size - t, belief.mean(), belief.growth()).max() <= 0:
             return belief, t
         belief.observe(letter)
     return belief, len(text)
@@ -249,28 +279,22 @@ def _learn(text: str, lot_size: int, rule: LookAhead) -> tuple[Belief, int | Non
     """Return the belief at the end of the record, and the first signal before the end."""
     belief, t = _until_signal(text, lot_size, rule)
     # No more verdicts are needed on the way, so whole stages can be taken at once.
-    for i, successes in enumerate(text[t:].split("F")):
-        if i:
-            belief.fail()
-        if successes:
-            belief.succeed(len(successes))
-    return belief, t if t < len(text) else None
+    return belief.observe(text[t:]), t if t < len(text) else None
 
 
-def _why_look_ahead(belief: Belief, margins: np.ndarray, left: int) -> str:
-    best = int(margins.argmax())
-    tests, now, gain = HORIZONS[best], belief.mean(), float(belief.gains[best] @ belief.weights)
-    digits = 3 if now < 0.9995 else 7
-    if margins[best] <= 0:
-        return (
-            f"reliability is about {now:.{digits}f}, and with {left:,} left, the growth still to "
-            "be expected would not repay the units that more tests destroy"
-        )
-    return (
-        f"reliability is about {now:.{digits}f}. Testing {tests} more should add about "
-        f"{(left - tests) * gain:,.2f} working units to the {left - tests:,} kept, and destroy "
-        f"{tests * now:,.2f}; with what it also teaches, that pays"
+def _why_look_ahead(left: int, now: float, growth: np.ndarray) -> str:
+    net = margins(left, now, growth)
+    best = int(net.argmax())
+    tests, kept = HORIZONS[best], max(left - HORIZONS[best], 0)
+    gain = amount(round(kept * growth[best], 4), 2)
+    trade = (
+        f"testing {tests} more should add about {gain} working units through fixes, and destroy "
+        f"{amount(tests * now, 2)}"
     )
+    if net[best] <= 0:
+        return f"{trade}; no longer run of tests pays either"
+    close = kept * growth[best] < 1.05 * tests * now
+    return f"{trade}; with what it also teaches, that just pays" if close else trade
 
 
 def _why(text: str, lot_size: int, rule: Rule, e: float, f: float, s: float, stop: bool) -> str:

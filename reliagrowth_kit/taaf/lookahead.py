@@ -1,12 +1,15 @@
 """The look-ahead rule: learn which growth curves fit, and go on while some further tests pay.
 
-The prior is an even spread of growth curves, from gradual to step-like, with 1% on flat ones::
+The prior is an even spread of growth curves, from gradual to step-like::
 
     R(k) = Ri - (Ri - R1) / (1 + ((k - 1) / H)^p)
 
-After m failures a curve stands at R(m + 1). A success multiplies its weight by that, and a failure
-by one minus that. Each failure also hands a small share of the weight back to the prior,
-so that growth which follows none of them can still be tracked.
+A small `GUARD` of the weight lies on flat curves and on very reliable ones, so that a long record
+can speak for itself. After m failures a curve stands at R(m + 1). By Bayes' rule, a success
+multiplies its weight by that, and a failure by one minus that. With chance `UPSET`, the fix then
+moves the design to a curve drawn afresh from the prior, so that growth which follows none of them
+can be tracked. Where 1 - R is under `FRAGILE` that chance shrinks with it, so that a reliable
+design keeps the credit of its record.
 
 A curve's expected reliability h tests after stage k is::
 
@@ -25,9 +28,11 @@ R1 is `initial`, Ri `limit`, H the half-life in failures, p the steepness, λ `P
 
 from __future__ import annotations
 
+import math
 from copy import copy
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -36,8 +41,11 @@ from reliagrowth_kit.taaf.rules import Rule
 
 CURVES = 512
 HORIZONS = (1, 2, 4, 8, 16, 32, 64)
+_HORIZONS = np.array(HORIZONS, float)
 PATIENCE = 1.1
-RESHARE = 0.01
+GUARD = 0.008
+UPSET = 0.01
+FRAGILE = 0.1
 BLOCK = 64
 """Stages are tabulated in blocks, as records reach them."""
 LAST_STAGE = 16 * BLOCK - 1
@@ -45,10 +53,20 @@ LAST_STAGE = 16 * BLOCK - 1
 FLOOR = 1e-200
 """Keeps a weight from underflowing in a long run of successes."""
 
-# Curves that never grow guard the prior: they let a long record speak for itself, out to
-# reliabilities that no growing curve comes near.
-_FLAT_LOG_ODDS = np.linspace(-7, 14, 64)
-PRIOR = np.concatenate([np.full(CURVES, 0.99 / CURVES), np.full(64, 0.01 / 64)])
+
+def _logistic(x: np.ndarray) -> np.ndarray:
+    return 1 / (1 + np.exp(-x))
+
+
+# The guard's starts: growing curves from 0.9 to 0.99995, and flat ones from 0.001 to 0.999999.
+_RELIABLE, _FLAT = _logistic(np.linspace(2.2, 10, 128)), _logistic(np.linspace(-7, 14, 64))
+# Multiples of four irrationals fill the unit cube evenly, with no seed to depend on.
+_COUNT = np.arange(1, CURVES + len(_RELIABLE) + len(_FLAT) + 1)
+_EVEN = (0.5 + np.outer(1.1673039782614187 ** -np.arange(1.0, 5), _COUNT)) % 1
+# In the middle of the broad prior, reliability starts at 0.45 and closes 75% of its gap to 1, half
+# of that within two failures. Each of these four has a logistic spread.
+_START, _REACH, _PACE, _BEND = np.log(_EVEN / (1 - _EVEN))
+_HALF_LIFE, _STEEPNESS = np.exp(0.7 + 0.55 * _PACE), np.exp(0.1 + 0.45 * _BEND)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,9 +77,10 @@ class LookAhead(Rule):
     ----------
     initial, limit
         Your belief about reliability before any fix, and after very many. Leave either out to
-        keep the broad prior for it.
+        keep the broad prior for it. Each is the mean of its prior, from 0.001 to 0.999999.
     strength
-        How many tests each belief is worth, 1 to 1,000,000.
+        How many tests each belief is worth, 1 to 1,000,000. A belief of r counts for at least
+        0.3 / (r (1 - r)) tests, which matters only near 0 and 1.
     """
 
     initial: float | None = None
@@ -85,115 +104,174 @@ class LookAhead(Rule):
     def curves(self, stages: int) -> np.ndarray:
         """Return the prior's 512 equally likely growth curves as columns, to 1,024 stages."""
         stages = check.whole("stages", stages, at_least=1, at_most=LAST_STAGE + 1)
-        return self._levels(np.arange(stages))
+        return self._levels(np.arange(stages))[:, :CURVES]
 
     def _levels(self, failures: np.ndarray) -> np.ndarray:
-        # Multiples of these irrationals fill the unit cube evenly, with no seed to depend on.
-        steps = 1.1673039782614187 ** -np.arange(1.0, 5)
-        even = (0.5 + np.outer(steps, np.arange(1, CURVES + 1))) % 1
-        start, reach, pace, bend = np.log(even / (1 - even))
-
-        # In the middle of the prior, reliability starts at 0.45 and closes 75% of its gap to 1,
-        # half of that within two failures. Each of the four has a logistic spread.
-        initial = _logistic(-0.2 + 0.75 * start)
-        if self.initial is not None:
-            initial = self._around(self.initial, start)
-        limit = initial + (1 - initial) * _logistic(1.1 + 1.1 * reach)
-        if self.limit is not None:
-            limit = self._around(self.limit, reach)
-            if self.initial is None:
-                initial = initial * limit
-            limit = np.maximum(limit, initial)
-
-        half_life, steepness = np.exp(0.7 + 0.55 * pace), np.exp(0.1 + 0.45 * bend)
-        progress = (np.minimum(failures, LAST_STAGE)[:, None] / half_life) ** steepness
-        return np.clip(limit - (limit - initial) / (1 + progress), 1e-9, 1 - 1e-9)
-
-    def _around(self, belief: float, spread: np.ndarray) -> np.ndarray:
-        """Scatter log-odds about a belief as widely as `strength` tests would leave them."""
-        margin = 0.25 / (self.strength + 1)  # no finite number of tests makes 0 or 1 certain
-        p = min(max(belief, margin), 1 - margin)
-        scale = np.sqrt(3 / (self.strength * p * (1 - p))) / np.pi
-        return _logistic(np.log(p / (1 - p)) + min(scale, 1.0) * spread)
+        """Return R by stage and curve, with the guard's curves last."""
+        initial, limit = _ends(self)
+        progress = (np.minimum(failures, LAST_STAGE)[:, None] / _HALF_LIFE) ** _STEEPNESS
+        return np.clip(limit - (limit - initial) / (1 + progress), 1e-12, 1 - 1e-12)
 
 
-def _logistic(x: np.ndarray) -> np.ndarray:
-    return 1 / (1 + np.exp(-x))
+@lru_cache(maxsize=8)
+def _ends(rule: LookAhead) -> np.ndarray:
+    """Return every curve's R1 and Ri, as two rows."""
+    initial, closed = _logistic(-0.18 + 0.73 * _START[:CURVES]), _logistic(1.1 + 1.1 * _REACH)
+    # A belief takes exact quantiles, in the same order, so that no stray curve carries its mean.
+    ranks = np.argsort(np.argsort([_START[:CURVES], _REACH[:CURVES]])) + 0.5
+    start, reach = np.log(ranks / (CURVES - ranks))
+    if rule.initial is not None:
+        initial = _with_mean(_possible(rule.initial), _spread(rule.initial, rule.strength) * start)
+    if rule.limit is not None:
+        spread, gap = _spread(rule.limit, rule.strength) * reach, 1 - initial
+        if rule.initial is None:
+            limit = _with_mean(_possible(rule.limit), spread)
+            initial = initial * limit
+            closed[:CURVES] = (limit - initial) / (1 - initial)
+        else:
+            closed[:CURVES] = _with_mean(1 - (1 - _possible(rule.limit)) / gap.mean(), spread, gap)
+    closed[-len(_FLAT) :] = 0
+    initial = np.concatenate([initial, _RELIABLE, _FLAT])
+    return np.array([initial, initial + (1 - initial) * closed])
+
+
+def _possible(belief: float) -> float:
+    """Keep a belief off 0 and 1, of which no number of tests can make one certain."""
+    return min(max(belief, 0.001), 0.999999)
+
+
+def _spread(belief: float, strength: float) -> float:
+    """Return the logistic scale of the log-odds that `strength` tests would leave.
+
+    Past a scale of 1, a handful of curves would carry all of the chance of a failure.
+    """
+    p = _possible(belief)
+    return min(math.sqrt(3 / (strength * p * (1 - p))) / math.pi, 1.0)
+
+
+def _with_mean(mean: float, log_odds: np.ndarray, weights: np.ndarray | None = None) -> np.ndarray:
+    """Shift all the log-odds together until their chances have this mean, by bisection."""
+    shares = np.full(CURVES, 1 / CURVES) if weights is None else weights / weights.sum()
+    shift = 0.0
+    for step in 20 / 2.0 ** np.arange(45):
+        shift += step if shares @ _logistic(shift + log_odds) < mean else -step
+    return _logistic(shift + log_odds)
+
+
+def prior(rule: LookAhead) -> np.ndarray:
+    """Return the weight of every curve before the first test."""
+    guard = np.ones(len(_RELIABLE) + len(_FLAT))
+    if rule.initial is not None:
+        # Balance the guard's curves above the belief against those below, to keep its mean.
+        excess = _ends(rule)[0, CURVES:] - _possible(rule.initial)
+        guard = np.where(excess > 0, -excess[excess <= 0].sum(), excess[excess > 0].sum())
+    return np.concatenate([np.full(CURVES, (1 - GUARD) / CURVES), GUARD * guard / guard.sum()])
+
+
+@lru_cache(maxsize=48)
+def levels(rule: LookAhead, block: int) -> np.ndarray:
+    """Tabulate R by stage and curve."""
+    return rule._levels(block * BLOCK + np.arange(BLOCK))
 
 
 @lru_cache(maxsize=16)
-def block(rule: LookAhead, index: int) -> tuple[np.ndarray, np.ndarray]:
-    """Tabulate R by stage and curve, and A_h - R by stage, horizon and curve."""
-    growing = rule._levels(index * BLOCK + np.arange(BLOCK + HORIZONS[-1]))
-    levels = np.hstack([growing, np.tile(_logistic(_FLAT_LOG_ODDS), (len(growing), 1))])
-    gains = np.empty((BLOCK, len(HORIZONS), len(PRIOR)))
-    ahead, fails = levels.copy(), 1 - levels
+def gains(rule: LookAhead, block: int) -> np.ndarray:
+    """Tabulate A_h - R by stage, horizon and curve."""
+    now = np.vstack([levels(rule, block), levels(rule, block + 1)])
+    table = np.empty((BLOCK, len(HORIZONS), now.shape[1]))
+    ahead, fails = now.copy(), 1 - now
     for h in range(1, HORIZONS[-1] + 1):
-        rows = len(levels) - h
+        # A_h(k) = A_{h-1}(k) + (1 - R(k)) (A_{h-1}(k + 1) - A_{h-1}(k)), in place
+        rows = len(now) - h
         change = ahead[1 : rows + 1] - ahead[:rows]
         change *= fails[:rows]
         ahead[:rows] += change
         if h in HORIZONS:
-            gains[:, HORIZONS.index(h)] = ahead[:BLOCK] - levels[:BLOCK]
-    return levels[:BLOCK], gains
+            table[:, HORIZONS.index(h)] = ahead[:BLOCK] - now[:BLOCK]
+    return table
 
 
 class Belief:
-    """The weights on the curves, as one record unfolds."""
+    """The weights on the curves, as one record unfolds, and the record's `log_evidence`."""
 
-    _horizons = np.array(HORIZONS)
-
-    def __init__(self, rule: LookAhead) -> None:
-        self.rule = rule
-        self.weights = PRIOR
+    def __init__(self, rule: LookAhead, *, guarded: bool = True) -> None:
+        self.rule, self.prior, self.log_evidence = rule, prior(rule), 0.0
+        if not guarded:
+            self.prior = (np.arange(len(self.prior)) < CURVES) / CURVES
+        self.weights, self._floor = self.prior, FLOOR * (self.prior > 0)
         self._enter(0)
 
     def _enter(self, stage: int) -> None:
         self.stage = min(stage, LAST_STAGE)
-        levels, gains = block(self.rule, self.stage // BLOCK)
-        self.levels, self.gains = levels[self.stage % BLOCK], gains[self.stage % BLOCK]
-        self._order: np.ndarray | None = None
+        self.levels = levels(self.rule, self.stage // BLOCK)[self.stage % BLOCK]
+        self._sorted: tuple[np.ndarray, np.ndarray] | None = None
+        self._gains: np.ndarray | None = None
 
-    def observe(self, letter: str) -> None:
-        """Take in one test, "S" or "F"."""
-        if letter == "S":
-            self.succeed()
-        else:
-            self.fail()
+    def observe(self, tests: str) -> Belief:
+        """Take in some tests, as S and F, a stage at a time."""
+        for i, successes in enumerate(tests.split("F")):
+            if i:
+                self._fail()
+            if successes:
+                self._succeed(len(successes))
+        return self
 
-    def succeed(self, times: int = 1) -> None:
-        """Take in a run of successes."""
-        chance = self.levels if times == 1 else (self.levels / self.levels.max()) ** times
+    def _succeed(self, times: int) -> None:
+        # Powers are taken relative to the best curve in play, so that they cannot all underflow.
+        best = self.levels[self.prior > 0].max() if times > 1 else 1.0
+        chance = np.minimum(self.levels / best, 1) ** times if times > 1 else self.levels
         weights = self.weights * chance
-        self.weights = weights / weights.sum() + FLOOR
+        total = weights.sum()
+        self.weights = weights / total + self._floor
+        self.log_evidence += math.log(total) + times * math.log(best)
 
-    def fail(self) -> None:
-        """Take in a failure, and move to the next stage."""
-        weights = self.weights * (1 - self.levels)
-        self.weights = weights * ((1 - RESHARE) / weights.sum()) + RESHARE * PRIOR
+    def _fail(self) -> None:
+        fails = 1 - self.levels
+        weights = self.weights * fails
+        total = weights.sum()
+        upset = np.minimum(fails * (UPSET / FRAGILE), UPSET) * weights
+        self.weights = (weights - upset + upset.sum() * self.prior) / total
+        self.log_evidence += math.log(total)
         self._enter(self.stage + 1)
 
     def mean(self) -> float:
         """Return the expected reliability now."""
         return float(self.weights @ self.levels)
 
+    def ends(self) -> list[float]:
+        """Return the expected R1 and Ri."""
+        return (_ends(self.rule) @ self.weights).tolist()
+
+    def mean_curve(self) -> np.ndarray:
+        """Return the expected R(1), R(2), ..., for 256 stages."""
+        return np.concatenate([levels(self.rule, block) @ self.weights for block in range(4)])
+
     def forecasts(self) -> tuple[float, float]:
         """Return the expected reliability after one more failure, and after one more success."""
-        failed, passed = copy(self), copy(self)
-        failed.fail()
-        passed.succeed()
-        return failed.mean(), passed.mean()
+        return copy(self).observe("F").mean(), copy(self).observe("S").mean()
 
-    def band(self, level: float) -> np.ndarray:
-        """Return the ends of the central credible interval for the reliability now."""
-        if self._order is None:
-            self._order = np.argsort(self.levels)
-        weights = self.weights[self._order]
+    def band(self, level: float, mean: float) -> tuple[float, float]:
+        """Return the credible interval for the reliability now. It always holds the mean."""
+        if self._sorted is None:
+            self._sorted = (order := self.levels.argsort()), self.levels[order]
+        weights = self.weights[self._sorted[0]]
         # Each curve stands for its neighbourhood, so the ends fall between curves.
         middles = weights.cumsum() - weights / 2
-        return np.interp(((1 - level) / 2, (1 + level) / 2), middles, self.levels[self._order])
+        tails = (1 - level) / 2, (1 + level) / 2
+        lower, upper = np.interp(tails, middles, self._sorted[1]).tolist()
+        # The few curves that survive a long record understate the doubt. So widen the odds by up
+        # to three times the error that so many failures leave, the more the fewer they are.
+        wider = math.exp(3 * float(weights @ weights) / math.sqrt(self.stage + 1))
+        lower, upper = lower / (lower + (1 - lower) * wider), upper / (upper + (1 - upper) / wider)
+        return min(lower, mean), max(upper, mean)
 
-    def margins(self, left: int, mean: float) -> np.ndarray:
-        """Return, for each horizon, the units gained less the units destroyed."""
-        kept = np.maximum(left - self._horizons, 0)
-        return kept * PATIENCE * (self.gains @ self.weights) - self._horizons * mean
+    def growth(self) -> np.ndarray:
+        """Return mean(A_h - R) for each horizon."""
+        if self._gains is None:
+            self._gains = gains(self.rule, self.stage // BLOCK)[self.stage % BLOCK]
+        return self._gains @ self.weights
+
+
+def margins(left: Any, mean: Any, growth: np.ndarray) -> np.ndarray:
+    """Return, for each horizon, the units gained less the units destroyed."""
+    return np.maximum(left - _HORIZONS, 0) * PATIENCE * growth - _HORIZONS * mean

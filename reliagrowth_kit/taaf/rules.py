@@ -3,14 +3,14 @@
 After t tests with m failures, the last c tests being successes, an estimator gives the
 reliability now (e), after one more failure (f) and after one more success (s).
 
-Smoothing, with weight a. Each failure sets P = a x + (1 - a) P, where x = (c + 1) / (c + 3); the
-first sets P = x. Then::
+Lloyd and Lipow's smoothing, with weight a. Each failure sets P = a x + (1 - a) P, where
+x = (c + 1) / (c + 3); the first sets P = x. Then::
 
     e = a (c + 1) / (c + 2) + (1 - a) P     or P, if c = 0
     s = a (c + 2) / (c + 3) + (1 - a) P
     f = a (c + 1) / (c + 3) + (1 - a) e     or a / 2 + (1 - a) e, if c = 0
 
-Fries. With L the sum of the logarithms of the failed trials' numbers, and b = ln t - L / m::
+Fries's. With L the sum of the logarithms of the failed trials' numbers, and b = ln t - L / m::
 
     e = 1 - 1 / (t ((1 + 1 / m)^b - 1))
 
@@ -39,9 +39,6 @@ from reliagrowth_kit.taaf._solver import steps
 
 ESTIMATORS = ("smoothing", "fries")
 
-Settings = tuple[int, bool, float, float, bool]
-"""What `steps.watch` needs: the kind, whether Fries, the weight, the target and the reading."""
-
 
 class Rule:
     """Base of the stopping rules."""
@@ -51,7 +48,7 @@ class Rule:
         """A short label for tables and figures."""
         raise NotImplementedError
 
-    def _settings(self, lot_size: int) -> Settings:
+    def _settings(self, lot_size: int) -> steps.Settings:
         raise NotImplementedError
 
 
@@ -97,8 +94,8 @@ class UMax(Rule):
     def name(self) -> str:
         return _label("U-max as written" if self._as_written else "U-max", self)
 
-    def _settings(self, lot_size: int) -> Settings:
-        return steps.U_MAX, self.estimator == "fries", self.weight, 0.0, self._as_written
+    def _settings(self, lot_size: int) -> steps.Settings:
+        return steps.Settings(steps.U_MAX, self.estimator == "fries", self.weight, self._as_written)
 
 
 @dataclass(frozen=True)
@@ -127,8 +124,8 @@ class UExp(Rule):
     def name(self) -> str:
         return _label("U-exp as written" if self._as_written else "U-exp", self)
 
-    def _settings(self, lot_size: int) -> Settings:
-        return steps.U_EXP, False, self.weight, 0.0, self._as_written
+    def _settings(self, lot_size: int) -> steps.Settings:
+        return steps.Settings(steps.U_EXP, weight=self.weight, as_written=self._as_written)
 
 
 @dataclass(frozen=True)
@@ -151,8 +148,8 @@ class FixedFraction(Rule):
     def _tests(self, lot_size: int) -> int:
         return math.ceil(check.exact(self.fraction) * lot_size)
 
-    def _settings(self, lot_size: int) -> Settings:
-        return steps.COUNT, False, 0.7, float(self._tests(lot_size)), False
+    def _settings(self, lot_size: int) -> steps.Settings:
+        return steps.Settings(steps.COUNT, target=float(self._tests(lot_size)))
 
 
 @dataclass(frozen=True)
@@ -183,5 +180,5 @@ class ReliabilityGoal(Rule):
     def name(self) -> str:
         return _label(f"Goal {self.goal:g}", self)
 
-    def _settings(self, lot_size: int) -> Settings:
-        return steps.GOAL, self.estimator == "fries", self.weight, self.goal, False
+    def _settings(self, lot_size: int) -> steps.Settings:
+        return steps.Settings(steps.GOAL, self.estimator == "fries", self.weight, target=self.goal)

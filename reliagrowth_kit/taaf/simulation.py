@@ -26,7 +26,7 @@ import numpy as np
 
 from reliagrowth_kit import _checks as check
 from reliagrowth_kit._results import Progress, Result
-from reliagrowth_kit.taaf._solver import steps
+from reliagrowth_kit.taaf._solver import truth
 from reliagrowth_kit.taaf.advice import MAX_PATH_TESTS, EstimatePath, estimate_path, first_signal
 from reliagrowth_kit.taaf.lookahead import LookAhead
 from reliagrowth_kit.taaf.rules import FixedFraction, Rule, UExp, UMax, checked_rule
@@ -107,9 +107,9 @@ class Run(Result):
         """Return the truth and each rule's estimate, one row a trial."""
         import pandas as pd
 
-        truth = {"reliability": self.reliability, "utility": self.utility}
+        actual = {"reliability": self.reliability, "utility": self.utility}
         estimates = {name: path.reliability for name, path in self.paths.items()}
-        columns = {"outcome": ["", *self.record], **truth, **estimates}
+        columns = {"outcome": ["", *self.record], **actual, **estimates}
         return pd.DataFrame(columns).rename_axis("trial")
 
 
@@ -123,13 +123,13 @@ def run_once(
     check.instance("scenario", scenario, Scenario)
     lot_size = check.whole("lot_size", scenario.lot_size, at_most=MAX_PATH_TESTS)
     chosen, level = checked_rules(rules), check.number("level", level, above=0, below=1)
-    draws, passed, truth = np.empty(lot_size), np.empty(lot_size, bool), np.empty(lot_size + 1)
+    draws, passed, actual = np.empty(lot_size), np.empty(lot_size, bool), np.empty(lot_size + 1)
     with np.errstate(over="ignore"):  # the generator's integers are meant to wrap round
-        steps.uniforms(run_keys(check.seed(seed), 0, 1)[0], draws)
-    peak, peak_trial = steps.grow(draws, scenario._truth(), lot_size, passed, truth)
+        truth.uniforms(run_keys(check.seed(seed), 0, 1)[0], draws)
+    peak, peak_trial = truth.grow(draws, scenario._truth(), lot_size, passed, actual)
     record = "".join(np.where(passed, "S", "F"))
     signals = {rule.name: first_signal(record, lot_size, rule) for rule in chosen}
-    return Run(scenario, record, truth, float(peak), peak_trial, chosen, signals, level)
+    return Run(scenario, record, actual, float(peak), peak_trial, chosen, signals, level)
 
 
 def simulate(
@@ -178,8 +178,7 @@ def play(
     if (units := runs * sum(lot_sizes)) > MAX_UNITS:
         check.refuse("runs times lot_size, over all rules,", units, f"at most {MAX_UNITS:,}")
     seed = check.seed(seed)
-    if progress is not None and not callable(progress):
-        check.refuse("progress", progress, "a function of the fraction done, or None")
+    progress = check.progress(progress)
     if threads is None:
         threads = min(cpu_count() or 1, 8)
     threads = check.whole("threads", threads, at_least=1, at_most=MAX_THREADS)
@@ -198,8 +197,7 @@ def play(
     pool = ThreadPoolExecutor(threads)
     try:
         for done, _ in enumerate(pool.map(work, pieces), 1):
-            if progress is not None:
-                progress(done / len(pieces))
+            progress(done / len(pieces))
     finally:  # an interrupt should not have to wait for the pieces not yet begun
         pool.shutdown(cancel_futures=True)
     return out

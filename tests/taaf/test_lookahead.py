@@ -43,7 +43,7 @@ def test_a_sound_belief_helps():
 
 def test_gains_match_powers_of_each_curve_s_markov_chain():
     rule = taaf.LookAhead()
-    gains = lookahead.block(rule, 1)[1]
+    gains = lookahead.gains(rule, 1)
     for curve in (0, 17, 400):
         r = rule.curves(200)[:, curve]
         chain = np.diag(r) + np.diag(1 - r[:-1], 1)
@@ -53,9 +53,10 @@ def test_gains_match_powers_of_each_curve_s_markov_chain():
 
 
 def test_the_estimate_is_the_posterior_mean():
-    r = lookahead.block(taaf.LookAhead(), 0)[0]
-    first = lookahead.PRIOR * r[0] ** 2 * (1 - r[0])
-    mixed = (1 - lookahead.RESHARE) * first / first.sum() + lookahead.RESHARE * lookahead.PRIOR
+    r, prior = lookahead.levels(taaf.LookAhead(), 0), lookahead.prior(taaf.LookAhead())
+    first = prior * r[0] ** 2 * (1 - r[0])
+    upset = 0.01 * np.minimum(10 * (1 - r[0]), 1)
+    mixed = first @ (np.diag(1 - upset) + np.outer(upset, prior))
     advice = taaf.advise("SSFSSS", 75)
     assert advice.reliability == pytest.approx(np.average(r[1], weights=mixed * r[1] ** 3))
     assert advice.if_success == pytest.approx(taaf.advise("SSFSSSS", 75).reliability)
@@ -86,11 +87,45 @@ def test_any_belief_gives_rising_curves_and_an_ordered_band(initial, limit, stre
     assert ((path.reliability > 0) & (path.reliability < 1)).all()
 
 
-@pytest.mark.parametrize("settings", [{"initial": 0.3}, {"limit": 0.5}, {"initial": 0.9}])
-def test_a_belief_is_the_middle_of_the_prior(settings):
-    curves = taaf.LookAhead(**settings).curves(1024)
-    ((name, value),) = settings.items()
-    assert np.median(curves[0 if name == "initial" else -1]) == pytest.approx(value, abs=0.02)
+@pytest.mark.parametrize("strength", [1, 20, 1e6])
+@pytest.mark.parametrize("belief", [0.02, 0.3, 0.9, 0.99, 0.999, 0.9999])
+def test_a_belief_is_the_mean_of_its_prior(belief, strength):
+    for limit in (None, belief, (1 + belief) / 2):
+        rule = taaf.LookAhead(initial=belief, limit=limit, strength=strength)
+        assert 1 - rule.curves(1).mean() == pytest.approx(1 - belief, rel=1e-6)
+        assert 1 - taaf.advise("", 5000, rule).reliability == pytest.approx(1 - belief, rel=1e-6)
+    for initial in (None, belief / 2):
+        limits = lookahead._ends(taaf.LookAhead(initial=initial, limit=belief, strength=strength))[
+            1
+        ]
+        assert 1 - limits[: lookahead.CURVES].mean() == pytest.approx(1 - belief, rel=1e-6)
+
+
+def test_one_failure_does_not_undo_a_long_record():
+    advice = taaf.advise("S" * 999 + "F", 5000)
+    assert advice.stop and advice.band[0] < advice.reliability < advice.band[1]
+    assert 0.997 < advice.reliability < 0.9995
+    assert taaf.advise("S" * 500 + "FSSSF", 5000).reliability > 0.97
+
+
+def test_a_fix_that_ruins_a_reliable_design_is_noticed():
+    advice = taaf.advise("S" * 500 + "FFFFF", 5000)
+    assert advice.reliability < 0.5 and "coming faster" in advice.cautions[0]
+
+
+@given(st.lists(st.sampled_from([0, 1, 3, 30, 999, 20_000]), max_size=5), beliefs)
+def test_an_estimate_lies_inside_its_interval(runs, belief):
+    record = "F".join("S" * run for run in runs)
+    advice = taaf.advise(record, 200_000, taaf.LookAhead(initial=belief))
+    assert advice.band[0] <= advice.reliability <= advice.band[1]
+    assert advice.reliability <= advice.if_success + 1e-12  # a success never lowers it
+
+
+@pytest.mark.parametrize("start", [0.99, 0.999, 0.9999])
+def test_it_wastes_little_of_a_reliable_lot(start):
+    case = taaf.Scenario("gompertz", 0.8, 5000, start, 1 - (1 - start) / 10)
+    lost = losses(case, [taaf.LookAhead(), taaf.LookAhead(initial=start)], runs=100)
+    assert lost["Look-ahead"] < 0.015 and lost["Look-ahead (your prior)"] < 0.004
 
 
 def test_a_belief_in_decline_is_refused():

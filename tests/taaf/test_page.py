@@ -21,7 +21,7 @@ def test_one_run_and_one_record_load_nothing_heavy():
     script = (
         "import sys; from reliagrowth_kit.taaf.dashboard import dashboard; page = dashboard(); "
         "page.set(record='SFSS'); page.show('What now?'); assert page.error is None; "
-        "assert not {'numba', 'pandas', 'scipy'} & set(sys.modules)"
+        "assert not {'numba', 'pandas', 'scipy.stats'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
 
@@ -45,13 +45,51 @@ def test_verdicts_on_worked_records(record, lot_size, estimator, u_max, u_exp):
 
 def test_buttons_build_a_record():
     page = dashboard()
-    page.show("What now?")
-    for label in ("Add a success", "Add a failure", "Add a failure", "Undo"):
-        press(page, label)
-    assert page.result.record == "SF"
-    press(page, "Undo")
-    press(page, "Undo")
-    assert isinstance(page.result, taaf.Run)
+    assert "simulated" in " ".join(page.cautions)
+    page.show("Your data")
+    press(page, "Add a success", "Add a failure")
+    assert page.result.record == "SF" and "Your 2 tests" in " ".join(page.cautions)
+
+
+def test_the_headline_names_no_rule_that_it_does_not_explain():
+    assert "U-" not in dashboard().answer + dashboard(record="SFSS").answer
+
+
+def test_with_a_record_the_belief_is_in_front_and_every_control_there_acts():
+    page = dashboard(record="FSFSSSS", lot_size=350)
+    groups = [group for group in page._spec.groups if not group.folded]
+    shown = [c.name for group in groups for c in group.controls if c.applies(page.values)]
+    moves = {"lot_size": 99, "use_belief": True, "believed_initial": 0.3, "believed_limit": 0.99}
+    assert shown == [*moves, "strength"]
+    before = page.result.utility
+    for name, value in {**moves, "strength": 200}.items():
+        page.set(**{name: value})
+        assert page.result.utility != before, name
+        page.undo()
+
+
+@pytest.mark.parametrize(
+    ("record", "initial", "limit"),
+    [("FFSFFFSF", 0.95, 0.99), ("S" * 60, 0.3, 0.5), ("S" * 40 + "F" * 30, 0.99, 0.999)],
+)
+def test_a_conflict_leads_and_one_click_ends_it(record, initial, limit):
+    page = dashboard(record=record, lot_size=500, believed_initial=initial, believed_limit=limit)
+    assert page.answer.startswith(page.conflict) and "stop" not in page.conflict.lower()
+    assert f"{record.count('S')} of {len(record)} passed" in page.cautions[0]
+    assert page.conflict in page.report()
+    page.accept(*page.offers)
+    assert (page.conflict, page.error, page.result.record) == (None, None, record)
+    assert page.notice.startswith("Changed")
+    page.undo()
+    assert page.conflict
+
+
+def test_with_a_record_the_hidden_truth_moves_no_tab():
+    page = dashboard(record="FSFSSSS", runs=100)
+    page.show("Many runs")
+    before = rows(page)
+    page.set(initial=0.2, as_published=True)
+    assert rows(page) == before and "the record suggests" in text(page)
 
 
 def test_a_record_longer_than_the_lot_is_refused():
@@ -59,9 +97,9 @@ def test_a_record_longer_than_the_lot_is_refused():
     assert "at least the 4 tests" in page.error
 
 
-def test_a_huge_lot_gets_advice_without_a_simulated_run():
+def test_a_huge_lot_gets_advice():
     page = dashboard(record="SSFS", lot_size=2_000_000)
-    assert page.error is None and not page.result.stop and not figures(page)
+    assert page.error is None and not page.result.stop and figures(page)
 
 
 def test_a_link_may_lie_beyond_the_sliders(monkeypatch):

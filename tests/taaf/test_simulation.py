@@ -145,5 +145,5 @@ def test_skimming_a_fries_record_never_misses_a_signal(lot_size):
     settings, logs = rule._settings(lot_size), steps.logarithms(lot_size).tolist()
     for reliability in generator.random(200):
         passed = (generator.random(lot_size) < reliability).tolist()
-        skimmed = steps.watch(passed, lot_size, settings, logs, np.empty((0, 4)))
+        skimmed = steps.first_signal(passed, lot_size, settings, logs)
         assert skimmed == taaf.advise(passed, lot_size, rule).first_signal

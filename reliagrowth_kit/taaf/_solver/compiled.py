@@ -5,16 +5,22 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from numba.extending import register_jitable
 
 from reliagrowth_kit._jit import jit
 from reliagrowth_kit.taaf import lookahead
-from reliagrowth_kit.taaf._solver import steps
+from reliagrowth_kit.taaf._solver import steps, truth
 from reliagrowth_kit.taaf._solver.steps import NO_SIGNAL
+from reliagrowth_kit.taaf.lookahead import FLOOR, FRAGILE, HORIZONS, LAST_STAGE, PATIENCE, UPSET
 from reliagrowth_kit.taaf.rules import Rule
 
-_uniforms = jit()(steps.uniforms)
-_grow = jit()(steps.grow)
-_watch = jit(error_model="numpy")(steps.watch)
+for _formula in (
+    *(steps.after, steps.smoothing, steps.fries, steps.estimates),
+    *(steps.u_max, steps.u_exp, steps.stops, steps.fries_surely_goes_on),
+):
+    register_jitable(error_model="numpy", forceinline=True)(_formula)
+_first_signal = jit(error_model="numpy")(steps.first_signal)
+_uniforms, _grow = jit()(truth.uniforms), jit()(truth.grow)
 
 _TABLES_TOO_SHORT = -2
 
@@ -22,7 +28,7 @@ _TABLES_TOO_SHORT = -2
 @jit(fastmath=True)
 def _look_ahead(passed: np.ndarray, lot_size: int, tables: Any, weights: np.ndarray) -> int:
     """Return the trial of the first signal: `lookahead.Belief`, as one loop."""
-    levels, gains, prior, horizons, patience, reshare, floor, last_stage = tables
+    levels, gains, prior = tables
     curves = len(weights)
     for i in range(curves):
         weights[i] = prior[i]
@@ -31,11 +37,11 @@ def _look_ahead(passed: np.ndarray, lot_size: int, tables: Any, weights: np.ndar
         mean = 0.0
         for i in range(curves):
             mean += weights[i] * levels[stage, i]
-        for j, h in enumerate(horizons):
+        for j, h in enumerate(HORIZONS):
             gain = 0.0
             for i in range(curves):
                 gain += weights[i] * gains[stage, j, i]
-            if max(lot_size - t - h, 0) * patience * gain > h * mean:
+            if max(lot_size - t - h, 0) * PATIENCE * gain > h * mean:
                 break
         else:
             return t
@@ -43,15 +49,18 @@ def _look_ahead(passed: np.ndarray, lot_size: int, tables: Any, weights: np.ndar
             break
         if passed[t]:
             for i in range(curves):
-                weights[i] = weights[i] * levels[stage, i] / mean + floor
+                weights[i] = weights[i] * levels[stage, i] / mean + FLOOR
         else:
-            total = 0.0
+            total = moved = 0.0
             for i in range(curves):
-                weights[i] *= 1 - levels[stage, i]
-                total += weights[i]
+                fails = 1 - levels[stage, i]
+                share = UPSET * min(fails / FRAGILE, 1.0)
+                total += weights[i] * fails
+                moved += weights[i] * fails * share
+                weights[i] *= fails * (1 - share)
             for i in range(curves):
-                weights[i] = weights[i] * ((1 - reshare) / total) + reshare * prior[i]
-            stage = min(stage + 1, last_stage)
+                weights[i] = (weights[i] + moved * prior[i]) / total
+            stage = min(stage + 1, LAST_STAGE)
             if stage == len(levels):
                 return _TABLES_TOO_SHORT
     return NO_SIGNAL
@@ -60,7 +69,7 @@ def _look_ahead(passed: np.ndarray, lot_size: int, tables: Any, weights: np.ndar
 @jit()
 def _play(
     keys: np.ndarray,
-    truth: Any,
+    curve: Any,
     lot_size: int,
     settings: Any,
     logs: np.ndarray,
@@ -70,8 +79,7 @@ def _play(
     """Write each run's four measures into a row of `out`, and return how many were done."""
     draws, reliability = np.empty(lot_size), np.empty(lot_size + 1)
     passed = np.empty(lot_size, np.bool_)
-    weights, no_trace = np.empty(tables[0].shape[1]), np.empty((0, 4))
-    ceiling = truth[2]
+    weights, ceiling = np.empty(tables[0].shape[1]), curve[2]
     usual = 16.0
     for run in range(len(keys)):
         # Most runs are settled long before the lot is used up. So play a little more than is
@@ -79,11 +87,11 @@ def _play(
         tests, signal = min(int(1.4 * usual) + 4, lot_size), NO_SIGNAL
         while True:
             _uniforms(keys[run], draws[:tests])
-            peak, peak_trial = _grow(draws[:tests], truth, lot_size, passed, reliability)
+            peak, peak_trial = _grow(draws[:tests], curve, lot_size, passed, reliability)
             if signal == NO_SIGNAL and len(weights):
                 signal = _look_ahead(passed[:tests], lot_size, tables, weights)
             elif signal == NO_SIGNAL:
-                signal = _watch(passed[:tests], lot_size, settings, logs, no_trace)
+                signal = _first_signal(passed[:tests], lot_size, settings, logs)
             if signal == _TABLES_TOO_SHORT:
                 return run
             if signal != NO_SIGNAL and (lot_size - tests) * ceiling <= peak:
@@ -97,23 +105,23 @@ def _play(
     return len(keys)
 
 
-def _tables(rule: Rule, blocks: int) -> tuple[Any, ...]:
-    levels, gains = np.empty((0, 0)), np.empty((0, 0, 0))
-    if isinstance(rule, lookahead.LookAhead):
-        parts = [lookahead.block(rule, index) for index in range(blocks)]
-        levels, gains = parts[0] if blocks == 1 else map(np.concatenate, zip(*parts, strict=True))
-    constants = lookahead.PATIENCE, lookahead.RESHARE, lookahead.FLOOR, lookahead.LAST_STAGE
-    return levels, gains, lookahead.PRIOR, np.array(lookahead.HORIZONS, np.int64), *constants
+def _tables(rule: Rule, blocks: int) -> tuple[np.ndarray, ...]:
+    """Return look-ahead's levels, gains and prior; empty for any other rule."""
+    if not isinstance(rule, lookahead.LookAhead):
+        return np.empty((0, 0)), np.empty((0, 0, 0)), np.empty(0)
+    parts = [(lookahead.levels(rule, i), lookahead.gains(rule, i)) for i in range(blocks)]
+    tables = parts[0] if blocks == 1 else map(np.concatenate, zip(*parts, strict=True))
+    return *tables, lookahead.prior(rule)
 
 
-def play(truth: Any, lot_size: int, rule: Rule, keys: np.ndarray) -> np.ndarray:
+def play(curve: Any, lot_size: int, rule: Rule, keys: np.ndarray) -> np.ndarray:
     """Return lag, achieved reliability, utility lost and fraction tested, one row a key."""
-    unused = (steps.COUNT, False, 0.0, 0.0, False)
+    unused = steps.Settings(steps.COUNT)
     settings = unused if isinstance(rule, lookahead.LookAhead) else rule._settings(lot_size)
     logs, out = steps.logarithms(lot_size), np.empty((len(keys), 4))
     done, blocks = 0, 1
     while done < len(keys):
         tables = _tables(rule, blocks)
-        done += _play(keys[done:], truth, lot_size, settings, logs, tables, out[done:])
+        done += _play(keys[done:], curve, lot_size, settings, logs, tables, out[done:])
         blocks *= 2
     return out

@@ -2,56 +2,78 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from reliagrowth_kit import taaf
-from reliagrowth_kit._words import counted
+from reliagrowth_kit._evidence import passed
+from reliagrowth_kit._words import amount, counted, percent
 from reliagrowth_kit.taaf.dashboard import _settings, _study_view, _views
 from reliagrowth_kit.ui import source, trials
 from reliagrowth_kit.ui.controls import Values
 from reliagrowth_kit.ui.page import Page
-from reliagrowth_kit.ui.spec import Answer, Spec
+from reliagrowth_kit.ui.spec import YOUR_DATA, Answer, Offer, Spec
 
 __all__ = ["dashboard"]
 
+_EXAMPLE = "FSFSSSS"
+
 
 def _compute(values: Values) -> taaf.Run | taaf.Advice:
-    # These two are refused at once, even where only another tab would use them.
+    # Every setting is checked at once, even where only another tab would use it.
     _settings.runs(values)
-    _settings.scenario(values)
+    rules = _settings.rules(values)
     if record := trials.read(values):
-        return taaf.advise(record, values["lot_size"], _settings.rules(values)[0])
-    return _settings.one_run(values)
+        return taaf.advise(record, values["lot_size"], rules[0])
+    return taaf.run_once(_settings.scenario(values), rules, seed=values["seed"])
 
 
 def _on_a_run(run: taaf.Run) -> Answer:
-    (_, lost), *others = run.utility_lost.items()
-    tests = run.signals[run.rules[0].name]
+    name = run.rules[0].name
+    tests = run.signals[name]
     left = float(run.utility[tests])
-    verdict = f"stops after {counted(tests, 'test')}" if tests else "tests nothing"
+    verdict = f"stop after {counted(tests, 'test')}" if tests else "test nothing"
     return Answer(
-        f"In this simulated run, look-ahead {verdict}.",
-        f"Expect {left:,.1f} working units, against a peak of {run.peak:,.1f} known only in "
-        f"hindsight: a loss of {lost:.1%}. The others lose: "
-        f"{'; '.join(f'{name}, {loss:.1%}' for name, loss in others)}.",
+        f"In this simulated lot, {verdict}.",
+        f"That leaves about {amount(left)} working units, {run.utility_lost[name]:.1%} short of "
+        f"the peak of {amount(run.peak)} that only hindsight can find. The rule, called "
+        "look-ahead, goes on while tests should add more working units than they destroy.",
         measure="Working units left by look-ahead in this run",
         value=left,
         format=",.1f",
         decision="test" if tests else "no test",
+        basis=f"A simulated example. Enter your own tests under {YOUR_DATA}",
     )
 
 
-def _on_a_record(advice: taaf.Advice) -> Answer:
+def _on_a_record(values: Values, advice: taaf.Advice) -> Answer:
     assert advice.band
-    digits = 2 if advice.band[1] < 0.995 else 4 if advice.band[1] < 0.99995 else 7
-    now, lower, upper = (f"{x:.{digits}f}" for x in (advice.reliability, *advice.band))
+    record, tests, failures = advice.record, advice.tests, advice.failures
+    now, lower, upper = (percent(x, 0) for x in (advice.reliability, *advice.band))
+    if len({now, lower, upper}) < 3:
+        now, lower, upper = (percent(x, 1) for x in (advice.reliability, *advice.band))
     detail = (
-        f"After {counted(advice.tests, 'test')} with {counted(advice.failures, 'failure')}, "
-        f"look-ahead puts reliability at {now} (90% interval {lower} to {upper}). That is about "
-        f"{advice.utility:,.1f} working units among the {advice.remaining:,} left."
+        f"{'Once the last failure is fixed, r' if record[-1] == 'F' else 'R'}eliability is about "
+        f"{now} (90% interval {lower} to {upper}): some {amount(advice.utility, 2, whole=True)} "
+        f"working units among the {advice.remaining:,} left. {_views.sentence(advice.why)}"
     )
-    if advice.first_signal not in (None, advice.tests):
-        detail += f" It first said stop after {counted(advice.first_signal or 0, 'test')}."
+    if advice.stop and advice.first_signal not in (None, tests):
+        detail += f" The first signal came after {counted(advice.first_signal or 0, 'test')}."
+
+    weighing = taaf.weigh(record, _settings.look_ahead(values))
+    alone = f"The record alone: {passed(tests - failures, tests)}"
+    if failures and weighing.trials:
+        alone += f"; since the last fix, {passed(weighing.successes, weighing.trials)}"
+    conflict = None
+    if weighing.conflict:
+        times = amount(weighing.ratio, 2) if weighing.ratio < 1e9 else "over a billion"
+        conflict = (
+            f"Your record contradicts your belief: it is {times} times as likely under a broad "
+            "range of growth curves."
+        )
+    prior = "your belief" if values["use_belief"] else "a broad prior, not the belief on the left"
+    data = f"{counted(tests, 'test')} with {counted(failures, 'failure')}"
+    whose = "An example's" if (values["record"], advice.lot_size) == (_EXAMPLE, 350) else "Your"
     return Answer(
         "Stop testing." if advice.stop else "Go on testing.",
         detail,
@@ -59,29 +81,48 @@ def _on_a_record(advice: taaf.Advice) -> Answer:
         value=advice.utility,
         format=",.1f",
         decision="stop" if advice.stop else "go on",
+        cautions=() if conflict else advice.cautions,
+        basis=f"{whose} {data}, and {prior}",
+        alone=f"{alone}.",
+        conflict=conflict,
+        offers=[Offer("Fit my belief to the record", partial(_fitted, record))] * bool(conflict),
     )
 
 
-def _answer(_: Values, result: taaf.Run | taaf.Advice) -> Answer:
-    return _on_a_run(result) if isinstance(result, taaf.Run) else _on_a_record(result)
+def _fitted(record: str) -> Values:
+    rule = taaf.fit_prior(record)
+    if rule.initial is None:
+        return {"use_belief": False}
+    return {
+        "believed_initial": rule.initial,
+        "believed_limit": rule.limit,
+        "strength": rule.strength,
+    }
+
+
+def _answer(values: Values, result: taaf.Run | taaf.Advice) -> Answer:
+    return _on_a_run(result) if isinstance(result, taaf.Run) else _on_a_record(values, result)
 
 
 def _code(values: Values) -> str:
-    lines = ["from reliagrowth_kit import taaf\n", f"rules = {source.of(_settings.rules(values))}"]
+    rules = f"rules = {source.of(_settings.rules(values))}"
     if record := trials.read(values):
-        lines += [
+        return source.script(
+            "taaf",
+            rules,
             f"record = {source.of(record)}",
             f"advice = [taaf.advise(record, {values['lot_size']}, rule) for rule in rules]",
-            "answer = advice[0].utility  # advice[0].stop is the verdict",
-        ]
-    else:
-        truth = {name: values[name] for name in _settings.SCENARIO}
-        lines += [
-            f"scenario = {source.call('taaf.Scenario', **truth)}",
-            f"run = taaf.run_once(scenario, rules, seed={values['seed']})",
-            "answer = run.utility[run.signals[rules[0].name]]",
-        ]
-    return "\n".join(lines)
+            "conflict = taaf.weigh(record, rules[0]).conflict",
+            answer="advice[0].utility  # advice[0].stop is the verdict",
+        )
+    truth = {name: values[name] for name in _settings.SCENARIO}
+    return source.script(
+        "taaf",
+        rules,
+        f"scenario = {source.call('taaf.Scenario', **truth)}",
+        f"run = taaf.run_once(scenario, rules, seed={values['seed']})",
+        answer="run.utility[run.signals[rules[0].name]]",
+    )
 
 
 _SPEC = Spec(
@@ -99,7 +140,7 @@ _SPEC = Spec(
         },
         "No growth": {"limit": 0.65},
         "Fries's estimator": {"estimator": "fries", "lot_size": 350},
-        "Seven tests into a real lot": {"lot_size": 350, "record": "FSFSSSS"},
+        "Seven tests into a real lot": {"lot_size": 350, "record": _EXAMPLE},
     },
     compute=_compute,
     answer=_answer,

@@ -115,4 +115,5 @@ _CONTROLS = [
            tip="The first gives the lines, and the second the horizontal axis."),
 ]
 # fmt: on
-VIEW = View("The study", _show, _CONTROLS, Job("Simulate it", _simulate, ("runs", "seed")))
+_JOB = Job("Simulate it", _simulate, ("runs", "seed"))
+VIEW = View("The study", _show, _CONTROLS, _JOB, more=True)

@@ -12,7 +12,7 @@ from reliagrowth_kit.taaf.dashboard import _settings
 from reliagrowth_kit.taaf.plots import _words
 from reliagrowth_kit.ui import trials
 from reliagrowth_kit.ui.blocks import Block, Figure, Note, Table
-from reliagrowth_kit.ui.spec import Job, Run, View
+from reliagrowth_kit.ui.spec import YOUR_DATA, Job, Run, View
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,67 +29,97 @@ _STOPS_WHEN = (
 )
 
 
-def _simulated(run: Run) -> taaf.Run | None:
-    """Return the simulated run, which is not the page's result while a record is entered."""
-    if isinstance(run.result, taaf.Run):
-        return run.result
-    return _settings.one_run(run.values) if run.values["lot_size"] <= taaf.MAX_PATH_TESTS else None
+def sentence(clause: str) -> str:
+    return f"{clause[0].upper()}{clause[1:]}."
 
 
-def _one_run(run: Run) -> list[Block]:
-    lot, pinned = _simulated(run), _simulated(run.baseline) if run.baseline else None
-    aside = 'The answer above is for your record: see "What now?".'
-    if lot is None:
-        return [Note(f"{aside} One run is drawn for lots of up to {taaf.MAX_PATH_TESTS:,}.")]
+def _this_lot(run: Run) -> list[Block]:
+    pinned = run.pinned if isinstance(run.pinned, type(run.result)) else None
+    return (_one_run if isinstance(run.result, taaf.Run) else _one_record)(run.result, pinned)
 
+
+def _one_run(lot: taaf.Run, pinned: taaf.Run | None) -> list[Block]:
     def draw(left: Axes, right: Axes) -> None:
         plots.reliability(lot, left, pinned=pinned)
         plots.utility(lot, right, pinned=pinned)
 
+    caption = (
+        "Black is the truth; blue and pink are estimates, with look-ahead's 90% band shaded. "
+        "Crosses are failures. Dotted lines show where each rule stops: U-max and U-exp are the "
+        "thesis's two, which look one test ahead."
+    )
+    return [Figure(draw, caption, panels=2, height=340), _stops(lot)]
+
+
+def _stops(lot: taaf.Run) -> Table:
     stops = list(lot.signals.values())
     table = {
         "Rule": list(lot.signals),
         "Stops when": _STOPS_WHEN,
         "Tests made": stops,
         "True reliability": lot.reliability[stops],
-        "Utility": lot.utility[stops],
-        "Utility lost": list(lot.utility_lost.values()),
+        "Working units": lot.utility[stops],
+        "Short of the peak": list(lot.utility_lost.values()),
     }
-    formats = dict(zip(list(table)[3:], (".3f", ",.1f", ".1%"), strict=True))
+    formats = dict(zip(list(table)[3:], (".4g", ",.1f", ".1%"), strict=True))
+    return Table(table, "The rules in this lot. One is partly luck: see Many runs.", formats, [0])
+
+
+def _path(advice: taaf.Advice) -> taaf.EstimatePath:
+    return taaf.estimate_path(advice.record[: plots.MOST_TESTS], advice.lot_size, advice.rule)
+
+
+def _along(advice: taaf.Advice) -> str:
+    cut = f"the first {plots.MOST_TESTS:,} tests of " * (advice.tests > plots.MOST_TESTS)
+    return f"along {cut}the record, with look-ahead's 90% band. Crosses are failures."
+
+
+def _one_record(advice: taaf.Advice, pinned: taaf.Advice | None) -> list[Block]:
+    path, before = _path(advice), _path(pinned) if pinned else None
+
+    def draw(left: Axes, right: Axes) -> None:
+        plots.estimates([path], left, pinned=before)
+        plots.outlook(advice, right, pinned=pinned)
+
     caption = (
-        "Black is the truth; blue and pink are estimates, with look-ahead's 90% band shaded. "
-        "Crosses are failures. Dotted lines show where each rule stops."
+        f"Left: reliability {_along(advice)} Right: the working units that each further test "
+        "should add through fixes, with a tenth more for what it teaches, less the one that it "
+        "destroys. Testing goes on while any bar is above zero."
     )
-    if run.values["estimator"] == "fries":
-        caption += " Fries's estimate is the broken pink line."
-    luck = "U-max and U-exp are the thesis's. One run is partly luck: see Many runs."
-    return [
-        *([] if lot is run.result else [Note(f"{aside} Below is a simulated run.")]),
-        Figure(draw, caption, panels=2, height=340),
-        Table(table, luck, formats, [0]),
-    ]
+    return [Figure(draw, caption, panels=2, height=300)]
 
 
-def _what_now(run: Run) -> list[Block]:
+def _verdicts(run: Run) -> tuple[list[taaf.Advice], Table]:
     record, lot_size = trials.read(run.values), run.values["lot_size"]
-    rules = _settings.rules(run.values)
-    advice = [taaf.advise(record, lot_size, rule) for rule in rules]
+    advice = [taaf.advise(record, lot_size, rule) for rule in _settings.rules(run.values)]
     table = {
-        "Rule": [rule.name for rule in rules],
+        "Rule": [one.rule.name for one in advice],
         "Stop now?": ["Yes" if one.stop else "No" for one in advice],
         "First signal, after test": [one.first_signal for one in advice],
-        "Why": [f"{one.why[0].upper()}{one.why[1:]}." for one in advice],
+        "Why": [sentence(one.why) for one in advice],
     }
-    caption = "Look-ahead is the recommended advice. A dash means no signal yet."
-    if not record:
-        return [Table(table, f"Before any test. {caption}", marked=[0])]
-    paths = [taaf.estimate_path(record[: plots.MOST_TESTS], lot_size, rule) for rule in rules[:3]]
-    cut = f" The first {plots.MOST_TESTS:,} tests." if len(record) > plots.MOST_TESTS else ""
-    reading = f"Estimates along your record, with look-ahead's 90% band. Crosses are failures.{cut}"
-    return [
-        Table(table, caption, marked=[0]),
-        Figure(partial(plots.estimates, paths), reading, height=210),
-    ]
+    lead = "Look-ahead gives the advice above." if record else "Before any test."
+    if run.answer.conflict:
+        lead = "Look-ahead leans on a belief that the record contradicts."
+    caption = f"{lead} U-max and U-exp are the thesis's rules. A dash means no signal yet."
+    return advice, Table(table, caption, marked=[] if run.answer.conflict else [0])
+
+
+def _your_data(run: Run) -> list[Block]:
+    advice, table = _verdicts(run)
+    if not advice[0].tests:
+        return [table]
+    draw = partial(plots.estimates, [_path(one) for one in advice[:3]])
+    return [table, Figure(draw, f"Estimates {_along(advice[0])}", height=210)]
+
+
+def _the_rules(run: Run) -> list[Block]:
+    return [_stops(run.result) if isinstance(run.result, taaf.Run) else _verdicts(run)[1]]
+
+
+def _curve(run: Run) -> str:
+    simulated = isinstance(run.result, taaf.Run)
+    return "the curve set on the left" if simulated else "the curve that the record suggests"
 
 
 def _ranking(found: taaf.RuleComparison) -> str:
@@ -115,7 +145,8 @@ def _many_runs(run: Run) -> list[Block]:
         pairs = zip(found.mean[name], found.standard_error[name], strict=True)
         table[_words.MEASURES[name]] = [f"{mean:{spec}} ± {error:{spec}}" for mean, error in pairs]
     caption = (
-        f"{_ranking(found)} All rules meet the same {runs:,} runs of your lot and growth curve. "
+        f"{_ranking(found)} All rules meet the same {runs:,} runs of the whole lot, on "
+        f"{_curve(run)}. Utility is the working units left, and its loss is a share of the peak. "
         "Whiskers reach two standard errors each way."
     )
     best = [found.names.index(found.best)]
@@ -125,9 +156,13 @@ def _many_runs(run: Run) -> list[Block]:
     ]
 
 
+def _as_published(run: Run) -> bool:
+    return run.values["as_published"] and isinstance(run.result, taaf.Run)
+
+
 def _try_designs(run: Run, progress: Progress) -> dict[str, taaf.RuleComparison]:
     designs = {
-        _THESIS: taaf.thesis_design(as_published=run.values["as_published"]),
+        _THESIS: taaf.thesis_design(as_published=_as_published(run)),
         _WIDE: taaf.wide_design(),
         **{f"Unusual: {kind}": cases for kind, cases in taaf.unusual_designs().items()},
     }
@@ -186,7 +221,7 @@ def _designs(run: Run) -> list[Block]:
 
 def _thesis_by_lot_size(run: Run, progress: Progress) -> taaf.LossByLotSize:
     return taaf.loss_by_lot_size(
-        taaf.thesis_design(as_published=run.values["as_published"]),
+        taaf.thesis_design(as_published=_as_published(run)),
         _settings.rules(run.values),
         runs=max(_settings.runs(run.values) // 10, 2),
         seed=run.values["seed"],
@@ -200,7 +235,7 @@ def _lot_size(run: Run) -> list[Block]:
     own = taaf.loss_by_lot_size(
         _settings.scenario(values), _settings.rules(values), runs=runs, seed=values["seed"]
     )
-    curves = {"Your growth curve": own, **({_THESIS: run.job} if run.job else {})}
+    curves = {_curve(run).capitalize(): own, **({_THESIS: run.job} if run.job else {})}
 
     def draw(*axes: Axes) -> None:
         for (name, found), ax in zip(curves.items(), axes, strict=True):
@@ -217,11 +252,14 @@ def _lot_size(run: Run) -> list[Block]:
     return shown
 
 
-_NEEDS = (*_settings.RULE_CONTROLS, "runs", "seed", "as_published")
+_NEEDS = (*_settings.RULE_CONTROLS, "runs", "seed", "as_published", "record")
+_ALL_DESIGNS = Job("Try the rules on every design", _try_designs, _NEEDS)
+_BY_LOT_SIZE = Job("Add the thesis's scenarios", _thesis_by_lot_size, _NEEDS)
 VIEWS = [
-    View("One run", _one_run),
-    View("What now?", _what_now, _settings.SO_FAR),
-    View("Many runs", _many_runs),
-    View("Many curves", _designs, job=Job("Try the rules on every design", _try_designs, _NEEDS)),
-    View("Lot size", _lot_size, job=Job("Add the thesis's scenarios", _thesis_by_lot_size, _NEEDS)),
+    View("This lot", _this_lot, formerly=("One run",)),
+    View(YOUR_DATA, _your_data, _settings.SO_FAR, formerly=("What now?",)),
+    View("The rules", _the_rules, _settings.OTHER_RULES),
+    View("Many runs", _many_runs, [_settings.RUNS]),
+    View("Many curves", _designs, job=_ALL_DESIGNS, more=True),
+    View("Lot size", _lot_size, job=_BY_LOT_SIZE, more=True),
 ]

@@ -27,6 +27,7 @@ __all__ = [
     "interaction",
     "loss_by_lot_size",
     "main_effects",
+    "outlook",
     "reliability",
     "utility",
 ]
@@ -86,7 +87,14 @@ def _estimates(paths: Sequence[taaf.EstimatePath], ax: Axes) -> list[tuple[float
 
 def _failures(record: str, ax: Axes) -> None:
     trials = [t for t, letter in enumerate(record, 1) if letter == "F"]
-    ax.plot(trials, [0.03] * len(trials), "x", color=theme.FAIL, markersize=5, clip_on=False)
+    heights, frame = [0.03] * len(trials), ax.get_xaxis_transform()
+    ax.plot(trials, heights, "x", color=theme.FAIL, markersize=5, clip_on=False, transform=frame)
+
+
+def _heights(*lines: np.ndarray) -> tuple[float, float]:
+    """Return limits for reliability, which close in on 1 where all that matters lies near it."""
+    gap = 1 - min(line.min() for line in lines)
+    return (1 - 2 * gap, 1 + 0.05 * gap) if 0 < gap < 0.1 else (0, 1.01)
 
 
 def _few_ticks(ax: Axes) -> None:
@@ -94,12 +102,34 @@ def _few_ticks(ax: Axes) -> None:
     ax.locator_params(nbins=4, steps=[1, 2, 2.5, 5, 10], min_n_ticks=3)
 
 
-def estimates(paths: Sequence[taaf.EstimatePath], ax: Axes) -> Axes:
+def estimates(
+    paths: Sequence[taaf.EstimatePath], ax: Axes, *, pinned: taaf.EstimatePath | None = None
+) -> Axes:
     """Draw each estimator's reliability along one record, with its failures as crosses."""
     _estimates(paths, ax)
     _failures(paths[0].record, ax)
-    theme.axes(ax, _TESTS, "Reliability", x=(0, len(paths[0].record)), y=(0, 1), whole="x")
+    if pinned:
+        ax.plot(pinned.reliability, label="Pinned", **theme.PINNED_LINE)
+    shown, tests = [*paths, *filter(None, [pinned])], len(paths[0].record)
+    heights = _heights(*(path.reliability[len(path.record) // 4 :] for path in shown))
+    theme.axes(ax, _TESTS, "Reliability", x=(0, tests), y=heights, whole="x")
+    _few_ticks(ax)
     theme.legend(ax)
+    return ax
+
+
+def outlook(advice: taaf.Advice, ax: Axes, *, pinned: taaf.Advice | None = None) -> Axes:
+    """Draw what look-ahead expects each batch of further tests to gain, net, for each test."""
+    found = advice.outlook or {}, (pinned.outlook if pinned else None) or {}
+    now, before = ([units / tests for tests, units in one.items()] for one in found)
+    ax.bar(range(len(now)), now, 0.7, color=[theme.MAIN if x > 0 else theme.MUTED for x in now])
+    ax.plot(before, marker="o", markersize=4, **theme.PINNED_LINE)
+    ax.axhline(0, color=theme.INK, linewidth=1)
+    low, high = min(-0.1, *now, *before, 0), max(0.1, *now, *before, 0)
+    heights = 1.1 * low, 1.1 * high
+    theme.axes(ax, "Further tests", "Net working units per test", x=(-0.6, 6.6), y=heights)
+    _few_ticks(ax)
+    ax.set_xticks(range(len(now)), map(str, found[0]))
     return ax
 
 

@@ -1,23 +1,26 @@
 """Users' files and pasted text in, clean data out.
 
-Every record takes the same path, and each kind of record adds only its columns::
+Every record is split first, then each column gets a role, and then the data are made::
 
-    _source, _workbook    bytes to text, or to sheets
-    _grid                 text to rows of cells, for each separator that might be meant
-    _headers, _table      the header row, and the rows below it that hold data
-    _numbers              cells to numbers, with the file's decimal mark
-    _trials, _times, _counts, _components     the five records
+    _source, _workbook         bytes to text, or to sheets
+    _grid, _headers, _layout   one separator, the header row, and the rows that hold data
+    _cells, _numbers, _order   roles, checked values, dates and the order of the rows
+    _trials, _counts, _components, _declared     the records
+    _log                       the failure log, with its _times, _lists, _events and _clocks
 
-What is assumed or left out on the way is named in `Reading.summary`. What is ambiguous raises
-`InputError` with the row and the mend.
+What is assumed or left out on the way is named in `Reading.summary`. A column that could change
+the answer is used or asked about: the `InputError` names the row, and the ``columns=`` or
+``values=`` that settle it.
 """
 
+from reliagrowth_kit.records._declared import Column, Table
 from reliagrowth_kit.records._grid import MAX_BYTES, MAX_COLUMNS, MAX_ROWS
 from reliagrowth_kit.records._reading import (
     Reading,
     read_components,
     read_failure_times,
     read_intervals,
+    read_log,
     read_stages,
     read_trials,
     template,
@@ -28,10 +31,13 @@ __all__ = [
     "MAX_BYTES",
     "MAX_COLUMNS",
     "MAX_ROWS",
+    "Column",
     "Reading",
+    "Table",
     "read_components",
     "read_failure_times",
     "read_intervals",
+    "read_log",
     "read_stages",
     "read_trials",
     "template",

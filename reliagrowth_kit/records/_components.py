@@ -6,120 +6,165 @@ import re
 from typing import Any
 from unicodedata import normalize
 
-from reliagrowth_kit._checks import InputError, brief
+from reliagrowth_kit._checks import brief
 from reliagrowth_kit._words import counted
-from reliagrowth_kit.records._counts import OUTCOMES, Rows, outcomes
-from reliagrowth_kit.records._headers import Record, count_lookup, names
-from reliagrowth_kit.records._table import COUNTS, Table, write_rows
+from reliagrowth_kit.records._cells import COUNTS, Cells, write
+from reliagrowth_kit.records._counts import count_role, outcomes
+from reliagrowth_kit.records._events import flag
+from reliagrowth_kit.records._headers import Found, Kind, lookup, names, words
 
-_HEADERS = OUTCOMES | names(
+KEYS = ("subsystem", "component", "unit_cost", "tested", "failed", "needs")
+_HEADERS = names(
     subsystem="subsystem,subsystems,subsystem name,group,block,assembly,subassembly,module",
     component="component,components,component name",
-    name="name,part,part name,item,component id",
     unit_cost="unit cost,unit costs,cost per test,cost test,test cost,unit test cost,"
     "cost per unit,cost per trial,unit price,cost each",
-    cost="cost,costs,price",
     run="run,test run,run number,run no,round",
+    needs="needs,needed,need,required,requires,arrangement,structure,redundant,redundancy,logic,"
+    "series parallel,series or parallel,all needed,connection",
+)
+_HINTS = names(component="name,part,part name,item,component id", unit_cost="cost,costs,price")
+_NEEDS = {"all": "All are needed", "one": "One is enough"}
+_NEEDED = names(
+    all="all,all needed,all are needed,all required,series,serial,in series,and,each,both",
+    one="one,any,one is enough,one needed,any one,parallel,in parallel,redundant,or,either",
 )
 
 
-def _role(header: str) -> str | None:
-    role = count_lookup(header, _HEADERS)
-    return None if role in ("cost", "unit_cost") and "total" in header.casefold() else role
+def _role(header: str) -> str:
+    hint = lookup(header, _HINTS)
+    role = lookup(header, _HEADERS) or (hint and hint + "?") or count_role(header)
+    return "" if "cumulative" in role or ("cost" in role and "total" in words(header)) else role
 
 
-def _results(table: Table) -> tuple[list[int], list[int]]:
+def _results(cells: Cells) -> tuple[list[int], list[int]]:
     """Return the numbers tested and failed; a system not yet tested has zeros."""
-    roles = [role for role in COUNTS if role in table.columns]
-    columns = [column for role in roles for column in table.columns[role]]
-    if not any(row.at(column).strip("0") for row in table.rows for column in columns):
-        # Counts under a name that is not known must not pass for a system without tests.
-        known = {column for group in table.columns.values() for column in group}
-        for column, name in enumerate(table.header):
-            suspect = column not in known and re.search(r"(?i)test|fail|surviv", name)
-            if suspect and not roles and all(row.at(column).isdigit() for row in table.rows):
-                raise InputError(
-                    f"The column {brief(name)} may hold results. Name the columns Tested and "
-                    "Failed, or delete it if nothing is tested yet."
-                )
-        table.used.update(columns)
-        table.note("read as a system not yet tested")
-        return [0] * len(table.rows), [0] * len(table.rows)
-    if len(roles) == 1:
-        raise InputError(
-            f"The column {brief(table.header[columns[0]])} is not enough by itself. "
-            "Give two columns, named Tested and Failed (or Survived)."
+    columns = [c for c, role in enumerate(cells.roles) if role.rstrip("?") in COUNTS]
+    if any(cell.strip("0") for c in columns for cell in cells.columns[c]):
+        return outcomes(cells, running=False)
+    # Counts under a name that is not known must not pass for a system without tests.
+    whole = [c for c in cells.free("") if "".join(cells.columns[c]).strip("0").isdigit()]
+    named = [c for c in whole if re.search(r"(?i)test|fail|surviv", cells.header[c])]
+    if not columns and (named or len([c for c in whole if cells.header[c]]) > 1):
+        cells.ask(
+            named or whole,
+            f"Row {cells.rows[0]}: {cells.quoted(named or whole)} may hold results. Choose the "
+            "roles, or name the columns Tested and Failed.",
+            columns={"tested, failed or ignore": cells.names[(named or whole)[0]]},
         )
-    return outcomes(table)
+    cells.used.update({c: cells.roles[c].rstrip("?") for c in columns})
+    cells.note("read as a system not yet tested")
+    return [0] * len(cells.rows), [0] * len(cells.rows)
 
 
-def _check_spelling(table: Table, role: str, labels: list[str], scopes: list[str]) -> None:
+def _check_spelling(cells: Cells, column: int, labels: list[str], scopes: list[str]) -> None:
     """Refuse ``Power`` beside ``power``, which would turn one group into two."""
     first: dict[tuple[str, str], str] = {}
-    for row, label, scope in zip(table.rows, labels, scopes, strict=True):
+    for scope, label in dict.fromkeys(zip(scopes, labels, strict=True)):
         key = "".join(normalize("NFKC", label).casefold().split()).rstrip(".")
         if (other := first.setdefault((scope, key), label)) != label:
             complaint = f"is nearly {brief(other)}. Spell them alike, or clearly differently."
-            table.fail(row, table.column(role, bool), complaint)
+            cells.fail(labels.index(label), column, complaint)
 
 
-def _read(table: Table) -> tuple[Rows, str]:
-    name_role = "component" if "component" in table.columns else "name"
-    cost_role = "unit_cost" if "unit_cost" in table.columns else "cost"
-    components = table.labels(name_role)
-    if "subsystem" in table.columns:
-        subsystems = table.labels("subsystem")
-    else:
-        subsystems = components
-        table.note("no subsystem column, so the components are in series")
-    runs = table.labels("run") if "run" in table.columns else [""] * len(components)
-    group_role = "subsystem" if "subsystem" in table.columns else name_role
-    _check_spelling(table, group_role, subsystems, [""] * len(subsystems))
-    if "run" in table.columns:
-        _check_spelling(table, name_role, components, subsystems)
-    columns = subsystems, components, runs, table.numbers(cost_role), *_results(table)
-    merged: dict[tuple[str, str], dict[str, Any]] = {}
-    seen: dict[tuple[str, str, str], int] = {}
-    for row, subsystem, name, run, cost, tested, failed in zip(table.rows, *columns, strict=True):
-        if (first := seen.setdefault((subsystem, name, run), row.number)) != row.number:
-            complaint = (
-                f"is in row {first} already. Give it another name, or tell the rows apart in a "
-                "column named Run to have them added up."
-            )
-            table.fail(row, table.column(name_role, bool), complaint)
-        entry = merged.setdefault(
-            (subsystem, name),
-            {
-                "subsystem": subsystem,
-                "component": name,
-                "unit_cost": cost,
-                "tested": 0,
-                "failed": 0,
-            },
-        )
-        if cost != entry["unit_cost"]:
-            complaint = f"is not the {entry['unit_cost']:g} of an earlier run. Give one unit cost."
-            table.fail(row, table.column(cost_role), complaint)
-        entry["tested"] += tested
-        entry["failed"] += failed
-    if len(set(runs)) > 1:
-        table.note(f"{counted(len(set(runs)), 'run')} added up")
-    rows = tuple(merged.values())
-    return rows, (
+def _needs(cells: Cells, subsystems: list[str]) -> dict[str, str] | None:
+    """Return whether each subsystem needs all its parts or one, if a column says so."""
+    for c in cells.free(""):
+        if all(len(x) > 3 and lookup(x, _NEEDED) for x in set(filter(None, cells.columns[c]))):
+            cells.roles[c] = "needs"
+    if (column := cells.take("needs", bool)) is None:
+        return None
+    name = words(cells.header[column])
+    flags = ("all", "one") if "redundan" in name else ("one", "all") if "all" in name else None
+
+    def guess(cell: str) -> str | None:
+        return flags[on] if flags and (on := flag(cell)) is not None else lookup(cell, _NEEDED)
+
+    only = set(cells.columns[column]) - {""}
+    complaint = "does not say whether all the parts are needed. Choose, or write all or one."
+    said = cells.meanings(column, guess, _NEEDS, complaint, only=only)
+    needs: dict[str, str] = {}
+    for place, (subsystem, need) in enumerate(zip(subsystems, said, strict=True)):
+        if need and needs.setdefault(subsystem, need) != need:
+            complaint = f"contradicts an earlier row of {brief(subsystem)}. Make them agree."
+            cells.fail(place, column, complaint)
+    return needs
+
+
+def _read(cells: Cells) -> Found:
+    named, priced = cells.need("component", bool), cells.need("unit_cost")
+    components, grouped = cells.labels(named), cells.take("subsystem", bool)
+    if grouped is None or not any(cells.columns[grouped]):
+        grouped = named
+        for c in cells.free(""):
+            if 1 < len(set(cells.columns[c])) < len(components) and not cells.peek(c):
+                complaint = "may name a subsystem. Choose the column's role."
+                cells.fail(0, c, complaint, True, columns={"subsystem or ignore": cells.names[c]})
+        cells.note("no subsystem column, so the components are in series")
+    subsystems = components if grouped == named else cells.labels(grouped, fill=True)
+    _check_spelling(cells, grouped, subsystems, [""] * len(subsystems))
+    runs = [""] * len(components)
+    if (column := cells.take("run", bool)) is not None:
+        runs = cells.labels(column)
+        _check_spelling(cells, named, components, subsystems)
+    table: list[list[Any]] = [subsystems, components, cells.numbers(priced), *_results(cells)]
+    needs = _needs(cells, subsystems)
+    if len(set(zip(subsystems, components, strict=True))) < len(components):
+        table = _merged(cells, table, runs, named, priced)
+        cells.note(f"{counted(len(set(runs)), 'run')} added up")
+    rows = [
+        {"subsystem": s, "component": c, "unit_cost": cost, "tested": n, "failed": f}
+        for s, c, cost, n, f in zip(*table, strict=True)
+    ]
+    if needs is not None:
+        table.append([needs.get(subsystem) for subsystem in table[0]])
+        rows = [row | {"needs": need} for row, need in zip(rows, table[-1], strict=True)]
+    counts = (
         f"{counted(len(rows), 'component')} in {counted(len(set(subsystems)), 'subsystem')}, "
-        f"{counted(sum(row['tested'] for row in rows), 'test')}, "
-        f"{counted(sum(row['failed'] for row in rows), 'failure')}"
+        f"{counted(sum(table[3]), 'test')}, {counted(sum(table[4]), 'failure')}"
     )
+    return Found(tuple(rows), counts, write(rows[0], table))
 
 
-COMPONENTS = Record(
+def _merged(
+    cells: Cells, table: list[list[Any]], runs: list[str], named: int, priced: int
+) -> list[list[Any]]:
+    """Add up the runs of each component."""
+    merged: dict[tuple[str, str], list[Any]] = {}
+    seen: dict[tuple[str, str, str], int] = {}
+    for place, (subsystem, name, cost, tested, failed) in enumerate(zip(*table, strict=True)):
+        if (first := seen.setdefault((subsystem, name, runs[place]), place)) != place:
+            complaint = (
+                f"is in row {cells.rows[first]} already. Give it another name, or tell the rows "
+                "apart in a column named Run to have them added up."
+            )
+            cells.fail(place, named, complaint)
+        entry = merged.setdefault((subsystem, name), [subsystem, name, cost, 0, 0])
+        if cost != entry[2]:
+            cells.fail(
+                place, priced, f"is not the {entry[2]:g} of an earlier run. Give one unit cost."
+            )
+        entry[3:] = entry[3] + tested, entry[4] + failed
+    return [list(column) for column in zip(*merged.values(), strict=True)]
+
+
+COMPONENTS = Kind(
+    roles={
+        "subsystem": "Subsystem",
+        "component": "Component",
+        "unit_cost": "Cost of a test",
+        "trials": "Tested",
+        "failures": "Failed",
+        "successes": "Survived",
+        "needs": "Needs all, or one",
+        "run": "Run",
+    },
     role=_role,
-    complete=lambda roles: bool(roles & {"component", "name"} and roles & {"unit_cost", "cost"}),
+    complete=lambda roles: {"component", "unit_cost"} <= roles,
     read=_read,
-    write=write_rows,
-    template="subsystem,component,unit_cost,tested,failed\n"
-    "Pumps,Duty pump,4,30,3\nPumps,Standby pump,3,20,4\n"
-    "Sensors,Float switch,0.5,40,5\nSensors,Pressure sensor,1.5,35,2\n"
-    "Control,Relay,1,120,1\n",
+    template="subsystem,component,unit_cost,tested,failed,needs\n"
+    "Pumps,Duty pump,4,30,3,one\nPumps,Standby pump,3,20,4,one\n"
+    "Sensors,Float switch,0.5,40,5,all\nSensors,Pressure sensor,1.5,35,2,all\n"
+    "Control,Relay,1,120,1,all\n",
     needs="Name the columns Subsystem, Component, Unit cost, Tested and Failed, in one row.",
 )

@@ -5,10 +5,9 @@ from __future__ import annotations
 import csv
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import islice
-from typing import NamedTuple
+from itertools import compress
 
 from reliagrowth_kit._checks import InputError
 
@@ -22,9 +21,10 @@ HEAD = 100
 """The header is sought among this many rows."""
 
 WHOLE_LINE, WORKBOOK, ALIGNED = "", "workbook", "  "
+MARKS = ("\t", ";", "|", ",")
 
-_EDGES = " \t\n\xa0\u2007\u2009\u200b\u200e\u200f\u202a\u202c\u202f\u2060\u3000"
-_RULE = re.compile(r"[-=_+|:\s]*")
+_EDGES = " \t\n\u2007\u2009\u200b\u200e\u200f\u202a\u202c\u202f\u2060\u3000"
+_RULE = re.compile(r"[-=_+|:\s]{3,}")
 _END = "\x01"
 
 
@@ -36,27 +36,22 @@ class Unsaved(str):
     """A formula whose value the workbook does not hold."""
 
 
-class Row(NamedTuple):
-    """Cells, with the row number that the user's editor or spreadsheet shows."""
-
-    number: int
-    cells: list[str]
-
-    def at(self, column: int) -> str:
-        return self.cells[column] if column < len(self.cells) else ""
-
-    @property
-    def filled(self) -> list[str]:
-        return [cell for cell in self.cells if cell]
-
-
 @dataclass
 class Grid:
-    """The rows that are not empty, and what separated their cells."""
+    """The rows that are not empty, their numbers in the user's editor, and what separated them."""
 
-    rows: list[Row]
+    rows: list[list[str]]
+    numbers: list[int]
     separator: str
     notes: list[str] = field(default_factory=list)
+
+
+def at(row: list[str], column: int) -> str:
+    return row[column] if column < len(row) else ""
+
+
+def filled(row: Iterable[str]) -> list[str]:
+    return [cell for cell in row if cell]
 
 
 def limit_rows(count: int, *, spare: int = 0) -> None:
@@ -66,66 +61,79 @@ def limit_rows(count: int, *, spare: int = 0) -> None:
         )
 
 
+def normal(text: str) -> str:
+    """Give accented letters and spaces their usual form."""
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFC", text.replace("\ufeff", "")).replace("\xa0", " ")
+
+
 def clean(cell: str) -> str:
-    """Trim a cell, put it on one line and give accented letters their usual form."""
-    if not cell.isascii():
-        cell = unicodedata.normalize("NFC", cell.replace("\ufeff", "")).replace("\xa0", " ")
+    """Trim a cell, and put it on one line."""
     if not cell.isprintable():
         cell = re.sub(r"[\x00-\x1f\u2028\u2029]+", " ", cell)
     return cell.strip().strip(_EDGES)
 
 
-def make_row(number: int, cells: list[str]) -> Row | None:
-    """Return a row without its trailing empty cells, or None if it is empty or only a rule."""
-    while cells and not cells[-1]:
-        cells.pop()
-    joined = "".join(cells)
-    if not cells or (len(joined) > 2 and _RULE.fullmatch(joined)):
-        return None
-    return Row(number, cells)
+def make(rows: list[list[str]], numbers: Iterable[int], separator: str, ruled: bool = True) -> Grid:
+    """Return the grid of the rows that are neither empty nor only a rule."""
+    keep = list(map(any, rows))
+    if ruled:
+        keep = [k and not _RULE.fullmatch("".join(row)) for k, row in zip(keep, rows, strict=True)]
+    return Grid(list(compress(rows, keep)), list(compress(numbers, keep)), separator)
 
 
 def separators(text: str) -> tuple[str, list[str]]:
-    """Return the text without Excel's ``sep=`` line, and the separators to try, best first."""
+    """Return the text without Excel's ``sep=`` line, and the separators that it may use."""
     if declared := re.match(r'"?sep=([^\n"\w])"?[,;\t ]*(?=\n)', text, re.IGNORECASE):
-        return text[declared.end() :], [WHOLE_LINE, declared[1]]
-    return text, [WHOLE_LINE, *(s for s in ("\t", ";", ",", "|", ALIGNED, " ") if s in text)]
+        return text[declared.end() :], [declared[1]]
+    return text, [s for s in (*MARKS, ALIGNED, " ") if s in text]
 
 
-def split(text: str, separator: str, *, most: int | None = None) -> Grid:
-    """Cut text into rows; with `most`, take a forgiving look at the first few only."""
-    cut = _cut(text, separator, check=most is None)
-    rows = (
-        make_row(number, [clean(cell) for cell in cells]) for number, cells in cut if any(cells)
-    )
-    return Grid(list(islice(filter(None, rows), most)), separator)
+def head(text: str, separator: str) -> Grid:
+    """Take a forgiving look at the first rows."""
+    top = text[:200_000]
+    lines = re.match(rf"(?:\s*[^\s,;][^\n]*|[\s,;]+\n){{0,{2 * HEAD}}}", top) if top[999:] else None
+    return split(lines[0] if lines and lines.end() > 999 else top, separator, check=False)
 
 
-def _cut(text: str, separator: str, *, check: bool) -> Iterator[tuple[int, list[str]]]:
-    lines = text.split("\n") if check else text[:200_000].split("\n")
+def split(text: str, separator: str, *, check: bool = True) -> Grid:
+    """Cut text into rows of clean cells."""
+    lines = text.split("\n")
+    numbers: Iterable[int] = range(1, len(lines) + 1)
     if separator == WHOLE_LINE:
-        for number, line in enumerate(lines, 1):
-            line = line.strip(" \t,;|")
-            # A bare "" stays: it is how a program writes an empty cell in a single column.
-            yield number, [line[1:-1] if re.fullmatch(r'"[^"]+"', line) else line]
-        return
-    if separator == ALIGNED:
-        for number, line in enumerate(lines, 1):
-            yield number, [cell.strip('"') for cell in re.split(r"\s{2,}|\t", line.strip())]
-        return
-    if separator == " ":
-        lines = [line.replace("\t", " ").strip() for line in lines]
+        rows = [[line.strip(" \t,;|")] for line in lines]
+        if '"' in text:  # A bare "" stays: it is how a program writes an empty cell in one column.
+            rows = [[re.sub(r'^"([^"]+)"$', r"\1", row[0])] for row in rows]
+    elif separator == ALIGNED:
+        rows = [[c.strip('"') for c in re.split(r"\s{2,}|\t", line.strip())] for line in lines]
+    elif separator == " ":
+        rows, numbers = _quoted([line.replace("\t", " ").strip() for line in lines], " ", check)
+    elif '"' in text:
+        rows, numbers = _quoted(lines, separator, check)
+    else:
+        rows = [line.split(separator) for line in lines]
+    # Most files need no trimming, and searching the whole text once is far quicker than trying.
+    bare = f"\n{text}\n".replace(separator or "\n", "\n")
+    if not bare.isascii() or any(mark in bare for mark in ("\n ", " \n", "\t", '"')):
+        rows = [list(map(clean, row)) for row in rows]
+    ruled = re.search(r"\n[-=_+|:]{1,999}[\s\"]", bare) or " --" in bare
+    return make(rows, numbers, separator, bool(ruled))
+
+
+def _quoted(lines: list[str], separator: str, check: bool) -> tuple[list[list[str]], list[int]]:
     # A quote that is never closed swallows the end mark, and so gives itself away.
     feed = (line + "\n" for line in [*lines, _END])
     reader = csv.reader(feed, delimiter=separator, skipinitialspace=True)
-    number = 1
+    rows, numbers, number = [], [], 1
     try:
         for cells in reader:
             if cells == [_END]:
-                return
+                break
             if check and reader.line_num > number and _swallows_rows(cells, separator):
                 raise csv.Error
-            yield number, cells
+            rows.append(cells)
+            numbers.append(number)
             number = reader.line_num + 1
     except csv.Error:
         if check:
@@ -133,6 +141,7 @@ def _cut(text: str, separator: str, *, check: bool) -> Iterator[tuple[int, list[
                 f'Row {number} has a quotation mark (") that is not closed, or a very long cell. '
                 "Close the quotation, or remove the mark."
             ) from None
+    return rows, numbers
 
 
 def _swallows_rows(cells: list[str], separator: str) -> bool:

@@ -1,33 +1,91 @@
-"""Which column is which: the names that people give them, and the search for the header row."""
+"""The names that people give their columns, and the search for the row that holds them."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+import unicodedata
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from functools import lru_cache
+from typing import Any
 
-from reliagrowth_kit.records._grid import HEAD, MAX_COLUMNS, WORKBOOK, Grid, Row
-from reliagrowth_kit.records._numbers import CURRENCIES, TIME_UNITS, is_number
+from reliagrowth_kit.records._grid import HEAD, MAX_COLUMNS, WORKBOOK, Grid, at, filled
+from reliagrowth_kit.records._numbers import CURRENCIES, TIME_UNITS, hours, is_number
 
-if TYPE_CHECKING:
-    from reliagrowth_kit.records._table import Table
-
-Columns = dict[str, list[int]]
-"""For each role, the columns whose headers claim it."""
-
-CUMULATIVE = re.compile(r"\b(ac)?cum|\brunning total|\bto date|\bso far|\bsince (the )?start")
+CUMULATIVE = re.compile(
+    r"\b(ac)?cum|\bkum|\bacum|\baccrued|\brunning (total|sum)|\bto date|\bso far"
+    r"|\b(since|from) (the )?(test )?(start|new|begin)"
+)
+END = (
+    r"end of (the )?(test|trial|observation|data)\w*|eot"
+    r"|test(ing)? (was )?(end(ed|s)?|stop(ped)?|complete[d]?|finish(ed)?|terminat\w+|truncated)"
+)
 UNIT = re.compile(rf"[(\[].*[)\]]|{TIME_UNITS}|{CURRENCIES}|[$€£¥#-]|pcs", re.IGNORECASE)
 
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _FILLER = re.compile(r"^((number|num|no|nr|nb|n|qty|count|total) )+(of )?| (count|qty|total)$")
 _SUFFIX = re.compile(rf"( in)? ({TIME_UNITS}|{CURRENCIES}|pcs)$")
+_MEASURES = {
+    "kilohours": "kilohours|khours|khrs?|kh",
+    "hours": r"\w*hours?|hrs?|h|fh|\w*stunden|std|heures|horas|ore|uren|hobbs",
+    "minutes": "minutes?|mins?|mm ss",
+    "seconds": "seconds?|secs?|s",
+    "days": "days?|d",
+    "weeks": "weeks?",
+    "months": "months?",
+    "years": "years?",
+    "miles": "miles?|mi|mileage",
+    "km": "kms?|kilomet(er|re)s?",
+    "cycles": "cycles?|zyklen|ciclos",
+    "rounds": "rounds",
+    "landings": "landings",
+    "operations": "operations|actuations",
+}
 
 
+@dataclass(frozen=True)
+class Kind:
+    """What sets one kind of record apart from the others."""
+
+    roles: Mapping[str, str]
+    """The roles that a column can be given, and the words for them in the form."""
+    role: Callable[[str], str]
+    """The role that a header suggests: empty if none, and ending in ``?`` if it is only a hint."""
+    complete: Callable[[set[str]], bool]
+    """Whether these roles are enough."""
+    read: Callable[..., Found]
+    template: str
+    needs: str
+    """How to name the columns, as a mend."""
+    is_value: Callable[[str], bool] = lambda cell: is_number(cell) or hours(cell) is not None
+    loose: Callable[..., Any] | None = None
+    """How to read values that are typed in a row, or stand in one column."""
+    is_header: Callable[[list[str], list[str]], bool] = lambda row, below: True
+
+
+@dataclass(frozen=True)
+class Found:
+    """What a kind of record makes of its cells. `counts` opens the summary."""
+
+    data: Any
+    counts: str
+    text: str
+    end: float | None = None
+    unit: str | None = None
+    rows: tuple[int, ...] = ()
+
+
+@lru_cache(maxsize=1024)
 def words(header: str) -> str:
-    """Turn ``UnitCost`` or ``unit_cost`` into ``unit cost``."""
+    """Turn ``UnitCost`` or ``unit_cost`` into ``unit cost``, and take the accents off."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:200])
-    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
+    letters = unicodedata.normalize("NFKD", spaced.casefold())
+    return " ".join(re.findall(r"[^\W_]+", re.sub(r"[\u0300-\u036f]", "", letters)))
+
+
+def bare(header: str) -> str:
+    """Return the words of a header, without what it has in brackets."""
+    return words(_BRACKETS.sub(" ", header[:200]))
 
 
 def names(**roles: str) -> dict[str, str]:
@@ -35,46 +93,24 @@ def names(**roles: str) -> dict[str, str]:
     return {name.replace(" ", ""): role for role in roles for name in roles[role].split(",")}
 
 
-def lookup(header: str, vocabulary: dict[str, str]) -> str | None:
+def lookup(header: str, vocabulary: Mapping[str, str]) -> str:
     """Return the role of a header, whatever its case, spacing and unit."""
-    if len(header) > 200 or "%" in header:
-        return None
-    name = words(_BRACKETS.sub(" ", header))
-    bare = _SUFFIX.sub("", name)
-    for form in (name, bare, _FILLER.sub("", bare)):
-        if role := vocabulary.get(form.replace(" ", "")):
-            return role
+    name = bare(header)
+    short = _SUFFIX.sub("", name)
+    forms = (form.replace(" ", "") for form in (words(header), name, short, _FILLER.sub("", short)))
+    return next((vocabulary[form] for form in forms if form in vocabulary), "")
+
+
+def measure(header: str) -> str | None:
+    """Return the unit of test time that a header names, such as ``miles``."""
+    name = re.sub(r"(?<=[a-z]{4}) s\b", "", words(header.replace("(s)", " sec ")))
+    inside = words(" ".join(_BRACKETS.findall(header[:200])))
+    for text in (inside, name):
+        for unit, pattern in _MEASURES.items():
+            if re.search(rf"\b({pattern})\b", text):
+                thousands = re.search(r"\b(thousands?|k|x?1 ?000s?|000s?)\b", name)
+                return f"thousand {unit}" if thousands else unit
     return None
-
-
-def count_lookup(header: str, vocabulary: dict[str, str]) -> str | None:
-    """Look a header up, but do not take ``Failures (cumulative)`` or ``Failure #`` for a count."""
-    role = lookup(header, vocabulary)
-    if role in ("tested", "failed", "survived") and (
-        CUMULATIVE.search(words(header)) or re.search(r"(?i)percent|rate|[^sd ] ?#$", header)
-    ):
-        return None
-    return role
-
-
-@dataclass(frozen=True)
-class Record:
-    """What sets one kind of record apart from the others."""
-
-    role: Callable[[str], str | None]
-    """The role that a header names, if any."""
-    complete: Callable[[set[str]], bool]
-    """Whether these roles are enough."""
-    read: Callable[..., tuple[Any, str]]
-    """From a table to the data, and the start of the summary."""
-    write: Callable[[Any], str]
-    template: str
-    needs: str
-    """How to name the columns, as a mend."""
-    is_value: Callable[[str], bool] = is_number
-    headless: Callable[[Grid], Table] | None = None
-    """How to read values that have no known header."""
-    is_header: Callable[[Row, Row], bool] = lambda row, below: True
 
 
 @dataclass(frozen=True)
@@ -83,72 +119,103 @@ class Header:
 
     index: int
     cells: list[str]
-    columns: Columns
-    score: tuple[bool, int, bool]
-    """Whether data follow, how many roles are named, and whether the next row is as wide."""
+    known: bool
+    """Whether its names are enough for the record, and values stand below them."""
+    score: int = 0
 
 
-def find_header(grid: Grid, record: Record) -> Header | None:
+def find_header(grid: Grid, kind: Kind) -> Header | None:
     """Return the likeliest header row. A title such as ``Results`` has no data right below it."""
-    best = None
-    for index, row in enumerate(grid.rows[:HEAD]):
-        if len(row.cells) > MAX_COLUMNS or not any(map(str.isalpha, "".join(row.cells)[:2000])):
+    best, rows = None, grid.rows[: HEAD + 10]
+    for index, row in enumerate(rows[:HEAD]):
+        if len(row) > MAX_COLUMNS or not any(map(str.isalpha, "".join(row)[:2000])):
             continue
-        below = grid.rows[index + 1 : index + 3]
-        if len(below) > 1 and is_units(below[0]) and not any(map(record.is_value, below[0].cells)):
+        below = rows[index + 1 : index + 4]
+        if len(below) > 1 and is_units(below[0]) and not any(map(kind.is_value, below[0])):
             below.pop(0)
-        first = below[0] if below else Row(0, [])
-        cells = row.cells
+        first = below[0] if below else []
         if grid.separator == " ":
-            width = max((len(r.cells) for r in grid.rows[index + 1 : index + 10]), default=0)
-            cells = _join_words(cells, width, record)
-        if len(cells) == 1 < len(first.cells) and grid.separator != WORKBOOK:
-            continue  # Under a lone name, the whole line is the value.
-        columns: Columns = {}
-        for column, cell in enumerate(cells):
-            if cell and (role := record.role(cell)):
-                columns.setdefault(role, []).append(column)
-        if not record.complete(set(columns)) or not record.is_header(row, first):
+            row = _join_words(row, max(map(len, rows[index + 1 : index + 10]), default=0), kind)
+        if len(filled(row)) == 1 and (len(row) < len(first) or len(filled(first)) > 2):
             continue
-        if grid.separator in (",", " ") and _is_name_and_unit(cells, first):
+        roles = {c: role for c, cell in enumerate(row) if cell and (role := kind.role(cell))}
+        named = {role.rstrip("?") for role in roles.values()} - {"note"}
+        if not kind.complete(named) or not kind.is_header(row, first):
             continue
-        values = (first.at(column) for group in columns.values() for column in group)
-        score = any(map(record.is_value, values)), len(columns), len(first.cells) == len(cells)
-        if best is None or score[:2] > best.score[:2]:
-            best = Header(index, cells, columns, score)
-        if score[0] and (len(columns) > 1 or len(cells) == len(first.cells)):
+        counted = [cell for cell in row if is_number(cell)]
+        if len(counted) >= len(named) and _shape(row) == _shape(first):
+            continue  # "Hours,1500" above "Units,3" is a title, and "Fail,15" is data.
+        known = any(kind.is_value(at(first, c)) for c in roles)
+        # A first row that is spoilt must not hide the header, unless it is a header itself.
+        if not known and len(row) > 1 and not any(map(kind.role, first)):
+            known = any(kind.is_value(at(later, c)) for later in below for c in roles)
+        if best is None or (known, len(named)) > (best.known, best.score):
+            best = Header(index, row, known, len(named))
+        if known and (len(named) > 1 or len(filled(row)) >= len(filled(first))):
             break
     return best
 
 
-def is_units(row: Row) -> bool:
-    return all(UNIT.fullmatch(cell) for cell in row.filled)
+def guess_header(grid: Grid, kind: Kind) -> Header | None:
+    """Return the row of words above the first values, or failing values the first full row."""
+    rows = grid.rows[:HEAD]
+    widths = [len(filled(row)) for row in rows]
+    usual = max(sorted(set(widths))[::-1], key=widths.count, default=0)
+    wordy = [not any(map(_is_figure, row)) and not any(map(kind.is_value, row)) for row in rows]
+    fitting = [
+        index
+        for index in range(len(rows) - 1)
+        if wordy[index] and widths[index] >= max(usual - 1, 2) and not is_units(rows[index])
+    ]
+    above = [i for i in fitting if not wordy[i + 1] or is_units(rows[i + 1])]
+    # With hardly any figures, a row of words is as likely to be data as to be the header.
+    index = next(iter(above if 2 * sum(wordy) <= len(rows) + 1 and any(
+        _is_figure(cell) for cell in rows[-1]) else fitting), None)  # fmt: skip
+    if (
+        index is None
+        or sum(w >= usual and not x for w, x in zip(widths[:index], wordy)) > len(rows) - index
+    ):  # noqa: B905
+        return None
+    return Header(index, rows[index], False)
 
 
-def _is_name_and_unit(cells: list[str], below: Row) -> bool:
-    """``Time, h`` above ``10,5`` is one column with a decimal comma."""
-    if len(cells) != 2 or not UNIT.fullmatch(cells[1]):
-        return False
-    name = words(cells[0])
-    timed = name.endswith(("time", "times")) and (len(cells[1]) < 4 or name != "time")
-    return len(below.cells) < 2 or timed or name.endswith(("between failures", "tbf"))
+def _is_figure(cell: str) -> bool:
+    return is_number(cell) or bool(re.fullmatch(r"\d[\d\W]*(T[\d\W]*Z?)?", cell))
 
 
-def _join_words(pieces: list[str], width: int, record: Record) -> list[str]:
+def _shape(row: list[str]) -> list[bool]:
+    return [is_number(cell) for cell in filled(row)]
+
+
+def is_units(row: list[str]) -> bool:
+    return all(UNIT.fullmatch(cell) for cell in filled(row))
+
+
+def _join_words(pieces: list[str], width: int, kind: Kind) -> list[str]:
     """Where spaces separate the columns, put ``unit cost`` and ``time (h)`` together again."""
     cells: list[str] = []
     for piece in pieces:
-        if cells and piece.startswith(("(", "[")):
+        if cells and (piece.startswith(("(", "[")) or _joins(cells[-1], piece)):
             cells[-1] += " " + piece
         else:
             cells.append(piece)
     start = 0
     while width and start < len(cells) - 1:
-        for size in range(min(len(cells) - width + 1, 4), 1, -1):
-            phrase = " ".join(cells[start : start + size])
-            # In "no time", the first word is a column of its own.
-            if record.role(phrase) and not re.match(r"(?i)(n|no|nr)\.? (?!of)", phrase):
-                cells[start : start + size] = [phrase]
-                break
-        start += 1
+        phrase = " ".join(cells[start : start + 2])
+        # In "no time", the first word is a column of its own.
+        apart = re.match(r"(?i)(n|no|nr)\.? ", phrase) or kind.role(cells[start]).endswith("?")
+        role = kind.role(phrase)
+        if len(cells) > width and role and (not apart or cells[start].lower() in _LEADS):
+            cells[start : start + 2] = [phrase]
+        else:
+            start += 1
     return cells
+
+
+_LEADS = ("interval", "unit", "test", "failure")
+
+
+def _joins(before: str, piece: str) -> bool:
+    links = ("of", "between", "since", "at", "per", "last", "in")
+    last = before.lower().split()[-1:] or [""]
+    return piece.lower() in links[:5] or last[0] in (*links, "cumulative", "cum", "cum.")

@@ -1,216 +1,295 @@
-"""From text or sheets to one table: the separator, and which rows are not data."""
+"""From text or sheets to one table: the separator, the header, and which rows are not data."""
 
 from __future__ import annotations
 
 import math
 import re
-from itertools import zip_longest
+from collections.abc import Mapping
+from itertools import compress, zip_longest
+from typing import Any
 
 from reliagrowth_kit._checks import InputError, brief
 from reliagrowth_kit.records import _grid
-from reliagrowth_kit.records._grid import ALIGNED, HEAD, WHOLE_LINE, WORKBOOK, Grid, Row, Unsaved
-from reliagrowth_kit.records._headers import Header, Record, find_header, is_units, words
+from reliagrowth_kit.records._cells import COUNTS, NAMES, UNSAVED, Cells
+from reliagrowth_kit.records._form import Ask, Form, Question
+from reliagrowth_kit.records._grid import ALIGNED, HEAD, WHOLE_LINE, WORKBOOK, Grid, at, filled
+from reliagrowth_kit.records._headers import (
+    END,
+    UNIT,
+    Header,
+    Kind,
+    find_header,
+    guess_header,
+    is_units,
+    words,
+)
 from reliagrowth_kit.records._numbers import is_number, parse
-from reliagrowth_kit.records._table import COUNTS, NAMES, UNSAVED, Table, listed
 
+Values = Mapping[str, Any]
+
+_SUMS = "total|sum|gesamt|average|mean|overall"
 _TOTAL = re.compile(
-    r".* (sub)?total|((grand|sub) ?)?(totals?|sum|summe|gesamt|average|mean|overall)"
-    r"( (\d+|of|all|test|tests|trials|failures|passes|passed|failed|time|hours|cost|pass|fail))*"
+    r".* (sub)?total|((grand|sub) ?)?(totals?|sum|summe|gesamt|average|mean|overall)( (\d+|of|all"
+    r"|test|tests|trials|failures|passes|passed|failed|time|hours|hrs|h|miles|km|cycles|operating"
+    r"|cost|pass|fail))*"
 )
 _FOOTER = re.compile(
     r"(?i)#( |$)|(notes?|source|comments?|remarks?) ?:|(generated|exported|printed|created"
-    r"|prepared|approved|signed)\b|page \d|end of (report|file|data|log)|\(?\d+ (rows|records)\b"
+    rf"|prepared|approved|signed|{END})\b|page \d|end\b|\(?\d+ (rows|records)\b"
 )
-_EMPTY = "The record holds no data. "
+NO_DATA = "The record holds no data. "
 
 
-def from_text(text: str, record: Record) -> Table:
-    """Take the separator under which the header makes most sense."""
-    text = text.rstrip(" \t\n,;")
-    filled = 0
-    if (lines := text.count("\n")) > _grid.MAX_ROWS:
-        filled = re.subn(r"[^\s,;][^\n]*", "", text, count=_grid.MAX_ROWS + HEAD + 1)[1]
-        _grid.limit_rows(max(filled, lines // 3), spare=HEAD)
+def from_text(text: str, kind: Kind, values: Values) -> Cells:
+    """Split first: a mark that divides the rows alike wins over spaces and a decimal comma."""
+    text = _grid.normal(text).rstrip(" \n")
+    if (lines := text.count("\n")) > _grid.MAX_ROWS + HEAD:
+        rows = re.subn(r"[^\s,;][^\n]*", "", text, count=_grid.MAX_ROWS + HEAD + 1)[1]
+        _grid.limit_rows(max(rows, lines // 3), spare=HEAD)
     text, separators = _grid.separators(text)
-    heads = [_grid.split(text, separator, most=HEAD + 2) for separator in separators]
-    found = [(header, head) for head in heads if (header := find_header(head, record))]
-    header, head = max(found, key=_rank) if found else (None, heads[0])
-    if header and header.score[0]:
-        _grid.limit_rows(filled - header.index - 1)
-        return _under(header, _grid.split(text, head.separator), record)
-    for other in heads[1:]:
-        if _sideways(other, record) and (
-            t := _sideways(_grid.split(text, other.separator), record)
-        ):
-            return t
-    # A lone name above a line of values, or no name at all, is for the record itself to read.
-    lone = header and record.headless and (len(header.cells) == 1 or head.separator == " ")
-    if header and not lone and not any(map(record.is_value, header.cells)):
-        return _under(header, _grid.split(text, head.separator), record)
-    return _headless(_grid.split(text, WHOLE_LINE), record)
+    whole = _grid.head(text, WHOLE_LINE)
+    tables = [t for s in separators if (t := _as_table(_grid.head(text, s), whole, kind))]
+    if tables:
+        _, separator, header = max(tables, key=lambda table: table[0])
+        return _table(_grid.split(text, separator), header, kind, values)
+    grid = _grid.split(text, WHOLE_LINE)
+    return _table(grid, find_header(whole, kind), kind, values)
 
 
-def _rank(found: tuple[Header, Grid]) -> tuple[object, ...]:
-    """``failure,time`` is two columns, but ``cumulative time`` is one."""
-    header, grid = found
-    marked = grid.separator not in (WHOLE_LINE, " ") and len(header.cells) > 1
-    whole = grid.separator == WHOLE_LINE
-    if whole and len(header.cells[0].split()) > 1 and not re.search(r"[,;\t|]|  ", header.cells[0]):
-        return header.score[0], header.score[1] + 1, True
-    return *header.score[:2], marked, header.score[2]
-
-
-def from_sheets(sheets: dict[str, Grid], record: Record) -> Table:
-    """Take the one sheet that holds this kind of record."""
-    if not sheets:
-        raise InputError(_EMPTY + record.needs)
-    headers = {name: h for name, grid in sheets.items() if (h := find_header(grid, record))}
-    fitting = [name for name in headers if headers[name].score[0]] or list(headers or sheets)
-    if any(sheets[name].rows != sheets[fitting[0]].rows for name in fitting):
-        if not headers:
-            raise InputError(f"None of the sheets {listed(sheets)} has the columns. {record.needs}")
-        raise InputError(
-            f"The sheets {listed(map(brief, fitting))} could each hold the record. "
-            "Paste the cells of one, or save it by itself (in Python, pass sheet=)."
+def _as_table(head: Grid, whole: Grid, kind: Kind) -> tuple[Any, str, Header | None] | None:
+    """Return how well a separator makes a table, or None if the text is a column or a list."""
+    spaced = head.separator in (" ", ALIGNED)
+    header = find_header(head, kind)
+    if header is None or len(filled(header.cells)) < 2 or not header.known:
+        named = header if header and len(filled(header.cells)) > 1 else None
+        header = named or (
+            None if head.separator == " " and kind.loose else guess_header(head, kind)
         )
-    name = fitting[0]
-    grid, header = sheets[name], headers.get(name)
-    if header and header.score[0]:
-        table = _under(header, grid, record)
-    elif all(len(row.filled) == 1 for row in grid.rows) and not record.headless:
-        # A CSV file opened with the wrong separator lands in one column.
-        lines = {row.number: row.filled[0] for row in grid.rows}
-        table = from_text("\n".join(lines.get(n + 1, "") for n in range(max(lines))), record)
-    elif turned := _sideways(grid, record):
-        table = turned
-    elif header and grid.rows[header.index + 1 :]:
-        table = _under(header, grid, record)
-    else:
-        table = _headless(grid, record)
-    if len(sheets) > 1:
-        table.notes.insert(0, f"sheet {name}")
-    return table
-
-
-def _headless(grid: Grid, record: Record) -> Table:
-    rows = grid.rows
-    if not rows:
-        raise InputError(_EMPTY + record.needs)
-    for row in rows:
-        if any(isinstance(cell, Unsaved) for cell in row.cells):
-            raise InputError(f"Row {row.number} {UNSAVED}")
-    if record.headless:
-        # Cutting the lines is slow, so count first; a row may have a few words beside its value.
-        _grid.limit_rows(sum(map(" ".join(row.cells[0] for row in rows).count, " ,;\t")) // 5)
-        return record.headless(grid)
-    raise InputError(
-        f"No header with data below it was found; row {rows[0].number} is "
-        f"{brief(', '.join(rows[0].filled))}. {record.needs}"
+    body = head.rows[header.index + 1 :] if header else head.rows
+    wide = [row for row in body if len(row) > 1]
+    if kind.loose and (not wide or (len(body) < 2 and not header)):
+        return None
+    if header is None:
+        # Titles may stand above a table that has no header, but values may not.
+        lone = [row[0] for row in body if len(row) == 1]
+        mixed = any(not kind.is_value(cell) for row in wide for cell in filled(row))
+        listed_ = head.separator == "," and all(kind.is_value(line[0]) for line in whole.rows[-2:])
+        if 2 * len(wide) <= len(body) or any(map(kind.is_value, lone)):
+            return None
+        if kind.loose and not (_sideways(head, kind) or (mixed and not spaced and not listed_)):
+            return None
+    elif kind.loose and _is_one_name(head, header, body, kind):
+        return None
+    elif 2 * len(wide) < len(body) - 1:
+        return None
+    width = len(header.cells) if header else len(wide[0])
+    alike = sum(len(row) == width for row in body) / max(len(body), 1)
+    known = bool(header and header.known)
+    rank = (
+        not spaced and (alike > 0.5 or known),
+        known,
+        round(alike, 1),
+        header.score if header else -1,
     )
+    return rank, head.separator, header
 
 
-def _sideways(grid: Grid, record: Record) -> Table | None:
-    """Read a table whose header runs down its first column."""
+def _is_one_name(head: Grid, header: Header, body: list[list[str]], kind: Kind) -> bool:
+    """Whether a header is the name of one column: ``Time, h`` or ``Cumulative test time``."""
+    cells = header.cells
+    lines = [head.separator.join(row) for row in body]
+    if head.separator == "," and len(cells) == 2 and UNIT.fullmatch(cells[1]):
+        name = words(cells[0])
+        timed = name.endswith(("time", "times")) and (len(cells[1]) < 4 or name != "time")
+        named = timed or name.endswith(("between failures", "tbf"))
+        return named and all(map(is_number, lines))
+    if head.separator != " ":
+        return False
+    if not header.known:
+        return True
+    flat = [cell for row in body for cell in row]
+    if not all(map(kind.is_value, flat)) or not kind.role(" ".join(cells)):
+        return False
+    sizes = [n.point or n.comma or 0.0 for n in map(parse, flat) if n]
+    ragged = any(len(row) != len(cells) for row in body)
+    return ragged or sizes == sorted(sizes) or all(map(is_number, lines))
+
+
+def from_sheets(sheets: dict[str, Grid], kind: Kind, values: Values) -> tuple[Grid, list[str]]:
+    """Take the one sheet that holds this kind of record, and say which it was."""
+    if not sheets:
+        raise InputError(NO_DATA + kind.needs)
+    headers = {name: h for name, grid in sheets.items() if (h := find_header(grid, kind))}
+    fitting = [name for name in headers if headers[name].known] or list(headers or sheets)
+    if values.get("sheet") in sheets:
+        fitting = [values["sheet"]]
+    if any(sheets[name].rows != sheets[fitting[0]].rows for name in fitting):
+        raise Question(
+            f"The sheets {', '.join(map(brief, fitting[:9]))} could each hold the record. "
+            f"Choose one. In Python: sheet={fitting[0]!r}.",
+            Form(asks=(Ask("sheet", "The sheet", {name: name for name in sheets}),)),
+        )
+    return sheets[fitting[0]], [f"sheet {fitting[0]}"] * (len(sheets) > 1)
+
+
+def from_grid(grid: Grid, kind: Kind, values: Values) -> Cells:
+    """Read a workbook's sheet."""
+    for number, row in zip(grid.numbers[:2], grid.rows, strict=False):
+        if filled(row) and all(isinstance(cell, _grid.Unsaved) for cell in filled(row)):
+            raise InputError(f"Row {number} {UNSAVED}")
+    if all(len(filled(row)) == 1 for row in grid.rows):
+        lines = {n: filled(row)[0] for n, row in zip(grid.numbers, grid.rows, strict=True)}
+        if all(re.search(r"[,;\t]", line) for line in list(lines.values())[-2:]):
+            # A CSV file opened with the wrong separator lands in one column.
+            text = "\n".join(lines.get(n + 1, "") for n in range(max(lines)))
+            return from_text(text, kind, values)
+        grid = Grid([[line] for line in lines.values()], grid.numbers, WHOLE_LINE, grid.notes)
+        return _table(grid, find_header(grid, kind), kind, values)
+    if len(grid.rows) == 1 and kind.loose:
+        cells = filled(grid.rows[0])
+        grid = Grid([[cell] for cell in cells], grid.numbers * len(cells), WHOLE_LINE, grid.notes)
+        return _table(grid, find_header(grid, kind), kind, values)
+    return _table(grid, find_header(grid, kind) or guess_header(grid, kind), kind, values)
+
+
+def _table(grid: Grid, header: Header | None, kind: Kind, values: Values) -> Cells:
+    if not grid.rows:
+        raise InputError(NO_DATA + kind.needs)
+    if grid.separator == WHOLE_LINE and kind.loose:
+        if header and header.known:
+            return kind.loose(_under(header, grid, kind, values))
+        return kind.loose(_under(Header(-1, [""], False), grid, kind, values))
+    if not (header and header.known) and (turned := _sideways(grid, kind)):
+        return _under(find_header(turned, kind) or Header(0, [], True), turned, kind, values)
+    if header is None:
+        first = next((i for i, row in enumerate(grid.rows) if len(filled(row)) > 1), 0)
+        width = max(map(len, grid.rows[first : first + HEAD]))
+        header = Header(first - 1, [""] * min(width, _grid.MAX_COLUMNS), False)
+    return _under(header, grid, kind, values)
+
+
+def _sideways(grid: Grid, kind: Kind) -> Grid | None:
+    """Turn a table whose header runs down its first column."""
     if not 1 < len(grid.rows) <= 8 or grid.separator == " ":
         return None
-    columns = zip_longest(*(row.cells for row in grid.rows), fillvalue="")
-    rows = [row for n, cells in enumerate(columns, 1) if (row := _grid.make_row(n, list(cells)))]
-    turned = Grid(rows, grid.separator, ["read sideways, so that a row here is a column there"])
-    header = find_header(turned, record)
-    if header and header.index == 0 and header.score[0] and header.score[2] and len(rows) > 2:
-        return _under(header, turned, record)
-    return None
+    rows = [list(cells) for cells in zip_longest(*grid.rows, fillvalue="")]
+    turned = _grid.make(rows, range(1, len(rows) + 1), grid.separator)
+    turned.notes = [*grid.notes, "read sideways, so that a row here is a column there"]
+    header = find_header(turned, kind)
+    fits = header and header.index == 0 and header.known and all(header.cells)
+    return turned if fits and len(turned.rows) > 2 else None
 
 
-def _under(header: Header, grid: Grid, record: Record) -> Table:
+def _under(header: Header, grid: Grid, kind: Kind, values: Values) -> Cells:
     """Return the data below a header, and note every row that is left out."""
-    table = Table(header.cells, header.columns, [], grid.separator, list(grid.notes))
-    top, body = grid.rows[header.index], grid.rows[header.index + 1 :]
-    left = {"title": [row.number for row in grid.rows[: header.index]], "note": []}
-    needed = {column for group in header.columns.values() for column in group}
-    while body and len(left["note"]) < HEAD and _is_footer(body, needed, record):
-        left["note"].insert(0, body.pop().number)
-    for row in body:
-        if row.cells == top.cells:
-            reason = "repeated header"
-        elif row is body[0] and is_units(row) and not any(map(record.is_value, row.cells)):
-            reason = "units"
-            table.header = [
-                f"{a} {b}".strip() for a, b in zip_longest(table.header, row.cells, fillvalue="")
-            ]
-        elif re.match(r"#( |$)", row.cells[0]) and len(row.cells) == 1:
-            reason = "note"
-        elif is_total(row, table):
-            reason = "totals"
-        else:
-            table.rows.append(row)
-            continue
-        left.setdefault(reason, []).append(row.number)
-    if not table.rows:
-        raise InputError(f"{_EMPTY}Add rows below the header in row {top.number}.")
-    if len(header.cells) == 1 and table.rows[-1].number - top.number > len(body):
-        table.note("empty rows skipped")
-    if _ends_in_bare_total(table):
-        left.setdefault("totals", []).append(table.rows.pop().number)
-    _grid.limit_rows(len(table.rows))
-    for row in grid.rows[: header.index]:
-        if _shape(row, record) == _shape(table.rows[0], record) and any(_shape(row, record)):
+    names, start = list(header.cells), header.index + 1
+    body, numbers = grid.rows[start:], grid.numbers[start:]
+    titles = start - any(names)
+    margins = dict(zip(grid.numbers[:titles], grid.rows, strict=False))
+    left: dict[str, list[int]] = {"title": list(margins)}
+
+    def drop(place: int, reason: str) -> None:
+        margins[numbers[place]] = body.pop(place)
+        left.setdefault(reason, []).append(numbers.pop(place))
+
+    if any(names) and body and is_units(body[0]) and not any(map(kind.is_value, body[0])):
+        names = [f"{a} {b}".strip() for a, b in zip_longest(names, body[0], fillvalue="")]
+        drop(0, "units")
+    roles = [kind.role(name).rstrip("?") if name else "" for name in names]
+    needed = [c for c, role in enumerate(roles) if role not in ("", "note", "order")]
+    while len(body) > 1 and len(margins) < 2 * HEAD and _is_footer(body, numbers, kind):
+        drop(-1, "note")
+    odd = _odd_rows(body, grid.rows[header.index] if any(names) else [], roles)
+    for place, reason in odd.items():
+        margins[numbers[place]] = body[place]
+        left.setdefault(reason, []).append(numbers[place])
+    if odd:
+        keep = [place not in odd for place in range(len(body))]
+        body, numbers = list(compress(body, keep)), list(compress(numbers, keep))
+    if not body:
+        raise InputError(f"{NO_DATA}Add rows below the header in row {grid.numbers[header.index]}.")
+    _grid.limit_rows(len(body))
+    if _is_bare_total(body, roles):
+        drop(-1, "totals")
+    for number, row in zip(grid.numbers[:titles], grid.rows, strict=False):
+        shape = [kind.is_value(cell) or is_number(cell) for cell in filled(row)]
+        same = shape == [kind.is_value(cell) or is_number(cell) for cell in filled(body[0])]
+        if same and any(shape) and (shape[0] or number == grid.numbers[titles] - 1):
+            if not shape[0] and re.search(rf"(?i){END}|:$|\b({_SUMS})", filled(row)[0]):
+                continue
             raise InputError(
-                f"Row {row.number} looks like data, but is above the header in row {top.number}. "
-                "Move the header to the top, or delete the row."
+                f"Row {number} looks like data, but is above the header in row "
+                f"{grid.numbers[titles]}. Move the header to the top, or delete the row."
             )
-    _check_widths(table, needed)
-    for reason, numbers in left.items():
-        if numbers:
-            table.note(f"left out {reason} row{'s' * (len(numbers) > 1)} {listed(numbers)}")
-    return table
+    width = len(names)
+    if grid.separator == WORKBOOK:
+        width = min(max(width, *map(len, body)), _grid.MAX_COLUMNS)
+    if set(map(len, body)) != {width}:
+        _check_widths(body, numbers, roles, needed, grid.separator)
+        if width * len(body) > 20_000_000:
+            raise InputError(
+                "The table is over the limit of 20,000,000 cells. Delete some columns."
+            )
+        body = [row + [""] * (width - len(row)) for row in body]
+    columns = [[row[c] for row in body] for c in range(width)]
+    names += [""] * (width - len(names))
+    cells = Cells(kind, names, columns, numbers, grid.separator, values, list(grid.notes), margins)
+    if width == 1 and any(names) and numbers[-1] - numbers[0] >= len(body) + len(odd):
+        cells.note("empty rows skipped")
+    for reason, dropped in left.items():
+        cells.note_rows(reason, sorted(dropped))
+    return cells
 
 
-def _shape(row: Row, record: Record) -> list[bool]:
-    return [record.is_value(cell) or is_number(cell) for cell in row.cells]
-
-
-def _is_footer(body: list[Row], needed: set[int], record: Record) -> bool:
+def _is_footer(body: list[list[str]], numbers: list[int], kind: Kind) -> bool:
     """Tell a closing remark from a last row that is incomplete."""
-    row = body[-1]
-    if len(body) < 2 or any(record.is_value(row.at(column)) for column in needed):
+    row, above = filled(body[-1]), filled(body[-2])
+    if len(row) > 1 and any(map(kind.is_value, row)):
         return False
-    apart = row.number > body[-2].number + 1 and len(row.cells) == 1 and len(body[-2].cells) > 1
-    return bool(_FOOTER.match(row.filled[0])) or (apart and len(row.cells[0].split()) > 2)
+    apart = numbers[-1] > numbers[-2] + 1 and len(row) == 1 < len(above)
+    return bool(_FOOTER.match(row[0])) or (apart and len(row[0].split()) > 2)
 
 
-def is_total(row: Row, table: Table) -> bool:
-    """Tell a row labelled Total from a component in a subsystem of that name."""
-    for column, cell in enumerate(row.cells):
-        if not cell:
-            continue
-        if is_number(cell) or not _TOTAL.fullmatch(words(cell)):
-            return False
-        named = (c for role in NAMES[:3] for c in table.columns.get(role, []) if c != column)
-        return not any(row.at(c).strip("-") for c in named)
-    return False
+def _odd_rows(body: list[list[str]], top: list[str], roles: list[str]) -> dict[int, str]:
+    """Find the repeated headers, comments and totals among the data."""
+    starts = [row[0] or filled(row)[0] for row in body]
+    opening = filled(top)[:1]
+    text = "\n".join(starts).lower()
+    if not any(mark.lower() in text for mark in ("#", *_SUMS.split("|"), *opening)):
+        return {}
+    suspect = re.compile(rf"(?i)^#( |$)|{_SUMS}")
+    suspects = {start for start in set(starts) if start in opening or suspect.search(start)}
+    odd = {}
+    for place in compress(range(len(body)), map(suspects.__contains__, starts)):
+        row, start = body[place], starts[place]
+        named = (at(row, c) for c, role in enumerate(roles) if role in NAMES[:3])
+        if filled(row) == filled(top):
+            odd[place] = "repeated header"
+        elif start[0] == "#" and len(filled(row)) == 1:
+            odd[place] = "note"
+        # A row labelled Total is no total if it is a component in a subsystem of that name.
+        elif _TOTAL.fullmatch(words(start)) and sum(bool(x.strip("-")) for x in named) <= (
+            roles[row.index(start) :][:1] in [[name] for name in NAMES[:3]]
+        ):
+            odd[place] = "totals"
+    return odd
 
 
-def _ends_in_bare_total(table: Table) -> bool:
+def _is_bare_total(body: list[list[str]], roles: list[str]) -> bool:
     """A last row that is labelled unlike the others and holds their sums is a totals row."""
-    *rows, last = table.rows
-    columns = [c for role in (*COUNTS, "time", "gap") for c in table.columns.get(role, [])]
-    if len(rows) < 2 or not columns:
+    columns = [c for c, role in enumerate(roles) if role in (*COUNTS, "time", "gap")]
+    if len(body) < 3 or not columns:
         return False
-    first = next(column for column, cell in enumerate(rows[0].cells) if cell)
-    labels = [row.at(first) for row in rows]
-    unlike = all(map(is_number, labels)) and not is_number(last.at(first))
-    said = re.search(r"\b(totals?|sum|all)\b", words(" ".join(last.cells)))
-    named = any(last.at(c) for role in NAMES[1:3] for c in table.columns.get(role, []))
-    if named or not (unlike or said or (all(labels) and not last.at(first))):
+    first, last = body[0].index(filled(body[0])[0]), body[-1]
+    said = re.search(r"\b(totals?|sum|all)\b", words(" ".join(last)))
+    unlike = not is_number(at(last, first)) and all(is_number(at(r, first)) for r in body[:-1][:9])
+    named = any(at(last, c) for c, role in enumerate(roles) if role in (*NAMES[1:3], "event"))
+    if named or not (said or unlike or (not at(last, first) and at(body[-2], first))):
         return False
     for column in columns:
-        numbers = [parse(row.at(column)) for row in table.rows]
-        readings = (
-            [n and (n.point or n.comma) for n in numbers],
-            [n and (n.comma or n.point) for n in numbers],
-        )
-        if None in numbers or not any(
+        numbers = [n for row in body if (n := parse(at(row, column)))]
+        readings = [n.point or n.comma for n in numbers], [n.comma or n.point for n in numbers]
+        if len(numbers) < len(body) or not any(
             math.isclose(sum(x or 0.0 for x in values[:-1]), values[-1] or 0.0)
             for values in readings
         ):
@@ -218,29 +297,27 @@ def _ends_in_bare_total(table: Table) -> bool:
     return True
 
 
-def _check_widths(table: Table, needed: set[int]) -> None:
+def _check_widths(
+    body: list[list[str]], numbers: list[int], roles: list[str], needed: list[int], separator: str
+) -> None:
     """Refuse a row whose cells may have slipped into the wrong columns."""
-    width, after = len(table.header), max(needed) + 1
-    if table.separator in (WORKBOOK, WHOLE_LINE):
+    if separator in (WORKBOOK, WHOLE_LINE):
         return
-    ends_in_name = any(after - 1 in table.columns.get(role, []) for role in NAMES)
+    width, after = len(roles), max(needed, default=len(roles) - 1) + 1
+    ends_in_name = roles[after - 1] in NAMES[:5]
     numeric = 0
-    if table.separator in (" ", ALIGNED):
-        numeric = max(
-            (
-                c + 1
-                for row in table.rows
-                for c, cell in enumerate(row.cells[:width])
-                if is_number(cell)
-            ),
-            default=0,
-        )
-    for row in table.rows:
+    if separator in (" ", ALIGNED):
+        places = (c for row in body[:HEAD] for c, cell in enumerate(row[:width]) if is_number(cell))
+        numeric = max(places, default=-1) + 1
+    for number, row in zip(numbers, body, strict=True):
+        if len(row) == width:
+            continue
         # Free text in the last column may well hold the separator.
-        spills = len(row.cells) > width and (ends_in_name or is_number(row.at(after)))
-        if spills or len(row.cells) < numeric:
+        slipped = ends_in_name or is_number(at(row, after))
+        slipped = slipped or any(is_number(at(body[0], c)) > is_number(at(row, c)) for c in needed)
+        if (slipped and any(row[width:])) or len(row) < numeric:
             raise InputError(
-                f"Row {row.number} has {len(row.cells):,} cells, but the header has {width}. "
+                f"Row {number} has {len(row):,} cells, but the header has {width}. "
                 'Give each column a name and a value, and put quotes round "1,250" or any other '
                 "cell that holds the separator."
             )

@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from reliagrowth_kit.records._grid import Exact
 
 TIME_UNITS = (
     "hours|hour|hrs|hr|h|minutes|mins|min|seconds|secs|sec|s|days|day|d|weeks|months|years"
-    "|cycles|cycle|km|miles|mi|rounds"
+    "|cycles|cycle|km|miles|mi|rounds|std|fh"
 )
 CURRENCIES = "usd|eur|gbp|chf|jpy|cny|inr|cad|aud|sek|nok|dkk|pln|kr|zł|dollars|euros"
 
@@ -21,6 +21,16 @@ _DRESSED = re.compile(
     rf"([-+]?)({_MONEY})? ?([-+]?)([\d.,](?:[\d.,' ]*\d)?\.?)(e[-+]?\d{{1,3}})?"
     rf" ?({_MONEY}|{TIME_UNITS}|pcs)?\.?",
     re.ASCII,
+)
+
+_BARE = str.maketrans("", "", "0123456789.,\n")
+_PROOF = re.compile(r"[.,](\d{1,2}|\d{4,})(\n|$)")
+_CLOCK = re.compile(
+    r"(?:(\d{1,6}) days?,? )?(\d{1,9})[:+]([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?(?: ?h(?:rs?)?)?",
+    re.ASCII,
+)
+_SPELT = re.compile(
+    r"(?:(\d{1,6})d)?(\d{1,9})h(?:rs?)?(?:([0-5]?\d)(?:m|min)?)?(?:([0-5]?\d)s)?", re.ASCII
 )
 
 
@@ -77,6 +87,30 @@ def is_number(cell: str) -> bool:
     return parse(cell) is not None
 
 
+def plain(cells: Sequence[str], *, roughly: bool = False) -> list[float] | None:
+    """Return a whole column at once, if it holds only bare numbers that can be read in one way."""
+    text = "\n".join(cells)
+    if text.translate(_BARE) or ("," in text and "." in text):
+        return None
+    mark = "," if "," in text else "."
+    if mark in text and not (mark == "." and roughly) and not _PROOF.search(text):
+        return None
+    try:
+        values = list(map(float, text.replace(",", ".").split("\n")))
+    except ValueError:
+        return None
+    return values if max(values) < math.inf else None
+
+
+def hours(cell: str) -> float | None:
+    """Return a duration such as ``123:30`` or ``2d 4h 30m`` in hours."""
+    match = _CLOCK.fullmatch(cell) or _SPELT.fullmatch(cell.replace(" ", ""))
+    if not match or not any(match.groups()):
+        return None
+    days, whole, minutes, seconds = (float(part or 0) for part in match.groups())
+    return (((days * 24 + whole) * 60 + minutes) * 60 + seconds) / 3600
+
+
 def marks(numbers: Iterable[Number | None]) -> set[str]:
     """Return the decimal marks that these numbers prove: 2.5 a point, 2,5 or 1.250,0 a comma."""
     return {
@@ -89,4 +123,4 @@ def marks(numbers: Iterable[Number | None]) -> set[str]:
 def write(value: float) -> str:
     """Write a number so that it reads back exactly, and in one way only."""
     text = repr(value).removesuffix(".0")
-    return text + "0" if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text) else text
+    return text + "0" if text[-4:-3] == "." and len(text) < 8 and text[0] != "0" else text

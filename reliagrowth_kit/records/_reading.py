@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from reliagrowth_kit._checks import choice, instance, refuse
+from reliagrowth_kit._checks import InputError, choice, instance, refuse
 from reliagrowth_kit._results import Result
+from reliagrowth_kit._words import listed
 from reliagrowth_kit.records import _layout
+from reliagrowth_kit.records._cells import IGNORE, Cells, key
 from reliagrowth_kit.records._components import COMPONENTS
 from reliagrowth_kit.records._counts import INTERVALS, STAGES
+from reliagrowth_kit.records._declared import Table
+from reliagrowth_kit.records._form import Form
+from reliagrowth_kit.records._headers import Kind, words
+from reliagrowth_kit.records._log import LOG, TIMES
 from reliagrowth_kit.records._source import Source, load
-from reliagrowth_kit.records._table import listed
-from reliagrowth_kit.records._times import TIMES
 from reliagrowth_kit.records._trials import TRIALS
 
 if TYPE_CHECKING:
@@ -20,12 +25,26 @@ if TYPE_CHECKING:
     import pandas as pd
     from numpy.typing import NDArray
 
+Columns = Mapping[str, str | Sequence[str] | None]
+
 _RECORDS = {
     "trials": TRIALS,
     "failure_times": TIMES,
+    "log": LOG,
     "stages": STAGES,
     "intervals": INTERVALS,
     "components": COMPONENTS,
+}
+_SAME_ROLE = {
+    "tested": "trials",
+    "failed": "failures",
+    "survived": "successes",
+    "time": "end",
+    "cost": "unit_cost",
+    "configuration": "stage",
+    "date": "order",
+    "cumulative": "time",
+    "gaps": "gap",
 }
 
 
@@ -43,17 +62,29 @@ class Reading(Result):
         What was read, and whatever was assumed or left out. It quotes the user's text unescaped.
     text
         Clean text that reads back, with no options, to the same `data`.
+    end
+        The test time at which the test ended, if the record says so.
+    unit
+        The unit of test time, such as ``"miles"``, if the record says so.
+    rows
+        For a log or a `Table`, the row of the source that each row of `data` came from.
+    form
+        The first rows as they were split, with the role of each column and word.
     """
 
     record: str
     data: Any
     summary: str
     text: str
+    end: float | None = None
+    unit: str | None = None
+    rows: tuple[int, ...] = field(default=(), compare=False)
+    form: Form = field(default_factory=Form, compare=False)
 
     _shown = ("record", "summary")
 
     def to_frame(self) -> pd.DataFrame:
-        """Return the data as a table, with the summary in its ``attrs["summary"]``."""
+        """Return the data as a table, with ``summary`` in its ``attrs``, beside ``end`` and ``unit``."""
         import pandas as pd
 
         if self.record == "trials":
@@ -62,14 +93,18 @@ class Reading(Result):
             frame = pd.DataFrame({"failure": range(1, len(self.data) + 1), "time": self.data})
         else:
             frame = pd.DataFrame(list(self.data))
-        frame.attrs["summary"] = self.summary
+        if self.record == "log":
+            frame = frame.astype({"effectiveness": float, "cost": float})
+        frame.attrs.update(summary=self.summary, end=self.end, unit=self.unit)
         return frame
 
 
 def understand(
-    record: str,
+    record: str | Table,
     source: Source,
     *,
+    columns: Columns | None = None,
+    values: Mapping[Any, Any] | None = None,
     kind: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
@@ -79,10 +114,16 @@ def understand(
     Parameters
     ----------
     record
-        "trials", "failure_times", "stages", "intervals" or "components".
+        "trials", "failure_times", "log", "stages", "intervals", "components", or a `Table`.
     source
         A path or an open file, text or binary, that holds text or an .xlsx workbook of at most
         `MAX_BYTES` (5 MB), `MAX_ROWS` (100,000) rows and `MAX_COLUMNS` (1,000) columns.
+    columns
+        Role -> header, as in ``{"time": "Betriebsstunden", "ignore": ["Rig", "Shift"]}``. A column
+        without a name is ``"column 2"``. None says that no column has the role.
+    values
+        Word -> meaning, as in ``{"Ausfall": "failure"}``, and the answers to other questions, as
+        in ``{"start date": "2025-01-31"}``. A question names the key that answers it.
     kind
         For failure times whose header does not say: "cumulative" or "gaps".
     sheet
@@ -95,68 +136,149 @@ def understand(
     InputError
         If the record is ambiguous or impossible. The message names the row and the mend.
     """
-    rules = _RECORDS[choice("record", record, _RECORDS)]
+    rules = _rules(record)
     options = {} if kind is None else {"kind": choice("kind", kind, ("cumulative", "gaps"))}
-    if options and rules is not TIMES:
+    if options and rules not in (TIMES, LOG):
         refuse("kind", kind, f"None for {record}")
     for name, value in (("sheet", sheet), ("encoding", encoding)):
         if value is not None:
             instance(name, value, str)
+    chosen, answers = _columns(columns, rules), _values(values)
     notes: list[str] = []
-    content = load(source, encoding, notes)
-    if isinstance(content, bytes):
-        from reliagrowth_kit.records._workbook import sheets
+    try:
+        content = load(source, encoding, notes)
+        cells = _split(content, _with_names(rules, chosen), answers, sheet)
+        cells.assign(chosen)
+        found = rules.read(cells, **options)
+    except InputError as error:
+        error.parameter = error.parameter or "source"
+        raise
+    used = [name for c, name in enumerate(cells.header) if name and c in cells.used]
+    unused = [name for c, name in enumerate(cells.header) if name and c not in cells.used]
+    used, unused = ([name[:40] for name in dict.fromkeys(names)] for names in (used, unused))
+    origin = f", from column{'s' * (len(used) > 1)} {listed(used, 6)}" if used else ""
+    if unused:
+        cells.note(f"left out column{'s' * (len(unused) > 1)} {listed(unused, 6)}")
+    summary = "; ".join([found.counts + origin, *cells.notes, *notes])
+    name = record if isinstance(record, str) else record.name
+    return Reading(
+        name, found.data, summary, found.text, found.end, found.unit, found.rows, cells.form()
+    )
 
-        table = _layout.from_sheets(sheets(content, sheet), rules)
-    else:
-        table = _layout.from_text(content, rules)
-    data, counts = rules.read(table, **options)
-    if unused := [name for c, name in enumerate(table.header) if name and c not in table.used]:
-        table.note(f"left out column{'s' * (len(unused) > 1)} {listed(unused)}")
-    summary = "; ".join([counts + table.origin(), *table.notes, *notes])
-    return Reading(record, data, summary, rules.write(data))
+
+def _rules(record: str | Table) -> Kind:
+    return (
+        record._kind if isinstance(record, Table) else _RECORDS[choice("record", record, _RECORDS)]
+    )
 
 
-def template(record: str) -> str:
+def _columns(columns: Any, rules: Kind) -> dict[str, list[str]]:
+    if not isinstance(columns, Mapping | None):
+        refuse("columns", columns, "a dict of role -> header")
+    chosen = {}
+    for role, headers in (columns or {}).items():
+        role = (
+            role
+            if role in rules.roles or _SAME_ROLE.get(role) not in rules.roles
+            else _SAME_ROLE[role]
+        )
+        choice("columns: a role", role, [*rules.roles, IGNORE])
+        several = [headers] if isinstance(headers, str) else headers or []
+        if not isinstance(several, list | tuple) or not all(isinstance(x, str) for x in several):
+            refuse(f"columns: the {role}", headers, "a header, a list of headers or None")
+        chosen[role] = list(several)
+    return chosen
+
+
+def _values(values: Any) -> dict[str, str]:
+    if not isinstance(values, Mapping | None):
+        refuse("values", values, "a dict of word -> meaning")
+    return {key(word): str(x) for word, x in (values or {}).items() if x not in (None, "")}
+
+
+def _with_names(rules: Kind, chosen: Mapping[str, Sequence[str]]) -> Kind:
+    """Let the headers that the user named show where the header row is."""
+    named = {words(header): role for role, headers in chosen.items() for header in headers}
+    named.pop("", None)
+    return replace(rules, role=lambda header: named.get(words(header)) or rules.role(header))
+
+
+def _split(
+    content: str | bytes, rules: Kind, values: Mapping[str, str], sheet: str | None
+) -> Cells:
+    if isinstance(content, str):
+        return _layout.from_text(content, rules, values)
+    from reliagrowth_kit.records._workbook import sheets
+
+    grid, notes = _layout.from_sheets(sheets(content, sheet), rules, values)
+    cells = _layout.from_grid(grid, rules, values)
+    cells.notes[:0] = notes
+    return cells
+
+
+def as_text(record: str | Table, source: Source, values: Mapping[str, str]) -> str:
+    """Return a file as the text that a page keeps: all its cells, in their own rows."""
+    content = load(source, None, [])
+    if isinstance(content, str):
+        return content
+    from reliagrowth_kit.records import _workbook
+
+    sheets = _workbook.sheets(content, None)
+    return _workbook.as_text(_layout.from_sheets(sheets, _rules(record), values)[0])
+
+
+def template(record: str | Table) -> str:
     """Return a small CSV table to fill in, for one of the records that `understand` takes."""
-    return _RECORDS[choice("record", record, _RECORDS)].template
+    return _rules(record).template
 
 
-def read_trials(source: Source, *, sheet: str | None = None, encoding: str | None = None) -> str:
+def _reader(record: str, doc: str) -> Callable[..., pd.DataFrame]:
+    def read(
+        source: Source,
+        *,
+        columns: Columns | None = None,
+        values: Mapping[Any, Any] | None = None,
+        sheet: str | None = None,
+        encoding: str | None = None,
+    ) -> pd.DataFrame:
+        options: Any = {"columns": columns, "values": values, "sheet": sheet, "encoding": encoding}
+        return understand(record, source, **options).to_frame()
+
+    read.__name__ = read.__qualname__ = f"read_{record}"
+    read.__doc__ = f"Return {doc}. See `understand`."
+    return read
+
+
+read_log = _reader("log", "a failure log: unit, time, event, mode, kind, effectiveness and cost")
+read_stages = _reader("stages", "one-shot stages, with columns trials and failures")
+read_intervals = _reader("intervals", "counts per interval, with columns end and failures")
+read_components = _reader("components", "subsystem, component, unit_cost, tested and failed")
+
+
+def read_trials(
+    source: Source,
+    *,
+    columns: Columns | None = None,
+    values: Mapping[Any, Any] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> str:
     """Return a pass/fail record as a string such as ``"SSFS"``. See `understand`."""
-    return understand("trials", source, sheet=sheet, encoding=encoding).data
+    options: Any = {"columns": columns, "values": values, "sheet": sheet, "encoding": encoding}
+    return understand("trials", source, **options).data
 
 
 def read_failure_times(
     source: Source,
     kind: str | None = None,
     *,
+    columns: Columns | None = None,
+    values: Mapping[Any, Any] | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> NDArray[np.float64]:
     """Return cumulative failure times; `kind` is "cumulative" or "gaps". See `understand`."""
     import numpy as np
 
-    reading = understand("failure_times", source, kind=kind, sheet=sheet, encoding=encoding)
-    return np.array(reading.data)
-
-
-def read_stages(
-    source: Source, *, sheet: str | None = None, encoding: str | None = None
-) -> pd.DataFrame:
-    """Return one-shot stages, with columns trials and failures. See `understand`."""
-    return understand("stages", source, sheet=sheet, encoding=encoding).to_frame()
-
-
-def read_intervals(
-    source: Source, *, sheet: str | None = None, encoding: str | None = None
-) -> pd.DataFrame:
-    """Return counts per interval, with columns end and failures. See `understand`."""
-    return understand("intervals", source, sheet=sheet, encoding=encoding).to_frame()
-
-
-def read_components(
-    source: Source, *, sheet: str | None = None, encoding: str | None = None
-) -> pd.DataFrame:
-    """Return a table of subsystem, component, unit_cost, tested and failed. See `understand`."""
-    return understand("components", source, sheet=sheet, encoding=encoding).to_frame()
+    options: Any = {"columns": columns, "values": values, "sheet": sheet, "encoding": encoding}
+    return np.array(understand("failure_times", source, kind=kind, **options).data, dtype=float)

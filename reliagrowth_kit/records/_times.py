@@ -1,255 +1,253 @@
-"""Failure times: cumulative, or as the gaps between failures."""
+"""Which column of a failure log holds its test time, and in what form."""
 
 from __future__ import annotations
 
-import math
 import re
-from decimal import Context, Decimal
-from itertools import accumulate, pairwise
 
-from reliagrowth_kit._checks import InputError, brief
-from reliagrowth_kit._words import counted
-from reliagrowth_kit.records._grid import HEAD, WHOLE_LINE, WORKBOOK, Grid, Row, limit_rows
-from reliagrowth_kit.records._headers import CUMULATIVE, Record, lookup, names, words
-from reliagrowth_kit.records._numbers import TIME_UNITS, is_number, parse, write
-from reliagrowth_kit.records._table import Table, listed
+from reliagrowth_kit._checks import brief
+from reliagrowth_kit.records import _clocks, _events, _order
+from reliagrowth_kit.records._cells import Cells
+from reliagrowth_kit.records._grid import HEAD
+from reliagrowth_kit.records._headers import CUMULATIVE, bare, lookup, measure, names, words
 
-_HEADERS = names(
-    time="time,times,t,hours,hour,hrs,h,cycles,cycle,miles,km,mileage,days,minutes,rounds,age,"
-    "failure time,failure times,time of failure,time to failure,time at failure,ttf,fault time,"
-    "fault times,failure hours,hours at failure,hours to failure,cycles to failure,"
-    "cycles at failure,test time,test hours,operating time,operating hours,run time,"
-    "running time,running hours,elapsed,elapsed time,elapsed hours,time on test,flight hours",
-    gap="gap,gaps,tbf,time gap,gap time,delta,delta t,delta time,interarrival,interarrivals",
-    tally="failures,count,faults,quantity,qty",
+ROLES = {
+    "time": "Test time so far",
+    "gap": "Gap since the row before",
+    "event": "Event (failure, end, ...)",
+    "unit": "Unit under test",
+    "relevant": "Does it count?",
+    "order": "Order or date",
+    "mode": "Failure mode",
+    "count": "Failures at that time",
+    "pooled": "Time summed over all units",
+    "clock": "One unit's clock, of several",
+    "date": "Date, as calendar time",
+    "start": "Unit's meter at its start",
+    "joined": "When the unit joined",
+    "end": "Unit's time at its end",
+}
+_THINGS = (
+    r"(unit|serial|s ?n|vehicle|prototype|proto|system|sys|aircraft|tail|machine|engine|truck|car"
+    r"|asset|device|uut|dut|specimen|sample|article|equipment|ship|robot|rig|bench|item under test)"
+)
+_UNIT = re.compile(rf"(test |failed )?{_THINGS}( ?(id|no|nr|number|name|serial|under test))*")
+_CLOCK = re.compile(rf"\b{_THINGS} ?(\d+|[a-z])\b|\b[puv]\d+\b")
+_TIME = re.compile(
+    r"\b(times?|ttf|age|usage|odo(meter)?|eti|runtime|uptime|elapsed|distance|zeit)\b"
 )
 _GAP = re.compile(
-    r"\bbetween\b|\bsince (the )?(last|prev)|\binter ?(arrival|failure)|\bgaps?\b|\btbf\b"
+    r"\b(between|zwischen|entre|gaps?|tbf|delta|increment\w*)\b|\binter ?(arrival|failure|event)"
+    r"|\b(since|from|after|seit) (the )?(last|prev|prior|preced|repair|restart|fail|letzt)"
 )
-_TIME = re.compile(rf"\b(times?|ttf|age|{TIME_UNITS})\b")
-_NOT_TIMES = re.compile(r"\b(mean|average|mtbf|repair|cost)\b")
-_NOT_FAILURE = re.compile(
-    r"(?i)(right.)?censored|suspended|suspension|no failure|survived|end|end of test|test end(ed)?"
+_NO_TIME = re.compile(
+    r"\b(mean|average|avg|mtbf|mttf|mttr|ttr|cost|down ?time|down|outage|rate|delay|lost|labou?r"
+    r"|man|remaining|planned|target|goal|idle|per|ln|log|expected|fitted|of day"
+    r"|(?<!since )(?<!last )(?<!between )(repair|fix|restore|maintenance))\b"
 )
-_MISSING = re.compile(r"(?i)n/?a|nan|none|null|-?inf(inity)?|unknown|missing|tbd|#[a-z].*|=.*")
-_LIST = "list"
-_ONE_A_LINE = "Put one time on each line under the name Time, or a space after each comma."
+_HEADERS = names(
+    event="event,events,event type,type of event,event code,event kind,result,outcome,failed,"
+    "censored,censoring,censor,suspended,f s,f or s,state f or s,entry type,record type,pass fail",
+    count="failures,count,faults,quantity,qty,number in state,number failed",
+    mode="mode,failure mode,mode id,mode name,fault mode,failure mode id,mode no,mode number",
+    kind="kind,classification,mode type,mode kind,mode class,mode classification,fix type",
+    effectiveness="effectiveness,fix effectiveness,effectiveness factor,fix effectiveness factor,"
+    "fef,ef",
+    cost="cost,fix cost,cost of fix,cost to fix",
+    gap="if,dt",
+    time="ft",
+)
 
 
-def _role(header: str) -> str | None:
-    text = words(header)
-    plain = lookup(header, _HEADERS)
-    # A whole line of headers, or a title, may hold the same words as one header.
-    name = re.sub(r"\(.*\)|\[.*\]|, ?\w{1,3}$", "", header[:200])
-    if not plain and (re.search(r"[,;\t|\d]|  ", name) or len(text.split()) > 6):
-        return None
-    if _NOT_TIMES.search(text):
-        return None
-    timed = plain == "time" or _TIME.search(text)
-    if CUMULATIVE.search(text):
-        return "cumulative" if timed or plain == "gap" or text == "cumulative" else None
-    if _GAP.search(text) and (timed or plain == "gap" or "inter" in text):
-        return "gap"
-    return plain
-
-
-def _read(table: Table, kind: str | None = None) -> tuple[tuple[float, ...], str]:
-    order = ("gap", "time", "cumulative") if kind == "gaps" else ("cumulative", "time", "gap")
-    roles = [role for role in order if role in table.columns]
-    numeric = [
-        role
-        for role in roles
-        if any(is_number(row.at(c)) for c in table.columns[role] for row in table.rows)
-    ]
-    role = (numeric or roles)[0]
-    if table.separator == WHOLE_LINE:
-        table.rows = _values(table.rows, table.notes, named=True)
-    column = table.column(role)
-    if (role, kind) in (("gap", "cumulative"), ("cumulative", "gaps")):
-        raise InputError(
-            f"The column {brief(table.header[column])} says otherwise than kind='{kind}'. "
-            "Rename the column, or change the kind."
-        )
-    _check_failures(table)
-    times = table.numbers(role)
-    late = next((i for i, (a, b) in enumerate(pairwise(times), 1) if b < a), None)
-    if role == "gap" or kind == "gaps":
-        # Decimal sums keep 0.1 + 0.2 at the 0.3 that the user expects to see.
-        times = [float(t) for t in accumulate((Decimal(repr(t)) for t in times), Context().add)]
-        table.note("gaps between failures added up")
-    elif late and role == "time" and kind is None:
-        table.fail(
-            table.rows[late],
-            column,
-            "is less than the time before it, so the times are not in order. Name the column "
-            "Gap if they are gaps between failures, or Cumulative time to have them sorted "
-            "(in Python, pass kind='gaps' or kind='cumulative').",
-        )
-    elif late:
-        table.note("times sorted")
-    elif role == "time" and kind is None:
-        table.note("read as cumulative times")
-    for row, time in zip(table.rows, times, strict=True):
-        if not 0 < time < math.inf:
-            table.fail(row, column, "gives no failure time that is finite and above 0. Mend it.")
-    times.sort()
-    return tuple(times), f"{counted(len(times), 'failure')}, the last at {times[-1]:,.10g}"
-
-
-def _censoring_code(table: Table, column: int) -> set[str]:
-    """Return the values by which a column marks a unit that had not failed."""
-    name = words(table.header[column])
-    if re.search(r"censor|suspen", name):
-        return {"1", "yes", "y", "true", "x"}
-    if re.fullmatch(r"failed|event|status|state|type|f (or )?s", name):
-        seen = {row.at(column).lower() for row in table.rows}
-        for failed, other in ("fs", "fc", "fe", "10", "yn", ("yes", "no"), ("true", "false")):
-            if seen == {failed, other}:
-                return {other}
-    return set()
-
-
-def _check_failures(table: Table) -> None:
-    """Refuse rows that other cells show not to be one failure each."""
-    codes = [_censoring_code(table, column) for column in range(len(table.header))]
-    for position, row in enumerate(table.rows, 1):
-        for column, cell in enumerate(row.cells[: len(table.header)]):
-            if _NOT_FAILURE.fullmatch(cell) or cell.lower() in codes[column]:
-                table.fail(
-                    row,
-                    column,
-                    "marks a time that is no failure. Delete the row, and give the end of the "
-                    "test separately.",
-                )
-            tally = column in table.columns.get("tally", []) and parse(cell)
-            if tally and tally.point not in (1, position):
-                table.fail(
-                    row,
-                    column,
-                    "is a count, but each row must be one failure. Read the record as counts "
-                    "per interval, or delete that column.",
-                )
-
-
-def _tokens(line: str) -> list[str]:
-    """Cut a typed line at its separators, keeping a unit with its number."""
-    line = re.sub(rf"(?<=\d) (?=({TIME_UNITS})\b)", "", line.strip("[]() ").replace('"', " "))
-    if not line.strip() or re.search(r"[,;] ?[,;] ?\d", line):
-        return [""]  # A value is missing between two separators.
-    tokens = [token.strip(",") for token in re.split(r"[ \t;|]+", line) if token.strip(",")]
-    if len(tokens) == 1:
-        return re.findall(r"[^,]+", tokens[0])
-    return [part for t in tokens for part in ([t] if is_number(t) else re.findall(r"[^,]+", t))]
-
-
-def _rising(cells: list[str]) -> bool:
-    numbers = [parse(cell) for cell in cells]
-    values = [number.point or number.comma or 0.0 for number in numbers if number]
-    return len(values) == len(cells) and values == sorted(values)
-
-
-def _headless(grid: Grid) -> Table:
-    """Read times that are typed in a row, or that stand in a column with no known name."""
-    rows, header = list(grid.rows), ""
-    titles: list[int] = []
-    while rows and not is_number(start := rows[0].filled[0]) and not _MISSING.fullmatch(start):
-        label = re.match(r"([^\d]*[^\W\d][)\]]?)[\s:=,;]+(?=[\d\[.])", start[:200])
-        if label and _role(label[1]) and (len(rows) == 1 or ":" in label[0]):
-            rest = start[label.end() :].replace(",", ", " if label[0].endswith(",") else ",")
-            header, rows[0] = label[1], Row(rows[0].number, [rest, *rows[0].filled[1:]])
-        elif len(rows) == 1 and _role(start):
-            header, rows[0] = start, Row(rows[0].number, rows[0].filled[1:])
-        elif len(rows) > 1 and len(titles) < HEAD and _is_title(rows[0], rows[1], header):
-            header = " ".join(rows[0].filled)
-            titles.append(rows.pop(0).number)
-            continue
-        break
-    notes = []
-    if titles[:-1]:
-        notes.append(f"left out title row{'s' * (len(titles) > 2)} {listed(titles[:-1])}")
-    rows = [Row(row.number, row.filled) for row in rows if row.filled]
-    if not rows:
-        raise InputError(f"The record holds no data. {TIMES.needs}")
-    rows = _values(rows, notes, named=bool(header), in_cells=grid.separator == WORKBOOK)
-    if _NOT_TIMES.search(words(header)):
-        raise InputError(f"The column {brief(header)} holds no failure times. {TIMES.needs}")
-    role = "gap" if _GAP.search(words(header)) else _role(header)
-    role = role if role in ("gap", "cumulative") else "time"
-    return Table([header], {role: [0]}, rows, _LIST, notes)
-
-
-def _is_title(row: Row, below: Row, above: str) -> bool:
-    """Tell a title or an unknown header from a first time that is spoilt, as ``about 5`` is."""
-    text = " ".join(row.filled)
-    if _role(text) or text.startswith("#"):
-        return True
-    if (_role(above) and below.number == row.number + 1 and is_number(below.filled[0])) or not text[
-        0
-    ].isalpha():
-        return False
-    apart = below.number > row.number + 1 or _role(below.filled[0]) is not None
-    return apart or not re.search(r"\d", text) or (len(text.split()) > 3 and not _role(above))
-
-
-def _values(
-    lines: list[Row], notes: list[str], *, named: bool, in_cells: bool = False
-) -> list[Row]:
-    """Return one row for each time, from a column, a list, or numbered rows."""
-    limit_rows(len(re.findall(r"[^\s;]+", lines[0].cells[0][:2_000_000])))
-    rows = [
-        line
-        if in_cells and (len(lines) > 1 or len(line.cells) > 1)
-        else Row(line.number, _tokens(line.cells[0]))
-        for line in lines
-    ]
-    flat = [cell for row in rows for cell in row.cells]
-    numbered = len(rows) > 1 and all(
-        len(row.cells) > 1 and row.cells[0].rstrip(".):") == str(n) for n, row in enumerate(rows, 1)
+def role(header: str) -> str:
+    """Return the role that the header of a failure log suggests."""
+    name, short = words(header), bare(header)
+    if len(short.split()) > 7 or re.search(r"[;\t|]|,.{7}", re.sub(r"\(.*\)", "", header[:200])):
+        return ""
+    known = lookup(header, _HEADERS)
+    if known and not (known == "count" and CUMULATIVE.search(name)):
+        return known
+    if _NO_TIME.search(name):
+        return "note"
+    if _order.role(header) == "date":
+        return "date"
+    timed = (
+        _TIME.search(name) or short == "t" or (measure(header) and len(short) > 1) or short == "h"
     )
-    first = lines[0].cells[0]
-    if all(len(line.cells) == 1 and is_number(line.cells[0]) for line in lines):
-        cut = len(rows[0].cells) > 1
-        # One comma in a number is usually just that; several, or a space, may well be a list.
-        listlike = " " in first or first.count(",") > 1
-        if rows[1:]:
-            doubtful = (numbered and (listlike or not named)) or (listlike and _rising(flat))
-        else:
-            doubtful = named and len(flat) == 2 if listlike else not named
-        if cut and doubtful:
-            raise InputError(
-                f"Row {lines[0].number}: {brief(first)} is ambiguous: its comma or space could be "
-                f"a decimal mark, group thousands or separate two values. {_ONE_A_LINE}"
-            )
-        if rows[1:] or not cut or not listlike:
-            limit_rows(len(lines))
-            return lines
-    if numbered and not any(is_number(cell) for row in rows for cell in row.cells[2:]):
-        notes.append("column 1 read as the failures' numbers, and column 2 as their times")
-        limit_rows(len(rows))
-        return [Row(row.number, row.cells[1:2]) for row in rows]
-    limit_rows(len(flat))
-    widths = {len(row.cells) for row in rows[:-1]}
-    tabular = len(widths) == 1 and widths == {len(rows[-1].cells)} and widths != {1}
-    if tabular and not _rising(flat):
-        raise InputError(
-            f"Row {rows[0].number} starts a table in which no column is named as the time. "
-            f"{TIMES.needs}"
+    timed = timed and not re.fullmatch(r"(test )?(day|week|month|year)( no| number)?", short)
+    if _GAP.search(name) and (timed or re.search(r"gap|tbf|inter|delta$", name)):
+        return "time" if CUMULATIVE.search(name) else "gap"
+    if timed and re.search(r"\b(fleet|pooled|combined|all (units|systems|vehicles))\b", name):
+        return "pooled"
+    if CUMULATIVE.search(name) and (timed or short in ("cumulative", "cum")):
+        return "time"
+    if re.search(r"\b(start|joined|joins|installed|initial|offset)\b", short):
+        return "start?"
+    if re.search(r"\b(end|final|stop|termination)\b", short) and (timed or len(short) < 12):
+        return "end?"
+    if timed:
+        return "clock?" if _CLOCK.search(name) else "time" if "total" in name else "time?"
+    if _UNIT.fullmatch(short):
+        return "unit"
+    if re.search(r"\b(failures|faults)\b", name):
+        return "count"
+    if re.fullmatch(r"(failure|fault) (type|class|category|code|name)", short):
+        return "note"
+    if re.fullmatch(r"class|category", short):
+        return "kind?"
+    if re.search(r"\b(type|status|state|code|activity|result|outcome)$", short):
+        return "event?"
+    return _events.relevance(header) or _order.role(header) or _events.harmless(header)
+
+
+def _is_time_of_day(cells: Cells, column: int) -> bool:
+    """Whether a column named just Time holds 08:15, or 0815 beside a date."""
+    top = [cell for cell in cells.columns[column][:HEAD] if cell]
+    if measure(cells.header[column]) or cells.roles[column] != "time?":
+        return False
+    if not all(re.fullmatch(r"(?i)([01]?\d|2[0-3]):?[0-5]\d(:\d\d)?( ?[ap]m)?", x) for x in top):
+        return False
+    dated = bool(cells.claims("date")) and ":" in top[0]
+    return dated or any(re.match(r"0\d|.*m$", x, re.IGNORECASE) for x in top)
+
+
+def _holds_dates(cells: Cells, column: int) -> list[list[float | None]]:
+    """Return the readings of a column as dates, if it holds them in any form."""
+    texts, given = cells.columns[column], column in cells.given
+    if cells.roles[column] == "date":
+        return _order.days(texts, numeric=True)
+    numbers = cells.peek(column) if len(texts[0]) >= 5 else [0.0]
+    if numbers and not given and not measure(cells.header[column]) and len(numbers) > 2:
+        low, high = min(numbers), max(numbers)
+        if (
+            36_526 <= low <= high <= 51_000
+            or 1.9e7 < low <= high < 2.1e7
+            or 1e9 < low <= high < 2e9
+        ):
+            readings = _order.days(texts, numeric=True)
+            return [reading for reading in readings if None not in reading]
+    return [] if numbers else _order.days(texts)
+
+
+def choose(cells: Cells, kind: str | None) -> list[int]:
+    """Return the column of test time, or the columns of several units' clocks, now in use."""
+    timed = ("pooled", "time", "time?", "gap", "clock", "clock?", "end?")
+    if given := [c for c in cells.claims(*timed, "date") if c in cells.given]:
+        given = [c for c in given if cells.roles[c] != "date"] or given
+        if len(given) > 1 and {cells.roles[c] for c in given} != {"clock"}:
+            cells.rivals(given, "time")
+        return [cells.use(c, cells.roles[c]) for c in given]
+    claims = [c for c in cells.claims(*timed) if not _is_time_of_day(cells, c)]
+    claims = [c for c in claims if any(map(cells.kind.is_value, cells.columns[c][:HEAD]))] or [
+        c for c in claims if cells.roles[c] != "end?"
+    ]
+    clocks = [c for c in claims if cells.roles[c] == "clock?"]
+    if len(clocks) > 1 and len(clocks) == len(claims):
+        return [cells.use(c, "clock") for c in clocks]
+    if len(claims) > 1:
+        claims = _likeliest(cells, claims, kind)
+    if not claims:
+        return [_unnamed(cells, kind)]
+    column = claims[0]
+    if cells.roles[column] in ("clock?", "end?"):
+        cells.roles[column] = "time?"
+    if cells.roles[column] == "time?" and kind is None:
+        # A column of running totals shows these to be gaps, whatever either is called.
+        totals = [c for c in cells.free("", "note") if cells.adds_up(column, c)]
+        cells.roles[column] = "gap" if totals and cells.roles[totals[0]] == "" else "time?"
+    return [cells.use(column, cells.roles[column].rstrip("?"))]
+
+
+def _likeliest(cells: Cells, claims: list[int], kind: str | None) -> list[int]:
+    """Choose among several columns of times where their names or numbers tell, or ask."""
+    units = next((cells.columns[c] for c in cells.claims("unit")), [""] * len(cells.rows))
+    for c in list(claims):
+        pairs = {pair for pair in zip(units, cells.columns[c], strict=True) if pair[1]}
+        if len(pairs) <= len(set(units)) < len(units) and len(claims) > 1:
+            claims.remove(c)  # The same in all of a unit's rows, it is no time of a failure.
+            ends = cells.roles[c] == "end?" or "total" in words(cells.header[c])
+            cells.roles[c] = "end" if ends else "start?"
+    by_role = {
+        cells.roles[c]: [x for x in claims if cells.roles[x] == cells.roles[c]] for c in claims
+    }
+    if kind == "gaps" and "gap" in by_role:
+        claims = by_role["gap"]
+    elif "pooled" in by_role:
+        claims = by_role["pooled"]
+    else:
+        sums = [b for a in claims[:9] for b in claims[:9] if cells.adds_up(a, b)]
+        for c in sums:
+            cells.roles[c] = "time"
+        parts = [a for a in claims for b in sums if cells.adds_up(a, b)]
+        claims = [c for c in claims if c not in parts]
+        if len(claims) > 1 and "gap" in by_role:
+            claims = [c for c in claims if cells.roles[c] != "gap"] or claims
+            if len(set(units)) == 1 and cells.roles[claims[0]] == "time?":
+                claims += by_role["gap"]  # They do not add up to it, so one is something else.
+        strong = [c for c in claims if cells.roles[c] == "time"]
+        rising = [c for c in claims if _order.direction(cells.peek(c) or []) != "mixed"]
+        if len(strong) == 1 and rising == strong and len(set(units)) == 1:
+            claims = strong
+    if any(cells.columns[c] != cells.columns[claims[0]] for c in claims):
+        cells.rivals(claims, "time")
+    return claims[:1]
+
+
+def _unnamed(cells: Cells, kind: str | None) -> int:
+    """Find the time where no header names it."""
+
+    def counts_rows(column: int) -> bool:
+        numbers = cells.peek(column) or []
+        return len(cells.header) > 1 and sorted(numbers) == list(range(1, len(cells.rows) + 1))
+
+    figures = [c for c in cells.free("") if cells.kind.is_value(cells.columns[c][0])]
+    figures = [c for c in figures if not counts_rows(c)]
+    if len(cells.header) == 1 and not cells.header[0]:
+        figures = [0]
+    if len(figures) == 1 and (kind or not any(cells.header)):
+        cells.roles[figures[0]] = "time?"
+        for c in filter(counts_rows, cells.free("")):
+            cells.roles[c] = "order"
+        return cells.use(figures[0], "time")
+    dates = cells.free("date") or [c for c in cells.free("") if _order.days(cells.columns[c][:1])]
+    if dates and not figures:
+        cells.roles[dates[0]] = "date"
+        return cells.use(dates[0], "date")
+    days = [c for c in cells.free("order") if measure(cells.header[c]) and cells.peek(c)]
+    if len(days) == 1 and not figures:
+        cells.roles[days[0]] = "time?"
+        return cells.use(days[0], "time")
+    if len(figures) == 1 or len(cells.header) == 1:
+        column = figures[0] if figures else 0
+        name = cells.names[column]
+        cells.ask(
+            [*figures, *cells.free("")] or [0],
+            f"Row {cells.rows[0]}: the name {brief(name)} does not tell whether the column holds "
+            f"the test time so far, gaps between failures, or no failure times. Choose its role.",
+            columns={"time or gap": name},
         )
-    if not flat:
-        raise InputError(f"The record holds no data. {TIMES.needs}")
-    return [Row(row.number, [cell]) for row in rows for cell in row.cells]
+    return cells.lacks("time")
 
 
-def _write(times: tuple[float, ...]) -> str:
-    return "cumulative time\n" + "".join(write(time) + "\n" for time in times)
-
-
-TIMES = Record(
-    role=_role,
-    complete=lambda roles: bool(roles - {"tally"}),
-    read=_read,
-    write=_write,
-    template="failure,cumulative time\n1,12\n2,47.5\n3,130\n4,260\n5,485\n6,790\n",
-    needs="Name the column Cumulative time, or Gap for the times between failures.",
-    headless=_headless,
-)
+def read(cells: Cells, columns: list[int], events: list[str]) -> tuple[list[float], str | None]:
+    """Return the readings in the chosen columns, and their unit."""
+    column = columns[0]
+    if readings := _holds_dates(cells, column):
+        cells.use(column, "date")
+        for c in (c for c in cells.free("time?") if _is_time_of_day(cells, c)):
+            clock = [re.sub(r"^(\d?\d)(\d\d)$", r"\1:\2", x) for x in cells.columns[c]]
+            both = [f"{a} {b}".strip() for a, b in zip(cells.columns[column], clock, strict=True)]
+            readings = _order.days(both) or readings
+        return _clocks.calendar(cells, column, readings), "days"
+    if len(columns) > 1:
+        clocks = [cells.numbers(c, timed=True) for c in columns]
+        for c, clock in zip(columns, clocks, strict=True):
+            if _order.direction(clock) == "mixed":
+                place = next(i for i in range(1, len(clock)) if clock[i] < clock[i - 1])
+                cells.fail(place, c, "is less than the reading above: no clock runs backwards.")
+        cells.note(f"the clocks of {len(columns)} units added up")
+        return [_clocks.tidy(sum(row)) for row in zip(*clocks, strict=True)], cells.unit(column)
+    texts = cells.columns[column]
+    for place in (i for i, text in enumerate(texts) if not text) if "" in texts else ():
+        if events[place] not in ("other", "start"):
+            cells.fail(place, column, "")
+    return cells.numbers(column, blank=0.0, timed=True), cells.unit(column)

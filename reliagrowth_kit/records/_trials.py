@@ -5,239 +5,288 @@ from __future__ import annotations
 import re
 from unicodedata import normalize
 
-from reliagrowth_kit._checks import InputError, brief
+from reliagrowth_kit._checks import InputError, brief, letters
 from reliagrowth_kit._words import counted
-from reliagrowth_kit.records._grid import HEAD, Grid, Row, limit_rows
-from reliagrowth_kit.records._headers import Record, lookup, names, words
-from reliagrowth_kit.records._table import Table, listed
+from reliagrowth_kit.records import _events, _order
+from reliagrowth_kit.records._cells import IGNORE, Cells, key
+from reliagrowth_kit.records._events import flag
+from reliagrowth_kit.records._grid import HEAD, at, filled, limit_rows
+from reliagrowth_kit.records._headers import Found, Kind, bare, lookup, names, words
 
+SUCCESS, FAILURE = "success", "failure"
+_MEANINGS = {SUCCESS: "A success", FAILURE: "A failure", IGNORE: "No trial: leave it out"}
 _RESULTS = names(
-    S="s,p,pass,passed,success,successful,succeeded,survived,ok,okay,go,good,✓,✔,✅",
-    F="f,fail,failed,failure,unsuccessful,ng,nok,not ok,no go,no good,bad,✗,✘,❌",
+    success="s,p,pass,passed,success,successful,succeeded,survived,ok,okay,go,good,hit,✓,✔,✅",
+    failure="f,fail,failed,failure,unsuccessful,ng,nok,not ok,no go,no good,bad,miss,missed,dud,"
+    "misfire,✗,✘,❌",
 )
-_FLAGS = names(on="1,1.0,1.00,yes,y,true,t", off="0,0.0,0.00,no,n,false")
 _HEADERS = names(
-    result="result,results,outcome,outcomes,status,verdict,test result,test results,trial result,"
-    "test outcome,trial outcome,test status,pass fail,pass or fail,passed failed,fail pass,"
-    "success failure,success or failure,success fail,ok ng,ok nok,go no go",
-    S="success,successes,successful,succeeded,pass,passed,passes,survived,ok,is success,is pass,"
-    "test passed",
-    F="failure,failures,fail,failed,fails,is failure,is fail,test failed",
+    result="result,results,outcome,outcomes,verdict,pass fail,pass or fail,passed failed,fail pass,"
+    "success failure,success or failure,success fail,ok ng,ok nok,go no go,hit miss",
+    success="success,successes,successful,succeeded,pass,passed,passes,survived,ok,is success,"
+    "is pass,test passed",
+    failure="failure,failures,fail,failed,fails,is failure,is fail,test failed",
+    count="count,qty,quantity,frequency,trials,tested,tests,shots",
 )
+ROLES = {
+    "result": "Result",
+    SUCCESS: "Passed? (1 or yes)",
+    FAILURE: "Failed? (1 or yes)",
+    "order": "Order or date",
+    "relevant": "Does it count?",
+}
 _TITLE = re.compile(r"#|.*:$|(?!no\b|not\b).*\b(log|record|data|results|trials|tests|report)\b")
-_MEND = "Write pass or fail, or delete it if it was no trial."
+_DOUBT = (
+    r"(?i)\b(no.?test|invalid|void|non.?relevant|not (relevant|scored|counted|valid|a trial))\b"
+)
+_HEDGE = re.compile(rf"{_DOUBT}|partial|marginal|\?|retest|abort|waive|\b(fail|pass|success)")
 
 
-def _key(cell: str) -> str:
-    return re.sub(r"[\s_/-]", "", normalize("NFKC", cell).casefold()).strip(".,;!'\"\ufe0f")
+def _word(cell: str) -> str | None:
+    short = re.sub(r"[\s_/-]", "", normalize("NFKC", cell[:30]).casefold()).strip(".,;!'\"\ufe0f")
+    return _RESULTS.get(short)
 
 
-def _result(cell: str) -> str | None:
-    return _RESULTS.get(cell.lower()) or (_RESULTS.get(_key(cell)) if len(cell) < 30 else None)
-
-
-def _flag(cell: str) -> str | None:
-    return _FLAGS.get(cell.casefold().replace(",", "."))
+def result(cell: str) -> str | None:
+    """Return what a word such as ``Pass`` or ``Failure (valve)`` means."""
+    remarked = re.fullmatch(r"([^(:]{2,12}?) ?(\(.*\)|[:–—] .*| - .*)", cell[:300])
+    if remarked and not _HEDGE.search(re.sub(r"(?i)fail\w*", "", remarked[2])
+                                      if _word(remarked[1]) == FAILURE else remarked[2]):  # fmt: skip
+        return _word(remarked[1])
+    return _word(cell)
 
 
 def _is_value(cell: str) -> bool:
-    return bool(_result(cell) or _flag(cell))
+    return bool(result(cell) or flag(cell) is not None)
 
 
-def _role(header: str) -> str | None:
+def role(header: str) -> str:
     if re.match(r"(?i)[ps] ?/ ?f\b", header):
         return "result"
     parts = re.split(r"[ ,;\t]+", header[:200])
-    if len(parts) > 1 and all(map(_result, parts)):
-        return None  # "pass, fail" is two trials, while "pass/fail" is a header.
-    return lookup(header, _HEADERS)
+    if len(parts) > 1 and all(map(_word, parts)):
+        return ""  # "pass, fail" is two trials, while "pass/fail" is a header.
+    name = bare(header)
+    if re.search(r"expect|predict|plan", name):
+        return "note"
+    if re.fullmatch(r"(\w+ ){0,2}(results?|outcomes?|verdict|status)", name) and ":" not in header:
+        return "result?" if name.endswith("status") else "result"
+    if re.search(r"(?i)[^sd ] ?#$|\b(no|number)\.?$", header):
+        return _order.role(header)
+    known = lookup(header, _HEADERS) if "%" not in header and "cum" not in words(header) else ""
+    return known or _events.relevance(header) or _order.role(header) or _events.harmless(header)
 
 
-def _is_header(row: Row, below: Row) -> bool:
+def _is_header(row: list[str], below: list[str]) -> bool:
     """The word ``success`` heads a column of 1 and 0, but among other words it is a trial."""
-    return any(
-        _role(cell) and (not _result(cell) or _flag(below.at(column)) or _heads(row, below))
-        for column, cell in enumerate(row.cells)
-    )
+    if len(row) == 1 and (":" in row[0] or row[0].lower().startswith("no ")):
+        return False
+    return _heads(row, below) or not any(
+        result(cell) and flag(at(below, column)) is None for column, cell in enumerate(row)
+    ) or any(role(cell) == "result" for cell in row)  # fmt: skip
 
 
-def _heads(row: Row, below: Row) -> bool:
+def _heads(row: list[str], below: list[str]) -> bool:
     """Whether a row of words stands above a row with numbers or dates."""
-    has_digits = [bool(re.search(r"\d", "".join(r.cells))) for r in (row, below)]
-    return len(row.filled) > 1 and has_digits == [False, True] and not all(map(_result, row.filled))
+    has_digits = [bool(re.search(r"\d", "".join(cells))) for cells in (row, below)]
+    return len(filled(row)) > 1 and has_digits == [False, True] and not all(map(_word, filled(row)))
 
 
-def _meaning_of_one(header: str, role: str) -> str | None:
+def _other(meaning: str) -> str:
+    return FAILURE if meaning == SUCCESS else SUCCESS
+
+
+def _meaning_of_one(header: str, its_role: str) -> str | None:
     """Return what 1, yes and true stand for, from a header such as ``Result (0 = fail)``."""
     for left, right in re.findall(r"(\w+) ?[=:] ?(\w+)", header[:200]):
-        for flag, result in ((_flag(left), _result(right)), (_flag(right), _result(left))):
-            if flag and result:
-                return result if flag == "on" else _other(result)
-    return None if role == "result" else role
+        for on, meaning in ((flag(left), _word(right)), (flag(right), _word(left))):
+            if on is not None and meaning:
+                return meaning if on else _other(meaning)
+    return its_role if its_role in (SUCCESS, FAILURE) else None
 
 
-def _other(result: str) -> str:
-    return "F" if result == "S" else "S"
+def _column(cells: Cells, column: int, ticks: bool) -> list[str]:
+    """Return each row's meaning. With `ticks`, another column marks the rows empty in this one."""
+    one = _meaning_of_one(cells.header[column], cells.used[column])
+    seen = set(cells.columns[column])
+    flagged = any(flag(cell) is not None for cell in seen)
 
+    def guess(cell: str) -> str | None:
+        on = bool(cell) if ticks and cell.lower() in ("", "x", "✓", "✔") else flag(cell)
+        on = False if flagged and cell in ("F", "f") else on
+        if on is None or one is None:
+            return None if flagged and one else result(cell)
+        cells.note(f"1, yes or true read as a {one}")
+        return one if on else _other(one)
 
-def _column(table: Table, role: str) -> str:
-    column = table.column(role, _is_value)
-    one = _meaning_of_one(table.header[column], role)
-    known: dict[str, str] = {}
-    flagged = any(_flag(row.at(column)) for row in table.rows)
-    for row in table.rows:
-        if (cell := row.at(column)) in known:
-            continue
-        flag = "off" if flagged and one and cell in ("F", "f") else _flag(cell)
-        if flag and one:
-            known[cell] = one if flag == "on" else _other(one)
-            table.note(f"1, yes or true read as a {'success' if one == 'S' else 'failure'}")
-        elif flag:
-            table.fail(
-                row,
-                column,
-                "is ambiguous: it could mean a success or a failure. Name the column Passed or "
-                "Failed, whichever 1, yes or true stands for, or write pass and fail.",
-            )
-        elif flagged and one and _result(cell):
-            table.fail(row, column, "stands among 1 and 0, or yes and no. Write all in one way.")
-        else:
-            known[cell] = _result(cell) or table.fail(row, column, f"is not a result. {_MEND}")
-    return "".join(known[row.at(column)] for row in table.rows)
-
-
-def _check_single(table: Table) -> None:
-    """Refuse a tally, whose rows are not one trial each."""
-    for column, name in enumerate(table.header):
-        if words(name) in ("count", "qty", "quantity", "frequency"):
-            for position, row in enumerate(table.rows, 1):
-                if row.at(column) not in ("1", str(position)):
-                    table.fail(row, column, "is a count. Give one row for each trial, in order.")
-
-
-def _read(table: Table) -> tuple[str, str]:
-    def cells(role: str) -> list[str]:
-        return [row.at(column) for column in table.columns.get(role, []) for row in table.rows]
-
-    _check_single(table)
-    if any(map(_result, cells("result"))):
-        roles = ["result"]
-    else:
-        roles = [role for role in "SF" if role in table.columns and all(map(_flag, cells(role)))]
-    readings = [_column(table, role) for role in roles or list(table.columns)[:1]]
-    for row, *results in zip(table.rows, *readings, strict=True):
-        if len(set(results)) > 1:
-            raise InputError(
-                f"Row {row.number} counts as both a success and a failure, or as neither. "
-                "Keep one of the two columns."
-            )
-    record = readings[0]
-    return record, f"{counted(len(record), 'trial')}, {counted(record.count('F'), 'failure')}"
-
-
-def _tokens(row: Row) -> list[str]:
-    line = re.sub(r"(?i)\b(no|not) (go|ok|good|test)\b", r"\1-\2", "\t".join(row.filled))
-    return re.findall(r"[^\s,;|\"'\[\]]+", line)
-
-
-def _spell(token: str) -> list[str]:
-    """Take ``SSFS`` or ``0110`` apart."""
-    if re.fullmatch(r"(?i)[spf][spf-]*\.?|[01]+", token):
-        return list(token.replace("-", "").rstrip("."))
-    return [token]
-
-
-def _headless(grid: Grid) -> Table:
-    """Read results that are typed in a row, or that stand in a column with no known name."""
-    rows = [Row(row.number, _tokens(row)) for row in grid.rows]
-    header, role, notes, titles = "", "result", [], []
-    for line, row in zip(grid.rows[:HEAD], rows[:HEAD], strict=True):
-        text = " ".join(line.filled)
-        label, colon, rest = text.partition(":")
-        start = row.cells[0] if row.cells else ""
-        flags = [t for r in rows[:2] for token in r.cells[:2] for t in _spell(token) if _flag(t)]
-        if (named := _role(label)) and (not _result(label) or colon or flags):
-            header, role = label, named
-            rows[0] = Row(row.number, _tokens(Row(0, [rest])))
-        elif (named := _role(start)) and len(rows) == 1 and (flags or not _result(start)):
-            header, role = start, named
-            rows[0] = Row(row.number, row.cells[1:])
-        elif (
-            len(rows) > 1
-            and not any(map(_result, row.cells + _spell(start)[:1]))
-            and (
-                _TITLE.match(text.casefold()[:200])
-                or _heads(row, rows[1])
-                or (len(words(text).split()) > 3 and not start[:1].isdigit())
-            )
-        ):
-            titles.append(rows.pop(0).number)
-            continue
-        break
-    if titles:
-        notes.append(f"left out title row{'s' * (len(titles) > 1)} {listed(titles)}")
-    rows = [row for row in rows if row.cells]
-    if not rows:
-        raise InputError(f"The record holds no data. {TRIALS.needs}")
-    _check_first_word(rows)
-    if len(rows) > 1 and (column := _only_results(rows)) is not None:
-        notes.append(f"results taken from column {column + 1}")
-        rows = [Row(row.number, [row.cells[column]]) for row in rows]
-    limit_rows(sum(len(row.cells) for row in rows))
-    trials: list[Row] = []
-    for row in rows:
-        for token in row.cells:
-            letters = _spell(token)
-            limit_rows(len(trials) + len(letters))
-            if not _is_value(letters[0]):
-                raise InputError(
-                    f"Row {row.number}: {brief(token)} is not a result. {_MEND} "
-                    "In a table, name the column Result."
-                )
-            trials += [Row(row.number, [letter]) for letter in letters]
-    return Table([header], {role: [0]}, trials, grid.separator, notes)
-
-
-def _check_first_word(rows: list[Row]) -> None:
-    """Ask about ``Success`` above S and F, or above pass and fail: it may well be a header."""
-    first = _key(" ".join(rows[0].cells[:3]))
-    rest = {_key(cell) for row in rows[1:HEAD] for cell in row.cells[:HEAD]}
-    kin = {"success", "failure"} if first in ("success", "failure") else {"passed", "failed"}
-    letters = rest <= set("spf") and first in ("pass", "fail")
-    if len(rows) > 2 and (letters or (first in kin and not rest & kin and all(map(_result, rest)))):
-        raise InputError(
-            f"Row {rows[0].number}: {brief(rows[0].cells[0])} could be a header or a trial. "
-            "Name the column Result, or write this trial like the others."
+    complaint = "is not a result. Choose its meaning, or write pass or fail."
+    if "" in seen and not ticks and "(empty)" not in cells.values:
+        complaint = "so gives no result. Fill the cell in, or choose what it means."
+    elif flagged and not one:
+        complaint = (
+            "is ambiguous: it could mean a success or a failure. Choose which. Or: Name the "
+            "column Passed or Failed, whichever 1, yes or true stands for."
         )
+    return cells.meanings(column, guess, _MEANINGS, complaint)
 
 
-def _only_results(rows: list[Row]) -> int | None:
-    """Return the column of results in rows such as ``1, pass``, if no other cell is one."""
-    found = {
-        tuple(c for c, cell in enumerate(row.cells[:50]) if _result(_spell(cell)[0]))
-        for row in rows
-    }
-    columns = found.pop()
-    if found or len(columns) != 1 or any(len(row.cells) < 2 for row in rows):
-        return None
-    numbers = [int(row.cells[0]) for row in rows if re.fullmatch(r"[0-9]{1,9}", row.cells[0])]
-    if len(numbers) == 2 and numbers[1] != numbers[0] + 1:
-        return None  # "12 pass" above "3 fail" is a tally.
-    return columns[0] if numbers == sorted(set(numbers)) else None
+def _result_columns(cells: Cells) -> list[int]:
+    def known(cell: str) -> bool:
+        return bool(result(cell)) or key(cell) in cells.values
+
+    def mostly(column: int) -> bool:
+        top = cells.columns[column][:HEAD]
+        return 2 * sum(map(known, top)) > len(top)
+
+    chosen = [c for c in cells.claims("result", SUCCESS, FAILURE) if c in cells.given]
+    if chosen:
+        return [cells.use(c, cells.roles[c]) for c in chosen]
+    named = cells.claims("result", "result?")
+    worded = [c for c in named if any(map(known, cells.columns[c][:HEAD]))]
+    flags = [c for c in cells.claims(SUCCESS, FAILURE) if all(
+        flag(x) is not None or x.lower() in ("", "x", "f", "✓", "✔") for x in set(cells.columns[c]))]  # fmt: skip
+    if flags and not worded:
+        return [cells.use(c, cells.roles[c]) for c in flags]
+    found = worded or cells.claims("result")
+    found = found or [c for c in cells.free("", SUCCESS, FAILURE, "order", "note") if mostly(c)]
+    found = found or named or cells.claims(SUCCESS, FAILURE) or [0] * (len(cells.header) == 1)
+    if not found:
+        cells.lacks("result")
+    if len(found) == 1 and len(cells.header) > 1 and not cells.header[found[0]]:
+        cells.note(f"results taken from column {found[0] + 1}")
+    readings = {tuple(map(result, cells.columns[c])) for c in found} if found[1:] else ()
+    if len(readings) > 1:
+        cells.rivals(found, "result")
+    its = cells.roles[found[0]]
+    return [cells.use(found[0], its if its in (SUCCESS, FAILURE) else "result")]
 
 
-def _write(record: str) -> str:
-    return " ".join(record[start : start + 10] for start in range(0, len(record), 10))
+def outcomes(cells: Cells) -> str:
+    """Return the results as letters, leaving in `cells` only the trials that count, in order."""
+    columns = _result_columns(cells)
+    _events.find_relevance(cells)
+    cells.leave_out(_events.irrelevant(cells), "not relevant")
+    for c in cells.free("count") + [c for c in cells.free("") if not cells.header[c]][:1]:
+        tally = cells.peek(c) or []
+        steps = set(cells.columns[c]) == {"1"} or tally == sorted(set(tally))
+        if len(tally) == 2 and not cells.header[c]:  # "12 pass" above "3 fail"
+            steps = tally[1] == tally[0] + 1
+        if not steps or (tally and cells.header[c] and tally[-1] not in (1, len(tally))):
+            complaint = "may be a count. Give one row for each trial, or choose the column's role."
+            cells.fail(0, c, complaint, True, columns={IGNORE: cells.names[c]})
+    _order.arrange(cells)
+    for c in cells.free("", "note", "result?"):
+        cells.leave_out(_set_aside(cells, c, columns[0]), "no trial")
+    readings = [_column(cells, c, len(columns) > 1) for c in columns]
+    if any(reading != readings[0] for reading in readings):
+        place = next(i for i, pair in enumerate(zip(*readings, strict=True)) if len(set(pair)) > 1)
+        both = "counts as both a success and a failure, or as neither. Keep one of the columns."
+        cells.ask(columns, f"Row {cells.rows[place]} {both}")
+    cells.leave_out([meaning == IGNORE for meaning in readings[0]], "no trial")
+    return "".join(map({SUCCESS: "S", FAILURE: "F", IGNORE: ""}.__getitem__, readings[0]))
 
 
-TRIALS = Record(
-    role=_role,
-    complete=bool,
+def _set_aside(cells: Cells, column: int, results: int) -> list[bool]:
+    """Ask about a remark such as "no test" beside a result."""
+    seen = set(cells.columns[column])
+    if not re.search(_DOUBT, "\n".join(seen)):
+        return []
+    doubted = [cell for cell in seen if re.search(_DOUBT, cell)]
+    pairs = zip(cells.columns[column], cells.columns[results], strict=True)
+    if not any(cell in doubted and _is_value(its) for cell, its in pairs):
+        return []
+    return _events.irrelevant(cells, column, lambda x: None if x in doubted else "relevant")
+
+
+def _read(cells: Cells) -> Found:
+    record = outcomes(cells)
+    counts = f"{counted(len(record), 'trial')}, {counted(record.count('F'), 'failure')}"
+    text = " ".join(record[start : start + 10] for start in range(0, len(record), 10))
+    return Found(record, counts, text)
+
+
+def _tokens(line: str, cells: Cells) -> list[str]:
+    """Cut a typed line into results, taking ``SSFS`` or ``0110`` apart."""
+    if result(line) or key(line) in cells.values:
+        return [line]
+    try:
+        return list(letters("record", line))
+    except InputError:
+        joined = re.sub(r"(?i)\b(no|not) (go|ok|good|test)\b", r"\1-\2", line)
+    tokens: list[str] = []
+    for token in re.findall(r"[^\s,;|\"'\[\]]+", joined):
+        spelt = re.fullmatch(r"(?i)[spf][spf-]*\.?|[01]+", token)
+        tokens += token.replace("-", "").rstrip(".") if spelt else [token]
+    phrase = len(cells.rows) > 1 and not any(map(_is_value, tokens[:9]))
+    return [line] if phrase or line.lower().startswith("partial") else tokens
+
+
+def _loose(cells: Cells) -> Cells:
+    """Read results that are typed in a row, or that stand in one column."""
+    header, lines, numbers = cells.header[0], list(cells.columns[0]), list(cells.rows)
+    titles = []
+    while not header and lines and len(titles) < HEAD:
+        label, colon, rest = lines[0].partition(":")
+        start, *after = re.split(r"[\s,;|]+", lines[0], maxsplit=1)
+        flags = any(flag(x) is not None for y in [*after, *lines[1:2]] for x in _tokens(y, cells))
+        tokens = _tokens(lines[0], cells)
+        if _names_results(cells, label) and (not result(label) or colon or flags):
+            header, lines[0] = label, rest
+        elif _names_results(cells, start) and len(lines) == 1 and (flags or not result(start)):
+            header, lines[0] = start, "".join(after)
+        elif lines[1:] and not any(map(result, tokens)) and (
+            _TITLE.match(lines[0].casefold()[:200])
+            or _heads(lines[0].split(), lines[1].split())
+            or (len(words(lines[0]).split()) > 3 and not start[:1].isdigit())
+        ):  # fmt: skip
+            titles.append(numbers.pop(0))
+            lines.pop(0)
+        else:
+            break
+    cells.note_rows("title", titles)
+    if not header and _may_be_header(lines):
+        options = {"header": "The column's name", "trial": "A trial"}
+        if not (answer := cells.setting("first row", brief(lines[0]), options)):
+            doubt = f"Row {numbers[0]}: {brief(lines[0])} could be a header or a trial."
+            cells.ask((), f"{doubt} Choose which.", values={"first row": "header or trial"})
+        if answer == "header":
+            header, lines[0] = lines[0], ""
+    numbered = [re.fullmatch(r"(\S*\d\S*?)[.):]?\s+(\D.*)", line) for line in lines[:HEAD] if line]
+    if len(numbered) > 1 and all(
+        match and len(_tokens(match[2], cells)) == 1 for match in numbered
+    ):
+        pairs = [[*line.split(None, 1), ""] for line in lines if line]
+        columns = [[pair[0].rstrip(".):") for pair in pairs], [pair[1] for pair in pairs]]
+        return cells.recut(["", header], columns, numbers[-len(pairs) :])
+    cut = {line: _tokens(line, cells) for line in set(lines)}
+    limit_rows(sum(len(cut[line]) for line in lines))
+    tokens = [token for line in lines for token in cut[line]]
+    if not tokens:
+        raise InputError(f"The record holds no data. {TRIALS.needs}")
+    rows = [number for number, line in zip(numbers, lines, strict=True) for _ in cut[line]]
+    return cells.recut([header], [tokens], rows)
+
+
+def _names_results(cells: Cells, text: str) -> bool:
+    return cells.kind.role(text).rstrip("?") in ("result", SUCCESS, FAILURE)
+
+
+def _may_be_header(lines: list[str]) -> bool:
+    """``Success`` above S and F, or above pass and fail, may well be a header."""
+    first, rest = "".join(lines[:1]).lower(), {line.lower() for line in lines[1:HEAD]}
+    kin = {"success", "failure"} if first in ("success", "failure") else {"passed", "failed"}
+    short = rest <= set("spf") and first in ("pass", "fail")
+    return len(lines) > 2 and (short or (first in kin and not rest & kin and all(map(_word, rest))))
+
+
+TRIALS = Kind(
+    roles=ROLES,
+    role=role,
+    complete=lambda roles: bool(roles & {"result", SUCCESS, FAILURE}),
     read=_read,
-    write=_write,
     template="trial,result\n1,fail\n2,pass\n3,pass\n4,fail\n5,pass\n6,pass\n7,pass\n8,pass\n",
     needs="Give a column named Result that holds pass or fail, or type letters such as SSFS.",
     is_value=_is_value,
-    headless=_headless,
+    loose=_loose,
     is_header=_is_header,
 )

@@ -1,14 +1,20 @@
-"""The sheets of an .xlsx workbook, as rows of cells."""
+"""The sheets of an .xlsx workbook, as rows of cells. Imported only when one is read."""
 
 from __future__ import annotations
 
+import datetime
 import io
 import re
 import warnings
 import zipfile
 from typing import Any
 
+from openpyxl import load_workbook
+from openpyxl.utils import column_index_from_string
+from openpyxl.utils.datetime import to_excel
+
 from reliagrowth_kit._checks import InputError, choice
+from reliagrowth_kit._words import listed
 from reliagrowth_kit.records._grid import (
     HEAD,
     MAX_BYTES,
@@ -19,14 +25,16 @@ from reliagrowth_kit.records._grid import (
     Unsaved,
     clean,
     limit_rows,
-    make_row,
+    make,
+    normal,
 )
-from reliagrowth_kit.records._numbers import is_number
+from reliagrowth_kit.records._numbers import is_number, write
 from reliagrowth_kit.records._source import SAVE_AS
 
 _LAST_ROW = 1_048_576
 _MAX_CELLS = 20_000_000
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):\1(\d{1,7})"')
+_HIDDEN = re.compile(rb'<(?:\w+:)?row (?=[^>]*\bhidden="(?:1|true)")[^>]*?\br="(\d{1,7})"')
 
 
 def sheets(content: bytes, wanted: str | None) -> dict[str, Grid]:
@@ -56,8 +64,6 @@ def _check_archive(archive: zipfile.ZipFile) -> None:
 
 
 def _read(content: bytes, archive: zipfile.ZipFile, wanted: str | None) -> dict[str, Grid]:
-    from openpyxl import load_workbook
-
     def book(*, values: bool) -> Any:
         return load_workbook(io.BytesIO(content), read_only=True, data_only=values)
 
@@ -74,9 +80,12 @@ def _read(content: bytes, archive: zipfile.ZipFile, wanted: str | None) -> dict[
             formulas = formulas or book(values=False)
             _mark_unsaved(cells, formulas[name])
         _fill_merged(cells, xml)
-        rows = [row for number in sorted(cells) if (row := make_row(number, cells[number]))]
-        if rows:
-            grids[name] = Grid(rows, WORKBOOK)
+        grid = make([cells[number] for number in sorted(cells)], sorted(cells), WORKBOOK)
+        if hidden := sorted({*map(int, _HIDDEN.findall(xml))}.intersection(grid.numbers)):
+            rows = f"row{'s' * (len(hidden) > 1)} {listed(map(str, hidden))}"
+            grid.notes.append(f"read the {rows} too, hidden in the workbook by hand or by a filter")
+        if grid.rows:
+            grids[name] = grid
     return grids
 
 
@@ -111,8 +120,25 @@ def _text(cell: Any) -> str:
         # A formula that gave empty text has a saved value, unlike one never calculated.
         return Exact() if cell.data_type == "str" else ""
     if isinstance(value, int | float) and not isinstance(value, bool):
+        if "%" in cell.number_format:
+            return f"{write(float(f'{100 * value:.13g}'))}%"
         return Exact(f"{value:.15g}")  # The 15 digits that a spreadsheet itself shows.
-    return clean(str(value))
+    if isinstance(value, datetime.datetime) and value.year < 1905:  # hours past 24, shown as a date
+        value = datetime.timedelta(days=to_excel(value))
+    if isinstance(value, datetime.timedelta):
+        seconds = round(value.total_seconds())
+        return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+    return clean(normal(str(value))).removesuffix(" 00:00:00")
+
+
+def as_text(grid: Grid) -> str:
+    """Write a sheet as tab-separated text that splits into the same cells, in the same rows."""
+    lines = [""] * grid.numbers[-1]
+    for number, row in zip(grid.numbers, grid.rows, strict=True):
+        cells = (write(float(c)) if c and isinstance(c, Exact) else c for c in row)
+        quoted = ('"' + c.replace('"', '""') + '"' if '"' in c else c for c in cells)
+        lines[number - 1] = "\t".join(quoted)
+    return "\n".join(lines)
 
 
 def _mark_unsaved(cells: dict[int, list[str]], page: Any) -> None:
@@ -126,8 +152,6 @@ def _mark_unsaved(cells: dict[int, list[str]], page: Any) -> None:
 
 def _fill_merged(cells: dict[int, list[str]], xml: bytes) -> None:
     """Repeat a label that is merged down a column. A merged number is not, as it may be a sum."""
-    from openpyxl.utils import column_index_from_string
-
     budget = _MAX_CELLS // 10
     for letters, first, last in _MERGED.findall(xml):
         column = column_index_from_string(letters.decode()) - 1

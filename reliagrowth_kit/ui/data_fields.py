@@ -3,169 +3,312 @@
 from __future__ import annotations
 
 import io
+from collections.abc import Callable
 from functools import partial
 from html import escape
+from os.path import commonprefix
 from typing import Any
 
 import ipywidgets as w
 
 from reliagrowth_kit import _checks, records
 from reliagrowth_kit._checks import InputError
-from reliagrowth_kit.ui import controls, parts
+from reliagrowth_kit.records._form import Form
+from reliagrowth_kit.records._reading import as_text
+from reliagrowth_kit.ui import parts
 from reliagrowth_kit.ui.blocks import Download
-from reliagrowth_kit.ui.fields import Field, TextField
+from reliagrowth_kit.ui.controls._data import head
+from reliagrowth_kit.ui.fields import Field
+
+Choices = dict[str, Any]
 
 _ROWS = 8  # of a sheet, at a time
+_MOST_COLUMNS = 40
+_MOST_TEXT = 200_000  # characters in a box: each key press sends them all
 
 
-class _Loading(Field):
-    """A field that takes files, and says what it understood."""
+class _FormBox:
+    """The first rows as they were split, under each column's role; then the words' meanings."""
 
-    _offered: tuple[str, bytes] | None = None  # the last file, until the text is next edited
-    _loaded = ("", "")  # the text that it gave, and the reader's account of it
+    def __init__(self, choose: Callable[[str, str, str], None]) -> None:
+        self._choose, self._form = choose, Form()
+        self._made: dict[Any, Any] = {}
+        self._table, self._asks = parts.box("rg-split"), parts.box("rg-asks")
+        self.widget = parts.box("rg-form", [self._table, self._asks])
 
-    def load(self, name: str, content: bytes, kind: str | None = None) -> None:
-        """Take a file, as the Upload button does. A bad one leaves the data as they were."""
-        self._offered = name, content
+    def show(self, form: Form) -> None:
+        if form == self._form:
+            return
+        self._form, self._used = form, {}
+        columns = []
+        for c, name in enumerate(form.header):
+            if c < _MOST_COLUMNS or form.roles[c] != "ignore" and len(columns) < 2 * _MOST_COLUMNS:
+                menu = self._input("columns", name, f"Role of {name}", form.options, form.roles[c])
+                cells = self._keep(("cells", c), partial(parts.make, w.HTML))
+                rows = "".join(f"<div>{escape(row[c][:60])}</div>" for row in form.rows)
+                cells.value = f"<b>{escape(name[:60])}</b>{rows}"
+                column = self._keep(("column", c), partial(parts.box, "rg-column"))
+                column.children = [menu, cells]
+                parts.toggle(column, "rg-ignored", form.roles[c] == "ignore")
+                columns.append(column)
+        self._table.children = columns
+        self._asks.children = [
+            self._input("values", ask.key, ask.label, ask.options, ask.chosen) for ask in form.asks
+        ]
+        for key in self._made.keys() - self._used.keys():
+            self._made[key].close()
+        self._made = self._used
+
+    def _keep(self, key: Any, make: Callable[[], Any]) -> Any:
+        """Reuse a widget, so that it keeps the focus."""
+        self._used[key] = self._made[key] if key in self._made else make()
+        return self._used[key]
+
+    def _input(self, part: str, key: str, label: str, options: Any, chosen: str) -> Any:
+        def make() -> Any:
+            traits = {"tooltip": label, "description": label if part == "values" else ""}
+            if options:
+                pairs = [("Choose…", ""), *((words, x) for x, words in options.items())]
+                widget = parts.make(w.Dropdown, options=pairs, **traits)
+            else:
+                widget = parts.make(w.Text, continuous_update=False, **traits)
+            widget.observe(
+                lambda c: c.new == widget.shown or self._choose(part, key, c.new), "value"
+            )
+            return widget
+
+        widget = self._keep((part, key, *options), make)
+        widget.shown = widget.value = chosen if not options or chosen in options else ""
+        parts.toggle(widget, "rg-open-question", not chosen)
+        return widget
+
+
+class _DataField(Field):
+    """A field that takes files, says what it understood, and lets the user say otherwise."""
+
+    _waiting: tuple[str, bytes, Choices, InputError] | None = None  # a file with a question
+    _loaded = ("", "")  # the text of the last file, and the reader's account of it
+    _seen: Any = None
+
+    def load(self, name: str, content: bytes, choices: Choices | None = None) -> None:
+        """Take a file, as the Upload button does. Until it is understood, the data stay."""
+        record, choices = self.control.record, choices or {}
         try:
-            found = records.understand(self.control.record, io.BytesIO(content), kind=kind)
+            found = records.understand(record, io.BytesIO(content), **choices)
+            text = as_text(record, io.BytesIO(content), choices.get("values", {}))
         except InputError as error:
+            self._waiting, self._seen = (name, content, choices, error), self.value
             self._refuse(
                 f"{_checks.brief(name)} was not loaded, so the data are as before. {error}"
             )
             return
-        self._loaded = found.text, f"{name}: {found.summary}"
-        if self.value == found.text:
-            self.notify_change({"name": "value", "new": found.text, "type": "change"})
-        self.value = found.text
+        name_ = self.control.name
+        again = self.control.attempt({name_: text, f"{name_}_choices": choices})
+        if (getattr(again, "data", None), getattr(again, "end", None)) != (found.data, found.end):
+            text, choices = found.text, {}  # A workbook's cells may hold more than their text.
+        self._loaded = self.control.owned(text), f"{name}: {found.summary}"
+        self._put(text, choices)
 
-    def _loaders(self) -> list[Any]:
+    def _put(self, text: str, choices: Choices) -> None:
+        name, self._waiting = self.control.name, None
+        changes = {name: self.control.owned(text)}
+        stored = {"head": head(text), **choices} if choices else {}
+        if stored != self._values.get(f"{name}_choices", {}):
+            changes[f"{name}_choices"] = stored
+        self.change(changes)
+
+    def _state(self) -> dict[str, Any]:
+        return {**self._values, self.control.name: self.value}
+
+    def _choose(self, part: str, key: str, answer: str) -> None:
+        """Take one answer from the form: a column's role, or a word's meaning."""
+        old = self._waiting[2] if self._waiting else self.control.choices(self._state())
+        if part == "values":
+            new = {word: x for word, x in {**old.get(part, {}), key: answer}.items() if x}
+        else:
+            named = {
+                role: [x] if isinstance(x, str) else x for role, x in old.get(part, {}).items()
+            }
+            several = {role: [x for x in names if x != key] for role, names in named.items()}
+            others = several.get(answer, []) if answer in ("ignore", "clock") else []
+            several[answer] = [*others, key]
+            new = {role: x if x[1:] else x[0] for role, x in several.items() if role and x}
+        choices = {name: its for name, its in {**old, part: new}.items() if its}
+        if self._waiting:
+            self.load(*self._waiting[:2], choices)
+        else:
+            self._loaded = "", ""
+            self._put(self.value, choices)
+
+    def _tools(self) -> list[Any]:
         record = self.control.record
-        template = Download("Template", f"{record}.csv", records.template(record).encode())
-        self._understood = parts.make(w.HTML, "rg-understood")
+        file = f"{record if isinstance(record, str) else record.name}.csv"
+        template = Download("Template", file, records.template(record).encode())
+        self._understood, self._form = parts.make(w.HTML, "rg-understood"), _FormBox(self._choose)
+        self._back = parts.button("Use the example", "Go back to the example's data", self._example)
         return [
-            parts.upload("Upload", "A CSV, text or .xlsx file", "", self.load),
+            parts.upload("Upload", "Upload a CSV, text or .xlsx file", "", self.load),
+            parts.button("Clear", "Empty your data", self._clear),
+            self._back,
             parts.make(w.HTML, value=template.html()),
         ]
 
+    def _clear(self) -> None:
+        self._put("", {})
+
+    def _example(self) -> None:
+        name, self._waiting = self.control.name, None
+        self.change({name: self.control.default, f"{name}_choices": {}})
+
     def _account(self, text: str) -> None:
-        try:
-            found = controls.reading(self.control.record, text)
-            summary = self._loaded[1] if text == self._loaded[0] else found and found.summary
-            words = f"Understood: {summary}." if found else "No data yet."
-        except InputError as error:
-            words = f"Not understood: {error}"
+        """Say what the answer rests on, and show the form."""
+        if self._seen != text:
+            self._waiting, self._seen = None, text
+        example = self.control.is_example(text)
+        found = None if example else self.control.attempt(self._state())
+        words = "Nothing of yours yet" + (": the answer rests on the example." if example else ".")
+        if self._waiting:
+            found = self._waiting[3]
+            open_ = hasattr(found, "form")
+            words = f"{self._waiting[0]} is not loaded" + (
+                ". It was split like this:" * open_ or "."
+            )
+        elif isinstance(found, InputError):
+            words = f"Not understood: {found}"
+        elif found:
+            words = f"Understood: {self._loaded[1] if text == self._loaded[0] else found.summary}."
         self._understood.value = escape(words)
+        form = getattr(found, "form", Form())
+        self._form.show(form if self._waiting or self._has_form(found, form) else Form())
+        parts.reveal(self._back, self.control.default and not example)
+
+    def _has_form(self, found: Any, form: Form) -> bool:
+        raise NotImplementedError
 
 
-class RecordField(_Loading, TextField):
+class RecordField(_DataField):
+    _typed = ""  # the value that the text in the box stands for
+
     def _build(self) -> list[Any]:
-        text, buttons = super()._build(), self._loaders()
+        traits = {"rows": self.control.rows, "placeholder": self.control.placeholder}
+        self._input = self._labelled(w.Textarea, "rg-above", **traits)
         self._input.observe(self._edited, "value")
-        if self.control.record == "failure_times":
-            tip = "Read the last file, or the text above, as times between failures"
-            buttons.insert(1, parts.button("Read as gaps", tip, self._as_gaps))
-        return [*text, parts.box("rg-row", buttons), self._understood]
+        tools = parts.box("rg-row", self._tools())
+        return [self._input, tools, self._understood, self._form.widget]
 
     def _edited(self, change: Any) -> None:
-        if change.new != self._loaded[0]:
-            self._offered = None
+        if not self._showing:
+            # The form's choices outlive an edit, but not the pasting of another record.
+            old, new = change.old, change.new
+            same = len(commonprefix([old, new])) + len(commonprefix([old[::-1], new[::-1]]))
+            kept = self.control.choices(self._state()) if 2 * same > len(old) else {}
+            self._typed = self.control.owned(new)
+            self._put(new, kept)
 
-    def _as_gaps(self) -> None:
-        name, content = self._offered or ("The text", self._input.value.encode())
-        self.load(name, content, kind="gaps")
+    def _has_form(self, found: Any, form: Form) -> bool:
+        """Letters such as SSFS leave nothing to choose."""
+        plain = len(form.header) == 1 and all(ask.key.upper() in "SF" for ask in form.asks)
+        return isinstance(found, InputError) or not (plain and form.asks)
 
     def _show(self, value: str) -> None:
-        self._input.value = value
+        if value != self._typed:  # The user's own typing is never sent back to the box.
+            self._typed, long = value, len(value) > _MOST_TEXT
+            shown = "" if self.control.is_example(value) else value
+            self._input.value = shown[:2000] + "\n… (too long to edit here)" if long else shown
+            self._input.disabled = long
         self._account(value)
 
 
-class SheetField(_Loading):
+class SheetField(_DataField):
     _first = 0
+    _cells: tuple[Any, list[list[str]] | None] = (None, None)
 
     def _build(self) -> list[Any]:
-        control = self.control
-        names = [name.replace("_", " ").capitalize() for name in control.columns]
-        header = parts.box("rg-sheet", [parts.make(w.Label, value=name) for name in names])
-        parts.toggle(header, "rg-removable", control.new_row)
+        labels = [parts.make(w.Label, value=label) for label in self.control.labels]
+        self._header = parts.box("rg-sheet", labels).add_class("rg-removable")
         self._lines: list[Any] = []
-        self._grid = parts.box("rg-column")
-        self._count = parts.make(w.Label)
+        self._grid, self._count = parts.box("rg-column"), parts.make(w.Label)
         self._pagers = [
             parts.button("Previous", "Earlier rows", partial(self._turn, -_ROWS)),
             parts.button("Next", "Later rows", partial(self._turn, _ROWS)),
         ]
-        tools = [self._count, *self._pagers]
-        if control.new_row:
-            tools.append(parts.button("Add a row", "Add a row at the end", self._add))
-        if control.record:
-            paste = parts.make(w.Textarea, "rg-paste", rows=1, placeholder="Paste a table here")
-            paste.observe(self._pasted, "value")
-            tools += [paste, *self._loaders()]
-        below = [self._understood] if control.record else []
-        return [self._heading(), header, self._grid, parts.box("rg-row", tools), *below]
+        self._adder = parts.button("Add a row", "Add a row at the end", self._add)
+        tip = "Put the example's rows here, as your own"
+        self._copier = parts.button("Edit the example", tip, lambda: self._put(self.value, {}))
+        words = "Paste a table here"
+        paste = parts.make(w.Textarea, "rg-paste", rows=1, placeholder=words, tooltip=words)
+        paste.observe(self._pasted, "value")
+        tools = [self._count, *self._pagers, self._adder, self._copier, paste, *self._tools()]
+        below = [parts.box("rg-row", tools), self._understood, self._form.widget]
+        return [self._heading(), self._header, self._grid, *below]
 
-    def _rows(self) -> list[list[str]]:
-        return self.control.rows(str(self.value))
+    def _rows(self) -> list[list[str]] | None:
+        state = self.value, self.control.choices(self._state())
+        if self._cells[0] != state:
+            example = self.control.is_example(self.value)
+            self._cells = state, [] if example else self.control.rows(self._state())
+        return self._cells[1]
+
+    def _set(self, rows: list[list[str]]) -> None:
+        values = self.control.choices(self._state()).get("values")
+        self._put(self.control.text(rows), {"values": values} if values and rows else {})
 
     def _line(self, place: int) -> Any:
-        def edited(column: int, cell: str) -> str:
-            rows = self._rows()
-            rows[self._first + place][column] = cell
-            return self.control.text(rows)
+        def edited(column: int, change: Any) -> None:
+            rows = [list(row) for row in self._rows() or []] if not self._showing else []
+            if self._first + place < len(rows):
+                rows[self._first + place][column] = change.new
+                self._set(rows)
 
         def remove() -> None:
-            rows = self._rows()
-            self.value = self.control.text(
-                rows[: self._first + place] + rows[self._first + place + 1 :]
-            )
+            self._set([x for i, x in enumerate(self._rows() or []) if i != self._first + place])
 
-        cells = [
-            self._watch(parts.make(w.Text, continuous_update=False), partial(edited, column))
-            for column in range(len(self.control.columns))
-        ]
-        if self.control.new_row:
-            cells.append(parts.button("×", "Remove this row", remove))
-        return parts.box("rg-sheet", cells)
+        cells = []
+        for column, label in enumerate(self.control.labels):
+            tip = f"{label}, line {place + 1}"
+            cells.append(parts.make(w.Text, continuous_update=False, tooltip=tip))
+            cells[-1].observe(partial(edited, column), "value")
+        return parts.box("rg-sheet", [*cells, parts.button("×", "Remove this row", remove)])
 
     def _add(self) -> None:
-        try:
-            rows = self._rows()
-        except InputError as error:
-            self._refuse(str(error))
-            return
+        rows, width = self._rows() or [], len(self.control.columns)
+        new = [*self.control.new_row, *[""] * width][:width]
         taken, number = {cell for row in rows for cell in row}, len(rows) + 1
-        while any(cell.format(number) in taken for cell in self.control.new_row if "{}" in cell):
+        while any(cell.format(number) in taken for cell in new if "{}" in cell):
             number += 1
         self._first = len(rows) // _ROWS * _ROWS
-        self.value = self.control.text(
-            [*rows, [cell.format(number) for cell in self.control.new_row]]
-        )
+        self._set([*rows, [cell.format(number) for cell in new]])
 
     def _turn(self, by: int) -> None:
         self._first = max(self._first + by, 0)
         self.refresh()
 
     def _pasted(self, change: Any) -> None:
-        if change.new.strip():
+        # A table arrives whole. Text that grows key by key is read too, but left in the box.
+        if "\n" in change.new.strip():
             self.load("The pasted table", change.new.encode(errors="replace"))
-            if self._loaded[0] == self.value:
+            if not change.old and not self._waiting:
                 change.owner.value = ""
 
+    def _has_form(self, found: Any, form: Form) -> bool:
+        """The grid shows our own columns already."""
+        ours = set(form.header) <= set(self.control.columns)
+        return not ours or not all([*form.roles, *(ask.chosen for ask in form.asks)])
+
     def _show(self, value: str) -> None:
-        if self.control.record:
-            self._account(value)
-        shown: list[list[str]] = []
-        try:
-            rows = self._rows()
-            self._first = min(self._first, max(len(rows) - 1, 0) // _ROWS * _ROWS)
-            shown = rows[self._first : self._first + _ROWS]
-        finally:
-            self._lines += [self._line(place) for place in range(len(self._lines), len(shown))]
-            self._grid.children = self._lines[: len(shown)]
+        self._account(value)
+        rows = self._rows()
+        parts.reveal(self._adder, rows is not None)
+        parts.reveal(self._copier, self.control.is_example(value))
+        rows = rows or []
+        self._first = min(self._first, max(len(rows) - 1, 0) // _ROWS * _ROWS)
+        shown = rows[self._first : self._first + _ROWS]
+        self._lines += [self._line(place) for place in range(len(self._lines), len(shown))]
+        self._grid.children = self._lines[: len(shown)]
         for line, row in zip(self._lines, shown, strict=False):
             for widget, cell in zip(line.children, row, strict=False):
                 widget.value = cell
         self._count.value = f"Rows {self._first + 1} to {self._first + len(shown)} of {len(rows):,}"
+        parts.reveal(self._header, rows)
         for widget in (self._count, *self._pagers):
             parts.reveal(widget, len(rows) > _ROWS)

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from reliagrowth_kit._checks import InputError
-from reliagrowth_kit.ui import controls
 from reliagrowth_kit.ui.controls import Action, Record, Values
+
+_LABEL = "Your tests in order: S for a success, F for a failure"
+_RECORD = Record("record", _LABEL, "", record="trials", placeholder="F SSF SSS", rows=2, tip="")
 
 
 def read(values: Values) -> str:
     """Return the record as letters, such as ``"SSFS"``."""
-    found = controls.reading("trials", values["record"])
+    found = _RECORD.read(values)
     return found.data if found else ""
 
 
@@ -24,18 +27,30 @@ def legible(values: Values) -> str:
 
 
 def entry(
-    default: str, *, tip: str, may_fail: Callable[[Values], bool] | None = None
+    default: str,
+    *,
+    tip: str,
+    may_fail: Callable[[Values], bool] | None = None,
+    examples: tuple[str, ...] = (),
 ) -> list[Record | Action]:
-    """Return the control named ``record``, and its buttons."""
+    """Return the control named ``record``, and its buttons, which never add to an example."""
+    record = replace(_RECORD, default=default, tip=tip, examples=examples)
 
     def editing(edit: Callable[[str], str]) -> Callable[[Values, object], Values]:
-        return lambda values, _: {"record": edit(read(values)).replace("F", "F ").strip()}
+        def change(values: Values, _: object) -> Values:
+            letters = edit(read(values) if record.own(values) else "")
+            return {"record": record.owned(letters.replace("F", "F ").strip())}
 
-    label = "Your tests in order: S for a success, F for a failure"
+        return change
+
+    def room(values: Values) -> bool:
+        return not (may_fail and record.own(values)) or may_fail(values)
+
     passed, failed = editing(lambda old: old + "S"), editing(lambda old: old + "F")
+    shortened = editing(lambda old: old[:-1])
     return [
-        Record("record", label, default, record="trials", placeholder="F SSF SSS", rows=1, tip=tip),
+        record,
         Action("Add a success", passed, tip="One more test, which passed"),
-        Action("Add a failure", failed, tip="One more test, which failed", when=may_fail),
-        Action("Undo", editing(lambda old: old[:-1]), tip="Take off the last test"),
+        Action("Add a failure", failed, tip="One more test, which failed", when=room),
+        Action("Take off the last", shortened, tip="One test fewer", when=record.own),
     ]

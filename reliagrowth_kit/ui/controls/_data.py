@@ -1,63 +1,195 @@
-"""The controls that hold a user's records."""
+"""The controls that hold a user's records.
+
+The value is text, as the user gave it. What the user chose in the form is the value of a
+companion control, ``<name>_choices``: the ``columns`` and ``values`` for `records.understand`,
+and the ``head`` of the text that they were chosen for.
+"""
 
 from __future__ import annotations
 
 import csv
 import io
-import re
+import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from reliagrowth_kit import records
+from reliagrowth_kit import _checks, _formulas, records
 from reliagrowth_kit._checks import InputError
-from reliagrowth_kit.ui.controls._plain import Control, Text, checked_text
+from reliagrowth_kit.records._components import KEYS
+from reliagrowth_kit.ui.controls._plain import Control, Text, Values, checked_text
+
+
+@dataclass(frozen=True)
+class Choices(Control):
+    """What the user chose in a record's form."""
+
+    def clean(self, value: Any) -> dict[str, Any]:
+        def texts(part: Any) -> bool:
+            return isinstance(part, list) and all(isinstance(x, str) for x in part)
+
+        parts = _checks.instance(self.name, value, dict)
+        columns, values = parts.get("columns", {}), parts.get("values", {})
+        if not (
+            parts.keys() <= {"head", "columns", "values"}
+            and isinstance(columns, dict)
+            and isinstance(values, dict)
+            and texts([parts.get("head", ""), *columns, *values, *values.values()])
+            and all(isinstance(x, str) or texts(x) for x in columns.values())
+        ):
+            _checks.refuse(self.name, value, "the columns and values chosen in the form")
+        checked_text(self.name, json.dumps(value, ensure_ascii=False))
+        return parts
 
 
 @dataclass(frozen=True, kw_only=True)
-class Record(Text):
-    """The user's data as text: typed, pasted or uploaded. `record` is its kind in `records`."""
+class Data(Control):
+    """A user's data. `record` is its kind in `records`, or a `records.Table`.
 
-    record: str
-
-
-@dataclass(frozen=True, kw_only=True)
-class Sheet(Control):
-    """A table edited cell by cell, held as CSV text under the header `columns`.
-
-    `new_row` is what "Add a row" adds, with ``{}`` standing for the row's number; without it the
-    rows are fixed. With a `record` kind, the table can be uploaded or pasted as well.
+    The default and the other `examples` are not the user's: the page uses them, but shows an
+    empty box.
     """
 
-    columns: tuple[str, ...]
-    new_row: tuple[str, ...] = ()
-    record: str | None = None
+    record: str | records.Table
+    examples: tuple[str, ...] = ()
 
     def clean(self, value: Any) -> str:
         return checked_text(self.name, value)
 
-    def rows(self, text: str) -> list[list[str]]:
-        """Return the cells as the user wrote them, without a record's guard against formulas."""
-        if self.record and not text.startswith(",".join(self.columns)):
-            found = reading(self.record, text)
-            text = found.text if found else ""
-        rows = sheet_rows(self.name, text, len(self.columns))
-        return [[x[1:] if self._guarded(x) else x for x in row] for row in rows]
+    @property
+    def companions(self) -> tuple[Control, ...]:
+        return (Choices(f"{self.name}_choices", f"How to read: {self.label}", {}, tip=""),)
+
+    def is_example(self, text: str) -> bool:
+        return bool(text) and (text == self.default or text in self.examples)
+
+    def owned(self, text: str) -> str:
+        """Return the value for the user's text, which may happen to be an example's too."""
+        return text + "\n" * self.is_example(text)
+
+    def own(self, values: Values) -> bool:
+        """Whether the value holds data of the user's."""
+        return not _is_blank(values[self.name]) and not self.is_example(values[self.name])
+
+    def choices(self, values: Values) -> dict[str, Any]:
+        """Return the form's ``columns`` and ``values``, unless they were for another text."""
+        chosen, its = values.get(f"{self.name}_choices") or {}, head(values[self.name])
+        fits = chosen.get("head", its) == its
+        return {part: chosen[part] for part in ("columns", "values") if fits and chosen.get(part)}
+
+    def read(self, values: Values) -> records.Reading | None:
+        """Return the data as they are understood, or None if there are none."""
+        if isinstance(found := self.attempt(values), InputError):
+            raise InputError(str(found), parameter=self.name)
+        return found
+
+    def attempt(self, values: Values) -> records.Reading | InputError | None:
+        return _attempt(self.record, values[self.name], json.dumps(self.choices(values)))
+
+    def code(self, values: Values) -> str:
+        """Return an expression that gives the same `Reading`, given ``io`` and ``records``."""
+        lines = values[self.name].splitlines(keepends=True) or [""]
+        text = "\n        ".join(map(repr, lines)) if len(lines) < 40 else repr("".join(lines))
+        source = f"io.StringIO(\n        {text}\n    )" if lines[1:] else f"io.StringIO({text})"
+        chosen = (f"{part}={its!r}" for part, its in self.choices(values).items())
+        arguments = "".join(f"    {x},\n" for x in (_source(self.record), source, *chosen))
+        return f"records.understand(\n{arguments})"
+
+
+def _source(record: str | records.Table) -> str:
+    if isinstance(record, str):
+        return repr(record)
+    fields = ("label", "type", "names", "words", "optional")
+    columns = "".join(
+        f"        records.Column({c.key!r}, "
+        + ", ".join(f"{name}={getattr(c, name)!r}" for name in fields if getattr(c, name))
+        + "),\n"
+        for c in record.columns
+    )
+    return f"records.Table({record.name!r}, [\n{columns}    ])"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record(Data, Text):
+    """The user's data as text: typed, pasted or uploaded."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sheet(Data):
+    """The user's data as a table: edited cell by cell, pasted or uploaded.
+
+    `new_row` is what "Add a row" adds, with ``{}`` standing for the row's number. `columns` are
+    the keys of the columns that are shown, by default all those of the `record`.
+    """
+
+    record: str | records.Table = ""
+    columns: tuple[str, ...] = ()
+    new_row: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not self.record:
+            texts = [records.Column(key, type="text", optional=True) for key in self.columns]
+            object.__setattr__(self, "record", records.Table(self.name, texts))
+        if not self.columns:
+            table = self.record
+            keys = KEYS if isinstance(table, str) else tuple(c.key for c in table.columns)
+            object.__setattr__(self, "columns", keys)
+
+    @property
+    def labels(self) -> list[str]:
+        declared = () if isinstance(self.record, str) else self.record.columns
+        labels = {column.key: column.label for column in declared}
+        return [labels.get(key, key.replace("_", " ").capitalize()) for key in self.columns]
+
+    def rows(self, values: Values) -> list[list[str]] | None:
+        """Return the cells to edit; None if the text is neither in our columns nor understood."""
+        text = values[self.name]
+        if _is_blank(text):
+            return []
+        if self.choices(values).get("columns") or not set(head(text).split(",")) <= {*self.columns}:
+            found = self.attempt(values)
+            if not isinstance(found, records.Reading):
+                return None
+            text = found.text
+        keys = head(text).split(",")
+        rows = (dict(zip(keys, r, strict=True)) for r in sheet_rows(self.name, text, len(keys)))
+        return [[_formulas.plain(row.get(key, "")) for key in self.columns] for row in rows]
 
     def text(self, rows: list[list[str]]) -> str:
         """Return the value that holds these `rows`."""
-        kept = ([f"'{x}" if self._guarded(x) else x for x in row] for row in rows)
-        return sheet_text(self.columns, kept)
-
-    def _guarded(self, cell: str) -> bool:
-        return bool(self.record and re.match("'+[-=+@]", cell))
+        kept = ([_formulas.inert(x) if x[:1] == "'" else x for x in row] for row in rows)
+        return self.owned(sheet_text(self.columns, kept)) if rows else ""
 
 
-@lru_cache(maxsize=4)  # the control and the computation both read the same text
-def reading(record: str, text: str) -> records.Reading | None:
-    """Read the text of a `Record` or a `Sheet`; None if it is blank."""
-    return records.understand(record, io.StringIO(text)) if text.strip() else None
+def head(text: str) -> str:
+    """Return the first line that is not blank."""
+    return text[:2000].lstrip().partition("\n")[0].rstrip()[:300]
+
+
+def _is_blank(text: str) -> bool:
+    return not text or text.isspace()
+
+
+@lru_cache(maxsize=8)  # the control and the computation both read the same text
+def _attempt(record: Any, text: str, choices: str) -> records.Reading | InputError | None:
+    only = head(text)
+    keys = KEYS if isinstance(record, str) else [column.key for column in record.columns]
+    if _is_blank(text) or (
+        set(only.split(",")) <= set(keys) and not text[len(only) :].strip(",\n")
+    ):
+        return None
+    try:
+        return records.understand(record, io.StringIO(text), **json.loads(choices))
+    except InputError as error:
+        return error.with_traceback(None)
+
+
+def reading(record: str | records.Table, text: str) -> records.Reading | None:
+    """Read text for which nothing was chosen in a form; None if it is blank."""
+    if isinstance(found := _attempt(record, text, "{}"), InputError):
+        raise InputError(str(found))
+    return found
 
 
 def sheet_text(columns: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
@@ -72,5 +204,5 @@ def sheet_rows(name: str, text: str, width: int) -> list[list[str]]:
     try:
         rows = [row for row in csv.reader(io.StringIO(text, newline="")) if row]
     except csv.Error as error:
-        raise InputError(f"{name} is not a table: {error}.") from None
+        raise InputError(f"{name} is not a table: {error}.", parameter=name) from None
     return [(row + [""] * width)[:width] for row in rows[1:]]

@@ -1,0 +1,122 @@
+"""Tables that a page declares for itself, with typed columns."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+from typing import Any
+
+from reliagrowth_kit._checks import choice
+from reliagrowth_kit._words import counted, listed
+from reliagrowth_kit.records._cells import Cells, write
+from reliagrowth_kit.records._headers import Found, Kind, lookup, words
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """One column of a `Table`.
+
+    Attributes
+    ----------
+    key
+        Its name in the rows that are read, and its role in ``columns=``.
+    label
+        Its name on a page; by default the key in words.
+    type
+        "number" (70% is 0.7), "count", "text", "numbers" (several in one cell) or "word".
+    names
+        Other headers that it goes by, separated by commas.
+    words
+        For the type "word": each meaning, and its other words separated by commas.
+    optional
+        Whether the column or a cell may be empty, which gives None.
+    """
+
+    key: str
+    label: str = ""
+    _: KW_ONLY
+    type: str = "number"
+    names: str = ""
+    words: Mapping[str, str] = field(default_factory=dict)
+    optional: bool = False
+
+    def __post_init__(self) -> None:
+        choice("type", self.type, ("number", "count", "text", "numbers", "word"))
+        object.__setattr__(self, "label", self.label or self.key.replace("_", " ").capitalize())
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A kind of record that `understand` reads into a tuple of row dicts, by its `columns`.
+
+    The rows in `example` fill its template.
+    """
+
+    name: str
+    columns: Sequence[Column]
+    example: Sequence[Sequence[Any]] = ()
+
+    def write(self, rows: Iterable[Sequence[Any]]) -> str:
+        """Return text that reads back as these rows of cells."""
+        width = len(self.columns)
+        padded = [[*row, *[None] * width][:width] for row in rows]
+        return write([column.key for column in self.columns], zip(*padded, strict=True))
+
+    @cached_property
+    def _kind(self) -> Kind:
+        vocabulary = _vocabulary({c.key: f"{c.label},{c.names}" for c in self.columns})
+        needed = [column for column in self.columns if not column.optional]
+        return Kind(
+            roles={column.key: column.label for column in self.columns},
+            role=lambda header: lookup(header, vocabulary),
+            complete=lambda roles: bool(roles) and {column.key for column in needed} <= roles,
+            read=self._read,
+            template=self.write(self.example),
+            needs=f"Name the columns {listed((c.label for c in needed), most=9)}, in one row.",
+        )
+
+    def _read(self, cells: Cells) -> Found:
+        places = [(cells.take if c.optional else cells.need)(c.key, bool) for c in self.columns]
+        table = [
+            [None] * len(cells.rows) if place is None else _values(cells, place, column)
+            for column, place in zip(self.columns, places, strict=True)
+        ]
+        keys = [column.key for column in self.columns]
+        rows = tuple(dict(zip(keys, row, strict=True)) for row in zip(*table, strict=True))
+        return Found(rows, counted(len(rows), "row"), write(keys, table), rows=tuple(cells.rows))
+
+
+def _vocabulary(others: Mapping[str, str]) -> dict[str, str]:
+    pairs = [(name, key) for key, names in others.items() for name in names.split(",")]
+    pairs += [(key, key) for key in others]
+    return {words(name).replace(" ", ""): key for name, key in pairs if words(name)}
+
+
+def _values(cells: Cells, place: int, column: Column) -> list[Any]:
+    texts, blank = cells.columns[place], None if column.optional else ...
+    if column.type == "count":
+        return cells.counts(place, blank=blank)
+    if column.type == "number":
+        return cells.numbers(place, blank=blank, signed=True)
+    labels = cells.labels(place, blank=column.optional)
+    if column.type == "word":
+        vocabulary, options = _vocabulary(column.words), {x: x.capitalize() for x in column.words}
+        complaint = f"is not one of {listed(options, most=9)}. Choose what it means."
+        only = set(texts) - {""}
+        labels = cells.meanings(
+            place, lambda x: lookup(x, vocabulary), options, complaint, only=only
+        )
+    if column.type != "numbers":
+        return [label or None for label in labels]
+    lists = [re.findall(r"[^\s;|]+", re.sub(r",\s|[\[\]()]", " ", label)) for label in labels]
+    lists = [
+        x[0].split(",") if len(x) == 1 and re.search(r",.*[,.]|\..*,", x[0]) else x for x in lists
+    ]
+    rows = [row for row, entries in zip(cells.rows, lists, strict=True) for _ in entries]
+    columns = [[x for entries in lists for x in entries]] * len(cells.header)
+    numbers = iter(
+        cells.recut(cells.header, columns, rows).numbers(place, signed=True) if rows else ()
+    )
+    return [tuple(next(numbers) for _ in entries) or None for entries in lists]

@@ -31,15 +31,15 @@ class _FormBox:
     """The first rows as they were split, under each column's role; then the words' meanings."""
 
     def __init__(self, choose: Callable[[str, str, str], None]) -> None:
-        self._choose, self._form = choose, Form()
+        self._choose, self.form = choose, Form()
         self._made: dict[Any, Any] = {}
         self._table, self._asks = parts.box("rg-split"), parts.box("rg-asks")
         self.widget = parts.box("rg-form", [self._table, self._asks])
 
     def show(self, form: Form) -> None:
-        if form == self._form:
+        if form == self.form:
             return
-        self._form, self._used = form, {}
+        self.form, self._used = form, {}
         columns = []
         for c, name in enumerate(form.header):
             if c < _MOST_COLUMNS or form.roles[c] != "ignore" and len(columns) < 2 * _MOST_COLUMNS:
@@ -193,8 +193,13 @@ class RecordField(_DataField):
         traits = {"rows": self.control.rows, "placeholder": self.control.placeholder}
         self._input = self._labelled(w.Textarea, "rg-above", **traits)
         self._input.observe(self._edited, "value")
-        tools = parts.box("rg-row", self._tools())
+        tip = "Read these as the times between failures"
+        self._gaps = parts.button("Read as gaps", tip, self._as_gaps)
+        tools = parts.box("rg-row", [*self._tools(), self._gaps])
         return [self._input, tools, self._understood, self._form.widget]
+
+    def _as_gaps(self) -> None:
+        self._choose("columns", self._form.form.header[0], "gap")
 
     def _edited(self, change: Any) -> None:
         if not self._showing:
@@ -217,11 +222,13 @@ class RecordField(_DataField):
             self._input.value = shown[:2000] + "\n… (too long to edit here)" if long else shown
             self._input.disabled = long
         self._account(value)
+        form = self._form.form
+        parts.reveal(self._gaps, "gap" in form.options and form.roles in (("time",), ("",)))
 
 
 class SheetField(_DataField):
     _first = 0
-    _cells: tuple[Any, list[list[str]] | None] = (None, None)
+    _cells: tuple[Any, list[list[str]]] = (None, [])
 
     def _build(self) -> list[Any]:
         labels = [parts.make(w.Label, value=label) for label in self.control.labels]
@@ -242,11 +249,11 @@ class SheetField(_DataField):
         below = [parts.box("rg-row", tools), self._understood, self._form.widget]
         return [self._heading(), self._header, self._grid, *below]
 
-    def _rows(self) -> list[list[str]] | None:
+    def _rows(self) -> list[list[str]]:
         state = self.value, self.control.choices(self._state())
         if self._cells[0] != state:
             example = self.control.is_example(self.value)
-            self._cells = state, [] if example else self.control.rows(self._state())
+            self._cells = state, [] if example else self.control.rows(*state)
         return self._cells[1]
 
     def _set(self, rows: list[list[str]]) -> None:
@@ -255,13 +262,13 @@ class SheetField(_DataField):
 
     def _line(self, place: int) -> Any:
         def edited(column: int, change: Any) -> None:
-            rows = [list(row) for row in self._rows() or []] if not self._showing else []
+            rows = [list(row) for row in self._rows()] if not self._showing else []
             if self._first + place < len(rows):
                 rows[self._first + place][column] = change.new
                 self._set(rows)
 
         def remove() -> None:
-            self._set([x for i, x in enumerate(self._rows() or []) if i != self._first + place])
+            self._set([x for i, x in enumerate(self._rows()) if i != self._first + place])
 
         cells = []
         for column, label in enumerate(self.control.labels):
@@ -271,7 +278,7 @@ class SheetField(_DataField):
         return parts.box("rg-sheet", [*cells, parts.button("×", "Remove this row", remove)])
 
     def _add(self) -> None:
-        rows, width = self._rows() or [], len(self.control.columns)
+        rows, width = self._rows(), len(self.control.columns)
         new = [*self.control.new_row, *[""] * width][:width]
         taken, number = {cell for row in rows for cell in row}, len(rows) + 1
         while any(cell.format(number) in taken for cell in new if "{}" in cell):
@@ -298,9 +305,10 @@ class SheetField(_DataField):
     def _show(self, value: str) -> None:
         self._account(value)
         rows = self._rows()
-        parts.reveal(self._adder, rows is not None)
+        # Text that is not understood shows no rows, and a new row must not replace it.
+        unread = isinstance(self.control.attempt(self._state()), InputError)
+        parts.reveal(self._adder, rows or not unread)
         parts.reveal(self._copier, self.control.is_example(value))
-        rows = rows or []
         self._first = min(self._first, max(len(rows) - 1, 0) // _ROWS * _ROWS)
         shown = rows[self._first : self._first + _ROWS]
         self._lines += [self._line(place) for place in range(len(self._lines), len(shown))]

@@ -11,12 +11,13 @@ import csv
 import io
 import json
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
 from reliagrowth_kit import _checks, _formulas, records
 from reliagrowth_kit._checks import InputError
+from reliagrowth_kit.records import Reading
 from reliagrowth_kit.records._components import KEYS
 from reliagrowth_kit.ui.controls._plain import Control, Text, Values, checked_text
 
@@ -78,13 +79,14 @@ class Data(Control):
         fits = chosen.get("head", its) == its
         return {part: chosen[part] for part in ("columns", "values") if fits and chosen.get(part)}
 
-    def read(self, values: Values) -> records.Reading | None:
-        """Return the data as they are understood, or None if there are none."""
-        if isinstance(found := self.attempt(values), InputError):
+    def read(self, values: Values, record: str | None = None) -> Reading | None:
+        """Return the data, or None if there are none. `record` reads them as another kind."""
+        control = self if record is None else replace(self, record=record)
+        if isinstance(found := control.attempt(values), InputError):
             raise InputError(str(found), parameter=self.name)
         return found
 
-    def attempt(self, values: Values) -> records.Reading | InputError | None:
+    def attempt(self, values: Values) -> Reading | InputError | None:
         return _attempt(self.record, values[self.name], json.dumps(self.choices(values)))
 
     def code(self, values: Values) -> str:
@@ -142,15 +144,15 @@ class Sheet(Data):
         labels = {column.key: column.label for column in declared}
         return [labels.get(key, key.replace("_", " ").capitalize()) for key in self.columns]
 
-    def rows(self, values: Values) -> list[list[str]] | None:
-        """Return the cells to edit; None if the text is neither in our columns nor understood."""
-        text = values[self.name]
+    def rows(self, text: str, choices: dict[str, Any] | None = None) -> list[list[str]]:
+        """Return the cells: as typed if they are in our columns, else as they are understood."""
         if _is_blank(text):
             return []
-        if self.choices(values).get("columns") or not set(head(text).split(",")) <= {*self.columns}:
-            found = self.attempt(values)
-            if not isinstance(found, records.Reading):
-                return None
+        if (choices or {}).get("columns") or not set(head(text).split(",")) <= {*self.columns}:
+            if not isinstance(
+                found := _attempt(self.record, text, json.dumps(choices or {})), Reading
+            ):
+                return []
             text = found.text
         keys = head(text).split(",")
         rows = (dict(zip(keys, r, strict=True)) for r in sheet_rows(self.name, text, len(keys)))
@@ -172,7 +174,7 @@ def _is_blank(text: str) -> bool:
 
 
 @lru_cache(maxsize=8)  # the control and the computation both read the same text
-def _attempt(record: Any, text: str, choices: str) -> records.Reading | InputError | None:
+def _attempt(record: Any, text: str, choices: str) -> Reading | InputError | None:
     only = head(text)
     keys = KEYS if isinstance(record, str) else [column.key for column in record.columns]
     if _is_blank(text) or (
@@ -185,7 +187,7 @@ def _attempt(record: Any, text: str, choices: str) -> records.Reading | InputErr
         return error.with_traceback(None)
 
 
-def reading(record: str | records.Table, text: str) -> records.Reading | None:
+def reading(record: str | records.Table, text: str) -> Reading | None:
     """Read text for which nothing was chosen in a form; None if it is blank."""
     if isinstance(found := _attempt(record, text, "{}"), InputError):
         raise InputError(str(found))

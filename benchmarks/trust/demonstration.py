@@ -17,7 +17,9 @@ def _verdict(test: demo.Demonstration, truth: float, random: np.random.Generator
     if not test.one_shot:
         times = random.exponential(truth, count).cumsum()
         return test.judge(times[times <= test.length], test.length)
-    return test.judge("".join(np.where(random.random(int(test.length)) < truth, "S", "F")))
+    return test.judge(
+        np.where(random.random(int(test.length)) < truth, b"S", b"F").tobytes().decode()
+    )
 
 
 def _loss(what: str, found: dict[str, float], limit: float) -> Loss:
@@ -70,5 +72,5 @@ def run(quick: bool) -> list[Coverage | Loss]:
         _coverage(name + "the credit's lower bound on the MTBF", credited),
         _loss(name + "wrong verdicts at the two named levels, 20% asked", wrong, 0.22),
         _loss(name + "passes at the requirement, with a sound credit", passed, 0.5),
-        _loss(name + "the same, if the growth test flatters twofold", misled, 1),
+        _loss(name + "the same, if the growth test flatters twofold (the page warns)", misled, 1),
     ]

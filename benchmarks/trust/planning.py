@@ -13,6 +13,7 @@ import numpy as np
 from benchmarks.trust.rows import Coverage, Loss
 from reliagrowth_kit import planning
 
+_WARNED = "The band is too narrow if fixes vary, and the page has a switch for that."
 _PLANS = {
     "MTBF 100 to 200": (100, 200, 0.95, 0.7, [1000, 2500, 4000], 500),
     "MTBF 100 to 260": (100, 260, 0.95, 0.7, [4000, 9000], 1000),
@@ -50,6 +51,6 @@ def run(quick: bool) -> list[Coverage | Loss]:
     worst, far = min(held, key=held.__getitem__), max(gaps, key=gaps.__getitem__)
     mean = float(np.mean(list(gaps.values())))
     return [
-        Coverage("planning: band on the final level", 0.8, held[worst], worst),
+        Coverage("planning: band on the final level", 0.8, held[worst], worst, _WARNED),
         Loss("planning: error in the chance of the goal", mean, gaps[far], far, 0.05),
     ]

@@ -86,7 +86,8 @@ def progress(test: Demonstration, ax: Axes, *, verdict: Verdict, unit: str = "ho
     right = 1.15 * (test.length or verdict.end or (1 if test.one_shot else test.requirement))
     top = 1.15 * (test.allowed + 2)
     # Each count owns a band from half below it to half above, so that a log runs inside it.
-    bands, shade = np.append(r - 0.5, top), {"step": "post", "alpha": 0.2, "linewidth": 0}
+    bands = np.append(r - 0.5, top)
+    shade: dict[str, Any] = {"step": "post", "alpha": 0.2, "linewidth": 0}
     accept, reject = (np.clip([*x[r], x[-1]], 0, right) for x in (accept, reject))
     reject[-2:] = right
     ax.fill_betweenx(bands, accept, right, color=theme.STOP, label="Accept", **shade)

@@ -38,20 +38,23 @@ def steps(
         bottom, top = max(min(low[0], 1 - 2 * (1 - levels[0])), 0), 1.0
     else:
         bottom, top = 0, 1.12 * np.clip(max(high[-1], plan.potential), highest, 2 * highest)
-    band = (np.minimum([x[0], *x], top) for x in (low, high))
-    shade = {"color": theme.TEST, "alpha": 0.25, "linewidth": 0, "label": "8 in 10 programs"}
-    ax.fill_between(edges, *band, step="pre", **shade)
+    low, high = (np.minimum([x[0], *x], top) for x in (low, high))
+    name = "8 in 10 programs"
+    ax.fill_between(edges, low, high, step="pre", color=theme.TEST, alpha=0.25, lw=0, label=name)
     times = np.linspace(0, 1, 60) ** 2 * edges[-1]
     ax.plot(times, plan.curve(times), color=theme.MUTED, linewidth=1.2, label="If fixed at once")
     ax.step(edges, [levels[0], *levels], color=theme.MAIN, linewidth=2.8, label="Planned steps")
     ends = []
-    for y, name, color in ((plan.goal, "Goal", theme.STOP), (plan.potential, "Ceiling", theme.FIX)):
-        if bottom <= y <= top:
-            ax.axhline(y, color=color, linewidth=1.2, linestyle=":")
-            ends.append((y, f"{name} {worded(y, one_shot)}", color))
+    for at, name, color in (
+        (plan.goal, "Goal", theme.STOP),
+        (plan.potential, "Ceiling", theme.FIX),
+    ):
+        if bottom <= at <= top:
+            ax.axhline(at, color=color, linewidth=1.2, linestyle=":")
+            ends.append((at, f"{name} {worded(at, one_shot)}", color))
     across = "Trials" if one_shot else f"Test time ({unit})"
-    limits = {"x": (0, max(edges[-1], ax.dataLim.x1)), "y": (bottom, top)}
-    theme.axes(ax, across, axis_label(one_shot, unit), **limits, percent="y" * one_shot)
+    x, y = (0, max(edges[-1], ax.dataLim.x1)), (bottom, top)
+    theme.axes(ax, across, axis_label(one_shot, unit), x=x, y=y, percent="y" * one_shot)
     theme.end_labels(ax, ends)
     theme.legend(ax)
     return ax
@@ -65,8 +68,8 @@ def endings(programs: Programs, ax: Axes, *, unit: str = "hours") -> Axes:
     room = 0.05 * (right - left or min(left, 1 - left if plan.one_shot else left))
     ax.plot(np.minimum(levels, 2 * right), shares, color=theme.MAIN)
     name = f"Final {axis_label(plan.one_shot, unit, capital=False)}"
-    limits = {"x": (left - room, right + room), "y": (0, 1.1)}
-    theme.axes(ax, name, "Chance of reaching it", **limits, percent="xy"[not plan.one_shot :])
+    x, as_percent = (left - room, right + room), "xy" if plan.one_shot else "y"
+    theme.axes(ax, name, "Chance of reaching it", x=x, y=(0, 1.1), percent=as_percent)
     theme.mark(ax, plan.goal, f"Goal: {percent(programs.chance_of_goal, 0)} reach it", theme.STOP)
     return ax
 
@@ -79,7 +82,7 @@ def idealized(curve: Idealized, ax: Axes, *, plan: Plan, unit: str = "hours") ->
     ax.step(edges, [plan.initial, *plan.steps], color=theme.MAIN, label="Planned steps")
     ax.plot(times, mtbfs, color=theme.PAPER, label="Idealized curve")
     ax.axhline(plan.goal, color=theme.STOP, linewidth=1.2, linestyle=":", label="Goal")
-    limits = {"x": (0, edges[-1]), "y": (0, 1.1 * max(mtbfs[-1], plan.goal))}
-    theme.axes(ax, f"Test time ({unit})", axis_label(False, unit), **limits)
+    x, y = (0, edges[-1]), (0, 1.1 * max(mtbfs[-1], plan.goal))
+    theme.axes(ax, f"Test time ({unit})", axis_label(False, unit), x=x, y=y)
     theme.legend(ax)
     return ax

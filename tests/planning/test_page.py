@@ -1,0 +1,93 @@
+"""What the planning page says, away from its example too."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from reliagrowth_kit import planning
+from reliagrowth_kit.planning import _homework
+from reliagrowth_kit.planning.dashboard import dashboard
+from reliagrowth_kit.ui.blocks import Link
+from tests.ui.pages import open_page, text
+
+
+def test_it_opens_on_the_chance_and_says_that_the_example_is_made_up():
+    page = dashboard()
+    assert page.answer.startswith("The chance of reaching the goal of 200 hours is about 53%.")
+    assert "66% pass a final test of 2,000 hours allowing 12" in page.answer
+    assert "made-up" in " ".join(page.cautions) and page.values["phases"] == ""
+
+
+@pytest.mark.parametrize("settings", [{"goal": 298}, {"phases": "end,lag\n40,0"}])
+def test_a_plan_that_is_not_credible_gives_no_chance(settings):
+    page = dashboard(**settings)
+    assert page.answer.startswith("This plan is not credible.") and "%" not in page.answer
+    assert "not credible" in page.cautions[0]
+
+
+def test_a_goal_past_the_ceiling_is_refused_with_a_way_out():
+    page = dashboard(goal=300)
+    assert "298.5" in page.error
+    page.accept(page.offers[0])
+    assert page.error is None and page.result.plan.credible
+
+
+def test_no_growth_is_needed():
+    page = dashboard(goal=80)
+    for tab in page.tabs:
+        page.show(tab)
+        assert page.error is None and page.answer.startswith("No growth is needed.")
+
+
+@pytest.mark.parametrize(
+    "phases",
+    [
+        "end,lag\n3000,100\n9000,",
+        "End\tLag\n3000\t100\n9000\t500",
+        "Phase;Cumulative hours;Lag\nDT1;3000;100\nDT2;9000;500",
+    ],
+)
+def test_a_users_phases_replace_the_examples(phases):
+    page = dashboard(phases=phases, unit="miles")
+    assert page.error is None and page.result.plan.cutoffs == (2900, 8500)
+    assert "Your 2 phases, 9,000 miles" in " ".join(page.cautions) and "hours" not in page.answer
+
+
+def test_phases_out_of_order_name_the_row():
+    assert "row 2" in dashboard(phases="end\n3000\n2000").error
+
+
+def test_turning_to_one_shot_items_changes_nothing_that_was_typed():
+    page = dashboard()
+    page.set(one_shot=True)
+    assert page.error is None and "90.0%" in page.answer
+    page.set(one_shot=False, goal=250)
+    assert page.values["initial"] == 100
+    page.set(one_shot=True)
+    assert page.values["goal"] == 250 and "reliability" in page.error
+    page.accept("Use the one-shot example")
+    assert page.error is None
+
+
+def test_the_idealized_curve_meets_a_near_goal_by_its_jump():
+    page = dashboard(initial=50, goal=60, growth_rate=0.23)
+    page.show("Idealized curve")
+    assert "at 1,000 hours, by the jump to 64.94" in text(page)
+
+
+@pytest.mark.parametrize("one_shot", [False, True])
+def test_one_click_hands_the_steps_to_tracking(one_shot):
+    page = dashboard(one_shot=one_shot)
+    (link,) = (block for block in page._shown[1] if isinstance(block, Link))
+    rows = np.loadtxt(link.values["plan"].splitlines(), delimiter=",", skiprows=1)
+    plan = page.result.plan
+    assert (rows[:, 0], rows[:, 1]) == (approx(plan.ends), approx(plan.steps[:-1]))
+    assert open_page(link.model, **link.values).error is None
+
+
+def test_homework_is_a_credible_plan_that_its_data_give():
+    for seed in range(15):
+        work = _homework.draw(np.random.default_rng(seed))
+        exec(work.data, {}, given := {})
+        plan = planning.pm2(*given.values())
+        assert plan.credible and work.questions[1].answer == plan.steps[1]

@@ -34,7 +34,9 @@ def ensure() -> bool:
     print("Compiling the models for this machine. This takes a minute or so, and only once.")
     # In a process of its own, so that the server does not carry numba and matplotlib for ever.
     command = [sys.executable, "-m", "reliagrowth_kit._serving.compile_ahead"]
-    done = subprocess.run(command, capture_output=True, text=True, errors="replace")
+    # Started anywhere else, it could find and compile another copy, such as the one installed from.
+    here = _PACKAGE.parent
+    done = subprocess.run(command, cwd=here, capture_output=True, text=True, errors="replace")
     if done.returncode == 0:
         stamp.touch()
     else:
@@ -54,7 +56,8 @@ def ensure_shared() -> None:
 
 def choose_cache() -> Path:
     """Return a writable folder for compiled code; if it is not numba's own, point numba there."""
-    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        chosen = os.environ["NUMBA_CACHE_DIR"] = os.path.abspath(chosen)  # kernels start elsewhere
     if _writable(folder := Path(chosen) if chosen else _SHARED):
         return folder
     if not _writable(folder := platformdirs.user_cache_path("reliagrowth_kit", appauthor=False)):

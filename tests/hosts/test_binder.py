@@ -1,5 +1,6 @@
 """Binder's build and start, step by step as repo2docker takes them, but with no Docker."""
 
+import platform
 import re
 import sys
 
@@ -7,25 +8,27 @@ from tests.browser import driver, visits
 from tests.hosts.building import activated, checkout, compiled, program, run
 
 REPO2DOCKER = "jupyter-repo2docker==2026.4.0"  # it holds the lock of Binder's base environment
+# Not every mirror of conda-forge has these builds, so the same versions come from PyPI.
+FROM_PYPI = r".*/(alembic|jupyter-offlinenotebook)-([\d.]+)-.*\n"
 
 
-def base_environment(folder, repository):
-    pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--target", folder, REPO2DOCKER]
-    run(*pip, cwd=repository, env={}, tries=3)
-    python = re.search(r"python=([\d.]+)", (repository / "binder/environment.yml").read_text())[1]
-    machine = run("uname", "-m", cwd=repository, env={}).strip().replace("x86_64", "64")
-    lock = folder / f"repo2docker/buildpacks/conda/environment.py-{python}-linux-{machine}.lock"
-    # Mirrors of conda-forge may lack this one, which only adds buttons to JupyterLab.
-    lock.write_text(re.sub(r".*/jupyter-offlinenotebook-.*\n", "", lock.read_text()))
-    return lock
+def create_base_environment(micromamba, prefix, shell):
+    tool, install = prefix.with_name("repo2docker"), ["-m", "pip", "install", "--no-deps"]
+    run(sys.executable, *install, "--target", tool, REPO2DOCKER, **shell, tries=3)
+    python = re.search(r"python=([\d.]+)", (driver.ROOT / "binder/environment.yml").read_text())[1]
+    machine = platform.machine().replace("x86_64", "64")
+    lock = tool / f"repo2docker/buildpacks/conda/environment.py-{python}-linux-{machine}.lock"
+    locked = lock.read_text()
+    lock.write_text(re.sub(FROM_PYPI, "", locked))
+    run(micromamba, "create", "-y", "-p", prefix, "--file", lock, **shell, tries=3)
+    run("python", *install, *map("==".join, re.findall(FROM_PYPI, locked)), **shell, tries=3)
+    (prefix / "conda-meta/history").write_text("\n")
 
 
 def test_the_image_builds_and_its_pages_work_under_a_prefix(tmp_path, tab):
     micromamba, prefix, home = program("micromamba"), tmp_path / "env", checkout(tmp_path)
     shell = {"cwd": home, "env": activated(prefix)}
-    lock = base_environment(tmp_path / "repo2docker", home)
-    run(micromamba, "create", "-y", "-p", prefix, "--file", lock, **shell, tries=3)
-    (prefix / "conda-meta/history").write_text("\n")
+    create_base_environment(micromamba, prefix, shell)
     update = ["env", "update", "-y", "-p", prefix, "--file", "binder/environment.yml"]
     run(micromamba, *update, **shell, tries=3)
     run("binder/postBuild", **shell, tries=2)

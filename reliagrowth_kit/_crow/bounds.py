@@ -18,7 +18,7 @@ import numpy as np
 
 from reliagrowth_kit import _checks
 from reliagrowth_kit._crow import limits
-from reliagrowth_kit._crow.search import bisect
+from reliagrowth_kit._crow.search import bisect, gamma_grid
 
 
 def bound_factors(
@@ -26,7 +26,7 @@ def bound_factors(
 ) -> tuple[float, float]:
     """Return the two-sided (lower, upper) factors, for 2 to `MAX_FAILURES` failures."""
     n = _checks.whole("failures", failures, at_least=2, at_most=limits.MAX_FAILURES)
-    tail = (1 - limits.confidence(confidence)) / 2
+    tail = limits.tail(confidence)
     if _checks.flag("ended_at_failure", ended_at_failure):
         return _at_a_failure(n, tail)
     return _at_a_set_time(n, tail)
@@ -55,13 +55,8 @@ def _at_a_set_time(n: int, tail: float) -> tuple[float, float]:
 def _at_a_failure(n: int, tail: float) -> tuple[float, float]:
     from scipy.special import gammainc, gammaincc
 
-    # Average over u = ln(G' / (n - 1)) by the trapezoid rule, which converges geometrically here.
-    k = n - 1
-    reach = 9 / math.sqrt(k) + 36 / k
-    u = np.linspace(-reach, math.log1p(reach), 160)
-    weights = np.exp(k * (u - np.expm1(u)))
-    weights /= weights.sum()
-    g_at_one = n * n / k * np.exp(-u)
+    u, weights = gamma_grid(n - 1)
+    g_at_one = n * n / (n - 1) * np.exp(-u)
     lower = bisect(lambda x: weights @ gammaincc(n, g_at_one * math.exp(-x)) > tail, -30, 30)
     upper = bisect(lambda x: weights @ gammainc(n, g_at_one * math.exp(-x)) < tail, -30, 30)
     return math.exp(lower), math.exp(upper)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -36,7 +37,7 @@ def column(name: str, values: Any, *, fewest: int, most: int, low: float, high: 
             [within(f"{name} (row {i})", x, low, high) for i, x in enumerate(entries, 1)]
         )
     if array.size < fewest:
-        raise InputError(f"{name} needs at least {fewest} rows, but has {array.size}.")
+        _checks.complain(name, f"needs at least {fewest} rows, but has {array.size}.")
     array.flags.writeable = False
     return array
 
@@ -74,20 +75,23 @@ def failure_times(times: Any, end: Any = None) -> tuple[Array, float]:
     """Return at least two cumulative failure times, and the end of the test."""
     t = column("times", times, fewest=2, most=MAX_FAILURES, low=MIN_TIME, high=MAX_TIME)
     for i in np.flatnonzero(np.diff(t) < 0)[:1]:
-        raise InputError(
-            f"times must be in order, but row {i + 2} ({t[i + 1]:.12g}) is earlier than row "
-            f"{i + 1} ({t[i]:.12g}). Sort them or, if they are gaps between failures, add them up."
+        _checks.complain(
+            "times",
+            f"must be in order, but row {i + 2} ({t[i + 1]:.12g}) is earlier than row "
+            f"{i + 1} ({t[i]:.12g}). Sort them or, if they are gaps between failures, add them up.",
         )
     stop = float(t[-1]) if end is None else within("end", end)
     for i in np.flatnonzero(t > stop)[:1]:
         raise InputError(
             f"A failure lies after the end: times (row {i + 1}) is {t[i]:.12g}, but end is "
-            f"{stop:.12g}. The end must be at least {t[-1]:.12g}."
+            f"{stop:.12g}. The end must be at least {t[-1]:.12g}.",
+            parameter="end",
         )
     if t[0] == stop:
-        raise InputError(
-            f"times are all the same ({stop:.12g}, rows 1 to {t.size}), so they show no trend. "
-            "At least one must be earlier than the last."
+        _checks.complain(
+            "times",
+            f"are all the same ({stop:.12g}, rows 1 to {t.size}), so they show no trend. "
+            "At least one must be earlier than the last.",
         )
     return t, stop
 
@@ -114,8 +118,25 @@ def confidence(value: Any) -> float:
     return _checks.number("confidence", value, above=0, at_most=0.999999)
 
 
+def tail(level: Any) -> float:
+    """Return the chance that two-sided bounds at a confidence level leave on each side."""
+    return (1 - confidence(level)) / 2
+
+
+def normal_point(level: Any) -> float:
+    """Return the standard normal point that leaves that chance above it."""
+    return -NormalDist().inv_cdf(tail(level))
+
+
+def significance(value: Any) -> float:
+    """Return the level of a statistical test."""
+    return _checks.number("significance", value, at_least=0.001, at_most=0.5)
+
+
 def _one_for_each(name: str, rows: Array, failures: Any) -> Array:
     f = counts("failures", failures, fewest=0, most=MAX_INTERVALS, low=0)
     if f.size != rows.size:
-        raise InputError(f"failures must have {rows.size:,} rows, as {name} has, not {f.size:,}.")
+        _checks.complain(
+            "failures", f"must have {rows.size:,} rows, as {name} has, not {f.size:,}."
+        )
     return f

@@ -1,7 +1,8 @@
-"""Two searches along one variable, which spare a page the import of ``scipy.optimize``."""
+"""Searches along one variable, which spare a page the import of ``scipy.optimize``."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -18,14 +19,31 @@ def bisect(is_past: Callable[[float], object], low: float, high: float) -> float
     return (low + high) / 2
 
 
-def highest(heights: Callable[[Array], Array], low: ArrayLike, high: ArrayLike) -> Array:
+def highest(
+    heights: Callable[[Array], Array],
+    low: ArrayLike,
+    high: ArrayLike,
+    scan: int = 100,
+    zooms: int = 8,
+) -> Array:
     """Return the peak of a function: scan the whole range, then close in on the best point.
 
     `heights` takes a grid along its first axis. Arrays of bounds make a search for each column.
     """
     start, stop = np.asarray(low, dtype=float), np.asarray(high, dtype=float)
-    for steps in (100, *[16] * 8):
+    for steps in (scan, *[16] * zooms):
         step = (stop - start) / steps
         best = start + step * heights(np.linspace(start, stop, steps + 1)).argmax(axis=0)
         start, stop = np.maximum(best - step, start), np.minimum(best + step, stop)
     return np.clip(best, low, high)
+
+
+def gamma_grid(shape: float, points: int = 160) -> tuple[Array, Array]:
+    """Return even steps in ln(G / shape), for G ~ Gamma(shape), and the chance of each.
+
+    Averaging over them is the trapezoid rule, which converges geometrically here.
+    """
+    reach = 9 / math.sqrt(shape) + 36 / shape
+    u = np.linspace(-reach, math.log1p(reach), points)
+    weights = np.exp(shape * (u - np.expm1(u)))
+    return u, weights / weights.sum()

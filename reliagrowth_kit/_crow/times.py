@@ -15,11 +15,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from reliagrowth_kit import _checks
-from reliagrowth_kit._checks import InputError
 from reliagrowth_kit._crow import limits, verdicts
 from reliagrowth_kit._crow.bounds import bound_factors
 from reliagrowth_kit._crow.curve import FittedCurve
 from reliagrowth_kit._crow.limits import Array, unwrap
+from reliagrowth_kit._crow.outlook import Outlook
 from reliagrowth_kit._crow.verdicts import Verdict
 from reliagrowth_kit._results import readable
 
@@ -58,7 +58,7 @@ class _TimesFit(FittedCurve):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class CrowFit(_TimesFit):
+class CrowFit(_TimesFit, Outlook):
     """The Crow-AMSAA fit to failure `times`; `mtbf` is the current MTBF."""
 
     ended_at_failure: bool
@@ -80,7 +80,7 @@ class CrowFit(_TimesFit):
         lower, upper = bound_factors(
             self.times.size, confidence, ended_at_failure=self.ended_at_failure
         )
-        plain = self.cumulative_mtbf / _plain_beta(self.times, self.end)
+        plain = self.cumulative_mtbf / self._plain_beta
         return plain * lower, plain * upper
 
     def mtbf_band(self, times: ArrayLike, confidence: float = 0.9) -> tuple[Any, Any]:
@@ -89,7 +89,7 @@ class CrowFit(_TimesFit):
         Elsewhere Crow's bounds are carried along the fitted curve, and their width follows the
         large-sample variance of ln MTBF(t), which is (1 + (1 + beta ln(t / T))^2) / n.
         """
-        n, beta = self.times.size, _plain_beta(self.times, self.end)
+        n, beta = self.times.size, self._plain_beta
         low, high = np.log(bound_factors(n, confidence, ended_at_failure=self.ended_at_failure))
         log_time = np.log(limits.points("times", times, low=limits.MIN_TIME) / self.end)
         lever = 1 + beta * log_time
@@ -99,6 +99,19 @@ class CrowFit(_TimesFit):
         half = (high - low) / 2 * np.sqrt((1 + lever**2) / 2)
         lower, upper = np.exp(np.clip([centre - half, centre + half], -700, 700))
         return unwrap(lower), unwrap(upper)
+
+    def beta_bounds(self, confidence: float = 0.9) -> tuple[float, float]:
+        """Return exact (lower, upper) bounds on beta, the same with or without the correction."""
+        from scipy.special import gammainccinv, gammaincinv
+
+        tail, (k, total) = limits.tail(confidence), self._slope_law
+        return float(gammaincinv(k, tail)) / total, float(gammainccinv(k, tail)) / total
+
+    def next_failure(self, chance: float = 0.5) -> float:
+        """Return the total test time by which the next failure comes, with this chance."""
+        chance, (k, _) = _checks.number("chance", chance, above=0, below=1), self._slope_law
+        with np.errstate(over="ignore"):
+            return float(self.end * np.exp(((1 - chance) ** (-1 / k) - 1) / self._plain_beta))
 
     def trend(self, *, significance: float = 0.1) -> Verdict:
         """Return the Laplace test: is the time between failures changing at all?"""
@@ -111,6 +124,14 @@ class CrowFit(_TimesFit):
     @property
     def _count(self) -> float:
         return self.times.size
+
+    @property
+    def _plain_beta(self) -> float:
+        return _plain_beta(self.times, self.end)
+
+    @property
+    def _slope_law(self) -> tuple[float, float]:
+        return self._fractions.size, self.times.size / self._plain_beta
 
     @property
     def _fractions(self) -> Array:
@@ -153,8 +174,8 @@ def crow_amsaa(times: ArrayLike, end: float | None = None, bias_corrected: bool 
     if corrected:
         free = t.size - (2 if end is None else 1)
         if free == 0:
-            raise InputError(
-                "bias_corrected needs at least 3 times when the test ended at a failure, not 2."
+            _checks.complain(
+                "bias_corrected", "needs at least 3 times when the test ended at a failure, not 2."
             )
         beta *= free / t.size
     return CrowFit(beta, stop, t, end is None, corrected)

@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 
 from reliagrowth_kit import _checks
+from reliagrowth_kit._crow import limits
 from reliagrowth_kit._crow.limits import Array
 from reliagrowth_kit._results import Result
 
@@ -47,6 +48,7 @@ class Verdict(Result):
     p_value: float | None
     significant: bool
     verdict: str
+    degrees_of_freedom: int | None = None
 
     _shown = ("test", "statistic", "p_value", "verdict")
 
@@ -54,7 +56,7 @@ class Verdict(Result):
 def normal_trend(test: str, z: float, significance: float) -> Verdict:
     """Judge a standard normal statistic, two-sided; it is positive when failures come late."""
     p_value = math.erfc(abs(z) / math.sqrt(2))
-    found = p_value < _level(significance)
+    found = p_value < limits.significance(significance)
     words = ("getting worse" if z > 0 else "improving") if found else "no clear trend"
     return Verdict(test, float(z), p_value, found, words)
 
@@ -67,18 +69,37 @@ def laplace(fractions: Array, significance: float) -> Verdict:
 
 def cramer_von_mises(fractions: Array, significance: float, seed: int) -> Verdict:
     """Test failure times, as fractions of the test's length, against the power law."""
-    name, level, seed = "Cramér-von Mises", _level(significance), _checks.seed(seed)
+    name, seed = "Cramér-von Mises", _checks.seed(seed)
     if fractions.size < 2:
-        return Verdict(name, None, None, False, "too few failures to test the fit")
+        return _of_fit(name, 0, None, significance)
     statistic = float(_distance(-np.log(fractions)[:, None])[0])
     null = _null_distances(min(fractions.size, _NULL_FAILURES), seed)
     p_value = (1 + int(np.count_nonzero(null >= statistic))) / (1 + null.size)
+    return _of_fit(name, statistic, p_value, significance)
+
+
+def chi_square(
+    test: str, statistic: float, freedom: int, significance: float, *, scale: float = 1
+) -> Verdict:
+    """Judge a measure of misfit that is `scale` times a chi-square, if it has any freedom."""
+    from scipy.special import chdtrc
+
+    p_value = float(chdtrc(freedom, statistic / scale)) if freedom > 0 else None
+    return _of_fit(test, statistic, p_value, significance, freedom)
+
+
+def _of_fit(
+    test: str,
+    statistic: float,
+    p_value: float | None,
+    significance: float,
+    freedom: int | None = None,
+) -> Verdict:
+    level = limits.significance(significance)
+    if p_value is None:
+        return Verdict(test, None, None, False, "too few failures to test the fit")
     words = "this model does not fit" if p_value < level else "no evidence against this model"
-    return Verdict(name, statistic, p_value, p_value < level, words)
-
-
-def _level(significance: float) -> float:
-    return _checks.number("significance", significance, at_least=0.001, at_most=0.5)
+    return Verdict(test, statistic, p_value, p_value < level, words, freedom)
 
 
 def _distance(logs: Any) -> Any:

@@ -12,16 +12,19 @@ T / (beta N(T))     ``mtbf``, the current mean time between failures
 ==================  =====================================================
 
 Failure times go to `crow_amsaa` and `duane`, counts per interval to `crow_amsaa_grouped`, and
-stages of one-shot trials to `discrete_crow`, `lloyd_lipow` and `gompertz`. `advise` says what to
-do about a fit, given a target.
+stages of one-shot trials to `discrete_crow`, `lloyd_lipow` and `gompertz`. A record too clean to
+show a trend is a `SteadyFit`. `advise` says what to do about a fit, given a target.
 """
 
 from reliagrowth_kit._crow.bounds import bound_factors
 from reliagrowth_kit._crow.curve import PowerLaw
 from reliagrowth_kit._crow.limits import MAX_FAILURES, MAX_INTERVALS, MAX_STAGES
+from reliagrowth_kit._crow.outlook import Forecast
+from reliagrowth_kit._crow.steady import SteadyFit
 from reliagrowth_kit._crow.times import CrowFit, DuaneFit, crow_amsaa, duane
 from reliagrowth_kit._crow.verdicts import Verdict
 from reliagrowth_kit.tracking.advice import Advice, advise
+from reliagrowth_kit.tracking.change import ChangeOfSlope, change_of_slope
 from reliagrowth_kit.tracking.grouped import GroupedFit, crow_amsaa_grouped
 from reliagrowth_kit.tracking.simulation import (
     MAX_RUNS,
@@ -46,18 +49,22 @@ __all__ = [
     "MAX_RUNS",
     "MAX_STAGES",
     "Advice",
+    "ChangeOfSlope",
     "CrowFit",
     "DiscreteCrowFit",
     "DuaneFit",
+    "Forecast",
     "GompertzFit",
     "GroupedFit",
     "LloydLipowFit",
     "PowerLaw",
     "StageFit",
+    "SteadyFit",
     "Study",
     "Verdict",
     "advise",
     "bound_factors",
+    "change_of_slope",
     "crow_amsaa",
     "crow_amsaa_grouped",
     "discrete_crow",

@@ -5,47 +5,39 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from reliagrowth_kit import _checks
 from reliagrowth_kit._crow import limits
+from reliagrowth_kit._crow.steady import SteadyFit
 from reliagrowth_kit._crow.times import CrowFit
 from reliagrowth_kit._crow.verdicts import Verdict
+from reliagrowth_kit._evidence import exact_bounds
 from reliagrowth_kit._results import Result
 from reliagrowth_kit.tracking.grouped import GroupedFit
 from reliagrowth_kit.tracking.stage_results import StageCurve
 
+FAR = 10  # times the test so far: a forecast beyond this is no basis for a plan
+FEW = 5  # failures, under which approximate bounds are rough
+
+# fmt: off
 _STEPS = {
-    "misfit": (
-        "investigate",
-        "Find out what changed. The failures do not follow one power law, so its estimates may "
-        "mislead. Look for a batch of fixes, a new load or a new kind of failure.",
-    ),
-    "worse": (
-        "investigate",
-        "Find out why failures are coming faster. Look for wear, a harsher test or a fix that "
-        "did harm. More of the same test will not raise reliability.",
-    ),
-    "shown": ("stop", "You can stop: even the lower bound on the current MTBF meets the target."),
-    "met": (
-        "confirm",
-        "Confirm it before you claim it. The estimate meets the target, but the truth could still "
-        "lie below. Test on, or run a demonstration test of the design as it stands.",
-    ),
-    "flat": (
-        "review",
-        "Review the fixes, and do not plan on growth yet. The record cannot be told from one "
-        "with no growth: either the fixes are not working, or there are too few failures to say.",
-    ),
-    "short": (
-        "review",
-        "Review the design or the target. Reliability has grown, but the fitted curve never "
-        "reaches the target.",
-    ),
-    "growing": (
-        "continue",
-        "Go on testing and fixing. The growth is unlikely to be chance, and the fitted curve "
-        "reaches the target. Fit again as the failures come in.",
-    ),
+    "misfit": ("investigate", "Find out what changed. The record does not follow one curve, so its "
+               "estimates may mislead. Look for a batch of fixes, a new load or a new fault."),
+    "worse": ("investigate", "Find out why failures are coming faster. Look for wear, a harsher "
+              "test or a fix that did harm. More of the same test will not raise reliability."),
+    "shown": ("stop", "You can stop: even the lower bound meets the target."),
+    "met": ("confirm", "Confirm it before you claim it: the truth could still lie below the "
+            "target. Test on, or run a demonstration test of the design as it stands."),
+    "flat": ("review", "Review the fixes, and do not plan on growth yet. The record cannot be told "
+             "from one with no growth: the fixes are not working, or there are too few failures."),
+    "short": ("review", "Review the design or the target. More of the same test is unlikely to "
+              "close the gap."),
+    "growing": ("continue", "Go on testing and fixing. The growth is unlikely to be chance, and "
+                "the fitted curve reaches the target. Fit again as the failures come in."),
+    "clean": ("continue", "Test on. The record is good, but too short to prove the target."),
 }
+# fmt: on
 
 
 @dataclass(frozen=True, repr=False)
@@ -54,15 +46,17 @@ class Advice(Result):
 
     Attributes
     ----------
-    action, reason
-        "stop", "confirm", "continue", "review" or "investigate", and why.
-    estimate
-        The current MTBF, or the reliability of the last stage.
-    reached, remaining
-        The time or the stage at which the fit meets the target, and how far off that is.
-        Both are infinite if it never does.
-    bounds, goodness_of_fit
-        None unless the record is of failure times.
+    action, reason, finding
+        "stop", "confirm", "continue", "review" or "investigate"; why; and why in one word.
+    estimate, bounds
+        Of the current MTBF, or of the last stage's reliability by likelihood. A `SteadyFit` has
+        no current MTBF, so its lower bound stands in.
+    reached, remaining, reached_bounds
+        The time or the stage at which the fit meets the target, how far off that is, and bounds
+        on it. Infinite is never. A rejected fit makes no forecast: they are NaN, NaN and None.
+        For a `SteadyFit`, it is when the target is proven if nothing more fails.
+    recent
+        Where a power law is rejected, the latest failures by themselves.
     """
 
     action: str
@@ -70,45 +64,76 @@ class Advice(Result):
     estimate: float
     reached: float
     remaining: float
-    bounds: tuple[float, float] | None
+    bounds: tuple[float, float]
     trend: Verdict
     goodness_of_fit: Verdict | None
+    finding: str = ""
+    reached_bounds: tuple[float, float] | None = None
+    recent: SteadyFit | None = None
 
-    _shown = ("action", "estimate", "remaining", "reason")
+    _shown = ("action", "estimate", "bounds", "remaining", "reason")
 
 
 def advise(
-    fit: CrowFit | GroupedFit | StageCurve,
+    fit: CrowFit | GroupedFit | StageCurve | SteadyFit,
     target: float,
     *,
     confidence: float = 0.9,
     significance: float = 0.1,
 ) -> Advice:
-    """Judge a Crow-AMSAA fit against a target MTBF, or stages against a target reliability.
-
-    Only failure times have bounds, so only they can lead to "stop".
-    """
-    confidence = limits.confidence(confidence)
+    """Judge failures in time against a target MTBF, or stages against a target reliability."""
+    if isinstance(fit, SteadyFit):
+        return _without_a_trend(fit, limits.within("target", target), confidence)
     if isinstance(fit, StageCurve):
+        fit = fit._likeliest
         estimate, now = float(fit.reliability[-1]), float(fit.trials.size)
-        reached = fit.stage_to(target)
+        reached, bounds = fit.stage_to(target), fit.reliability_bounds(confidence)
+        span, lower = fit.stage_to_bounds(target, confidence), bounds[0]
+        if (failures := int(fit.failures.sum())) < FEW:  # proof then needs the exact bound too
+            trials = int(fit.trials.sum())
+            lower = min(lower, exact_bounds(trials - failures, trials, confidence)[0])
     elif isinstance(fit, CrowFit | GroupedFit):
         estimate, now, reached = fit.mtbf, fit.end, fit.time_to(target)
+        bounds, span = fit.mtbf_bounds(confidence), fit.time_to_bounds(target, confidence)
+        lower = bounds[0]
     else:
-        _checks.refuse("fit", fit, "a Crow-AMSAA, Lloyd-Lipow or Gompertz fit")
-    trend, bounds, goodness = fit.trend(significance=significance), None, None
-    if isinstance(fit, CrowFit):
-        bounds = fit.mtbf_bounds(confidence)
-        goodness = fit.goodness_of_fit(significance=significance)
+        _checks.refuse("fit", fit, "a Crow-AMSAA, Lloyd-Lipow, Gompertz or steady fit")
+    trend, goodness = (test(significance=significance) for test in (fit.trend, fit.goodness_of_fit))
 
-    if goodness and goodness.significant:
-        step = "misfit"
-    elif trend.verdict == "getting worse":
+    if goodness.significant:
+        recent = None if isinstance(fit, StageCurve) else _recent(fit)
+        none = math.nan
+        return Advice(
+            *_STEPS["misfit"], estimate, none, none, bounds, trend, goodness, "misfit", None, recent
+        )
+    if trend.verdict == "getting worse":
         step = "worse"
     elif reached <= now:
-        step = "shown" if bounds and bounds[0] >= target else "met"
+        step = "shown" if lower >= target else "met"
     elif not trend.significant:
         step = "flat"
     else:
-        step = "short" if reached == math.inf else "growing"
-    return Advice(*_STEPS[step], estimate, reached, max(reached - now, 0), bounds, trend, goodness)
+        step = "short" if reached > FAR * now else "growing"
+    span = min(span[0], max(reached, now)), max(span[1], reached)
+    remaining = max(reached - now, 0)
+    return Advice(*_STEPS[step], estimate, reached, remaining, bounds, trend, goodness, step, span)
+
+
+def _without_a_trend(fit: SteadyFit, target: float, confidence: float) -> Advice:
+    lower, upper = bounds = fit.mtbf_bounds(confidence)
+    proven = fit.end
+    if lower < target:  # a test that goes on no longer ends at a failure
+        proven *= target / SteadyFit(fit.failures, fit.end).mtbf_bounds(confidence)[0]
+    step = "shown" if lower >= target else "clean" if target <= upper else "short"
+    trend = Verdict("None", None, None, False, "too few failures to judge a trend")
+    return Advice(*_STEPS[step], lower, proven, proven - fit.end, bounds, trend, None, step)
+
+
+def _recent(fit: CrowFit | GroupedFit) -> SteadyFit:
+    """Return the stretch that holds the last fifth of the failures, or the last five."""
+    times = np.append(0, fit.times if isinstance(fit, CrowFit) else fit.ends)
+    later = fit._count - np.append(0, fit.cumulative_failures)
+    wanted = max(min(FEW, fit._count // 2), fit._count // 5)
+    start = np.flatnonzero((later >= wanted) & (times < fit.end))[-1]
+    at_failure = isinstance(fit, CrowFit) and fit.ended_at_failure
+    return SteadyFit(int(later[start]), fit.end - times[start], at_failure)

@@ -5,7 +5,10 @@ likelihood lambda T^beta is their total, and with w_i = ln(t_i / t_(i-1)) beta i
 
     sum f_i (ln(t_i / T) + w_i / (exp(beta w_i) - 1)) = 0,
 
-in which the first interval, starting at 0, has no second term.
+in which the first interval, starting at 0, has no second term. With q_i = (t_i / T)^beta and N
+failures, ln beta has a variance near 1 / (A N), and ln MTBF near (1 + 1 / A) / N, where
+
+    A = sum (q_i ln q_i - q_(i-1) ln q_(i-1))^2 / (q_i - q_(i-1)).
 """
 
 from __future__ import annotations
@@ -17,19 +20,19 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reliagrowth_kit._checks import InputError
+from reliagrowth_kit import _checks
 from reliagrowth_kit._crow import limits
-from reliagrowth_kit._crow.curve import FittedCurve
 from reliagrowth_kit._crow.limits import Array
+from reliagrowth_kit._crow.outlook import Outlook
 from reliagrowth_kit._crow.search import bisect
-from reliagrowth_kit._crow.verdicts import Verdict, normal_trend
+from reliagrowth_kit._crow.verdicts import Verdict, chi_square, normal_trend
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class GroupedFit(FittedCurve):
+class GroupedFit(Outlook):
     """The Crow-AMSAA fit to the `failures` of intervals with these `ends`."""
 
     ends: Array
@@ -48,6 +51,33 @@ class GroupedFit(FittedCurve):
         with np.errstate(divide="ignore"):
             return self.ends / self.cumulative_failures
 
+    def beta_bounds(self, confidence: float = 0.9, *, method: str = "log") -> tuple[float, float]:
+        """Return approximate bounds on beta: normal in its "log", or in beta itself by "crow"."""
+        return _normal_bounds(self.beta, 1 / self._slope_law[0], confidence, method)
+
+    def mtbf_bounds(self, confidence: float = 0.9, *, method: str = "log") -> tuple[float, float]:
+        """Return such bounds on the current MTBF. Where Crow's lower one is negative, it is 0."""
+        return _normal_bounds(
+            self.mtbf, 1 / self._count + 1 / self._slope_law[0], confidence, method
+        )
+
+    def goodness_of_fit(self, *, significance: float = 0.1) -> Verdict:
+        """Return Pearson's test, on groups of intervals that each expect at least 5 failures."""
+        lasts, expected = [], 0.0
+        for i, more in enumerate(self._expected.tolist()):
+            if (expected := expected + more) >= 5 - 1e-9:
+                lasts.append(i)
+                expected = 0
+        if len(lasts) < 3:
+            return chi_square("Chi-square", 0, 0, significance)
+        lasts[-1] = -1
+        ends, seen = self.ends[lasts], np.diff(self.cumulative_failures[lasts], prepend=0)
+        refit = crow_amsaa_grouped(ends, seen) if seen[1:].any() and seen[:-1].any() else self
+        means = self._count * np.exp(_log_shares(ends, refit.beta))
+        return chi_square(
+            "Chi-square", float(np.sum((seen - means) ** 2 / means)), len(lasts) - 2, significance
+        )
+
     def trend(self, *, significance: float = 0.1) -> Verdict:
         """Return the likelihood-ratio test of beta = 1, as a signed root."""
         gain = self.failures @ (_log_shares(self.ends, self.beta) - _log_shares(self.ends, 1))
@@ -62,7 +92,7 @@ class GroupedFit(FittedCurve):
             {
                 "end": self.ends,
                 "failures": self.failures.astype(np.int64),
-                "fitted_failures": self._count * np.exp(_log_shares(self.ends, self.beta)),
+                "fitted_failures": self._expected,
                 "fitted_current_mtbf": self.mtbf_at(self.ends),
             }
         )
@@ -70,6 +100,18 @@ class GroupedFit(FittedCurve):
     @property
     def _count(self) -> float:
         return float(self.failures.sum())
+
+    @property
+    def _expected(self) -> Array:
+        return self._count * np.exp(_log_shares(self.ends, self.beta))
+
+    @property
+    def _slope_law(self) -> tuple[float, float]:
+        # A N, in a form that keeps its digits where intervals are narrow.
+        widths = np.minimum(self.beta * _widths(self.ends), 700)
+        scores = self.beta * np.log(self.ends / self.end) + np.append(0, widths / np.expm1(widths))
+        shape = max(float(self._expected @ scores**2), 1e-3)
+        return shape, shape / self.beta
 
 
 def crow_amsaa_grouped(ends: ArrayLike, failures: ArrayLike) -> GroupedFit:
@@ -79,12 +121,13 @@ def crow_amsaa_grouped(ends: ArrayLike, failures: ArrayLike) -> GroupedFit:
     """
     t, f = limits.intervals(ends, failures)
     if not f.any():
-        raise InputError("failures are all 0, so there is no growth rate to estimate.")
+        _checks.complain("failures", "are all 0, so there is no growth rate to estimate.")
     for which, others in (("first", f[1:]), ("last", f[:-1])):
         if not others.any():
-            raise InputError(
-                f"failures all lie in the {which} interval, which sets no limit to the rate of "
-                "change. Split that interval, or use the failure times."
+            _checks.complain(
+                "failures",
+                f"all lie in the {which} interval, which sets no limit to the rate of "
+                "change. Split that interval, or use the failure times.",
             )
     widths, earliness = _widths(t), -f @ np.log(t / t[-1])
 
@@ -92,6 +135,15 @@ def crow_amsaa_grouped(ends: ArrayLike, failures: ArrayLike) -> GroupedFit:
         return f[1:] @ (widths / np.expm1(np.minimum(math.exp(log_beta) * widths, 700))) < earliness
 
     return GroupedFit(math.exp(bisect(too_large, -60, 60)), float(t[-1]), t, f)
+
+
+def _normal_bounds(
+    estimate: float, variance: float, confidence: float, method: str
+) -> tuple[float, float]:
+    reach = limits.normal_point(confidence) * math.sqrt(variance)
+    if _checks.choice("method", method, ("log", "crow")) == "crow":
+        return estimate * max(1 - reach, 0), estimate * (1 + reach)
+    return estimate * math.exp(-reach), estimate * math.exp(reach)
 
 
 def _widths(ends: Array) -> Array:

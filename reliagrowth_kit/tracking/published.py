@@ -5,13 +5,12 @@ No example is data from a real test. Each is drawn from the truth given here.
 
 from __future__ import annotations
 
+import numpy as np
+
 from reliagrowth_kit import tracking
 from reliagrowth_kit._crow.limits import Array
 from reliagrowth_kit._published import Comparison
 from reliagrowth_kit.tracking.simulation import Counts
-
-# Failures, confidence, ended at a failure, and the two factors with the digits known of them.
-_FACTORS = ((23, 0.8, False, "0.6762", "1.5744"), (5, 0.9, True, "0.52905", "5.4240"))
 
 
 def example_truth() -> tracking.PowerLaw:
@@ -41,22 +40,26 @@ def example() -> tracking.CrowFit:
 
 
 def compare() -> list[Comparison]:
-    """Recompute reference values of Crow's factors, for both kinds of ending."""
+    """Put Crow's factors back into the equations that define them. No printed table was seen."""
     import pandas as pd
+    from scipy import special, stats
 
-    rows, matches = [], []
-    for failures, confidence, at_failure, *references in _FACTORS:
-        factors = tracking.bound_factors(failures, confidence, ended_at_failure=at_failure)
-        ending = "a failure" if at_failure else "a set time"
-        for side, reference, factor in zip(("lower", "upper"), references, factors, strict=True):
-            rows.append((failures, ending, confidence, side, reference, round(factor, 6)))
-            matches.append(round(factor, len(reference.partition(".")[2])) == float(reference))
-    columns = ["failures", "ended at", "confidence", "bound", "reference", "computed"]
-    return [
-        Comparison(
-            title="Crow's factors for the bounds on the current MTBF",
-            table=pd.DataFrame(rows, columns=columns),
-            agrees=all(matches),
-            summary=f"{sum(matches)} of {len(matches)} factors match every digit of the reference.",
-        )
-    ]
+    def at_a_set_time(factor: float, terms: int, n: int = 23) -> float:
+        z, j = n / factor**0.5, np.arange(1, terms + 1)
+        return float(np.sum(z ** (2 * j - 1) * j / special.factorial(j) ** 2) / special.i1(2 * z))
+
+    def at_a_failure(factor: float, n: int = 5) -> float:
+        return stats.gamma(n - 1).expect(lambda g: special.gammaincc(n, n * n / factor / g))
+
+    a, b, c, d = *tracking.bound_factors(23), *tracking.bound_factors(5, ended_at_failure=True)
+    tails = [at_a_set_time(a, 23), 1 - at_a_set_time(b, 22), at_a_failure(c), 1 - at_a_failure(d)]
+    table = {
+        "test": 2 * ["23 failures by a set time"] + 2 * ["ended at failure 5"],
+        "bound": 2 * ["lower", "upper"],
+        "factor": np.round([a, b, c, d], 5),
+        "chance beyond it": np.round(tails, 8),
+    }
+    worst = max(abs(tail - 0.05) for tail in tails)
+    title = "Crow's 90% factors on the current MTBF, against their definition (no printed table)"
+    summary = f"Each must leave 0.05 beyond it, to 1e-7. The worst is off by {worst:.0e}."
+    return [Comparison(title, pd.DataFrame(table), bool(worst < 1e-7), summary)]

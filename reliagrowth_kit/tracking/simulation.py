@@ -15,7 +15,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from reliagrowth_kit import _checks
-from reliagrowth_kit._checks import InputError
 from reliagrowth_kit._crow import limits
 from reliagrowth_kit._crow.bounds import bound_factors
 from reliagrowth_kit._crow.curve import PowerLaw
@@ -151,7 +150,7 @@ def simulate_stages(
     each = trials if hasattr(trials, "__len__") else [trials] * true.size
     n = limits.counts("trials", each, fewest=0, most=MAX_STAGES, low=1).astype(np.int64)
     if n.size != true.size:
-        raise InputError(f"trials must have {true.size:,} rows, one a stage, not {n.size:,}.")
+        _checks.complain("trials", f"must have {true.size:,} rows, one a stage, not {n.size:,}.")
     return n, np.random.default_rng(_checks.seed(seed)).binomial(n, 1 - true)
 
 
@@ -174,7 +173,7 @@ def study(
     confidence = limits.confidence(confidence)
     rng = np.random.default_rng(_checks.seed(seed))
     factors = cache(partial(bound_factors, confidence=confidence, ended_at_failure=bool(failures)))
-    rows = []
+    rows, report = [], _checks.progress(progress)
     for run in range(1, runs + 1):
         times = _draw(truth, failures, rng)
         if (n := times.size) >= 2:
@@ -183,12 +182,13 @@ def study(
             lower, upper = (fit.mtbf * factor for factor in factors(n))
             slopes = (fit.growth_rate, corrected, duane(times).slope)
             rows.append((n, *slopes, fit.mtbf, lower, upper, truth.mtbf_at(fit.end)))
-        if progress and (run == runs or run % (1 + runs // 100) == 0):
-            progress(run / runs)
+        if run == runs or run % (1 + runs // 100) == 0:
+            report(run / runs)
     if not rows:
-        raise InputError(
-            f"end must be later than {truth.end:,.6g}: none of the {runs:,} simulated tests had "
-            "the two failures that a fit needs."
+        _checks.complain(
+            "end",
+            f"must be later than {truth.end:,.6g}: none of the {runs:,} simulated tests had "
+            "the two failures that a fit needs.",
         )
     return Study(truth, confidence, runs - len(rows), *np.array(rows).T)
 
@@ -199,9 +199,10 @@ def _stop_after(truth: PowerLaw, failures: int | None, *, fewest: int) -> int | 
     if failures is not None:
         return _checks.whole("failures", failures, at_least=fewest, at_most=MAX_FAILURES)
     if truth._count > MAX_EXPECTED_FAILURES:
-        raise InputError(
-            f"end must be earlier than {truth.end:,.6g}: the test would have about "
-            f"{truth._count:,.6g} failures, and the limit is {MAX_EXPECTED_FAILURES:,}."
+        _checks.complain(
+            "end",
+            f"must be earlier than {truth.end:,.6g}: the test would have about "
+            f"{truth._count:,.6g} failures, and the limit is {MAX_EXPECTED_FAILURES:,}.",
         )
     return None
 

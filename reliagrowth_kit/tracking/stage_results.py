@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from bisect import bisect_left
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,8 +14,10 @@ from numpy.typing import ArrayLike
 from reliagrowth_kit import _checks
 from reliagrowth_kit._crow import limits
 from reliagrowth_kit._crow.limits import Array, unwrap
-from reliagrowth_kit._crow.verdicts import Verdict, normal_trend
+from reliagrowth_kit._crow.search import highest
+from reliagrowth_kit._crow.verdicts import Verdict, chi_square, normal_trend
 from reliagrowth_kit._results import Result
+from reliagrowth_kit.tracking import _solver
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,6 +41,7 @@ class StageFit(Result):
     on_bound: bool
 
     name: ClassVar[str]
+    _parameters: ClassVar[int] = 2
 
     @property
     def observed(self) -> Array:
@@ -55,6 +59,25 @@ class StageFit(Result):
         if self.on_bound:
             return f"The {self.name} fit rests on a bound, so the data do not settle its shape."
         return ""
+
+    def reliability_bounds(self, confidence: float = 0.9) -> tuple[float, float]:
+        """Return profile-likelihood bounds on the last stage's reliability; rough under 5 failures.
+
+        They go with the estimate by likelihood, whichever method made this fit.
+        """
+        estimate = float(self._likeliest.reliability[-1])
+        return _solver.bounds(self._profile, estimate, self._floor(confidence))
+
+    def goodness_of_fit(self, *, significance: float = 0.1) -> Verdict:
+        """Return the deviance test of the curve, on stages minus parameters degrees of freedom."""
+        n, f, failing = self.trials, self.failures, 1 - self._likeliest.reliability
+        deviance = 2 * float(np.diff(_solver.log_likelihood(n, f, np.array([failing, f / n])))[0])
+        # Small stages inflate the deviance. This factor, set by simulation, stops false alarms.
+        excess = np.minimum((1 / np.maximum(failing * (1 - failing), 1e-9) - 1) / (4 * n), 0.4)
+        scale = 1 + float(np.mean(excess * (n < 25)))
+        return chi_square(
+            "Deviance", max(deviance, 0), n.size - self._parameters, significance, scale=scale
+        )
 
     def trend(self, *, significance: float = 0.1) -> Verdict:
         """Return the Cochran-Armitage test for a trend over the stages; it uses no fitted curve."""
@@ -78,6 +101,17 @@ class StageFit(Result):
                 "reliability": self.reliability,
             }
         )
+
+    @property
+    def _likeliest(self) -> StageFit:
+        return self
+
+    def _profile(self, log_odds: Array) -> Array:
+        return _solver.crow_profile(self.trials, self.failures, log_odds)
+
+    def _floor(self, confidence: float) -> float:
+        peak = _solver.log_likelihood(self.trials, self.failures, 1 - self._likeliest.reliability)
+        return peak - limits.normal_point(confidence) ** 2 / 2
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -117,6 +151,46 @@ class StageCurve(StageFit):
         first = bisect_left(stages, target, lo=1, key=self.reliability_at)
         return first if first in stages else math.inf
 
+    def stage_to_bounds(self, target: float, confidence: float = 0.9) -> tuple[float, float]:
+        """Return bounds on that stage: the last one fitted at least, infinite past ten times it."""
+        target = _checks.number("target", target, at_least=0, at_most=1)
+        stages = np.unique(np.geomspace(self.trials.size, 10 * self.trials.size, 50).round())
+        log_odds = math.log(max(1 - target, 1e-13) / max(target, 1e-13))
+        allowed = self._profile(log_odds + 0 * stages, stages) >= self._floor(confidence)
+        above = self._likeliest.reliability_at(stages) >= target
+        first, last = ([*stages[x], math.inf][0] for x in (above | allowed, above & ~allowed))
+        return float(first), float(last)
+
+    @classmethod
+    def _by_likelihood(cls, n: Array, f: Array) -> Self:
+        gompertz, stage = cls._parameters == 3, n.size
+        profile = partial(_solver.profile, n, f, stage=stage, gompertz=gompertz)
+        log_odds = highest(profile, -_solver.FARTHEST, _solver.FARTHEST, 24)
+        paces = [_solver.best_pace(n, f, log_odds, stage)] if gompertz else []
+        height, *ends = _solver.best_curve(n, f, log_odds, stage, *paces)
+        failing = float(f.sum() / n.sum())
+        found = [float(round(float(x)) if min(x, 1 - x) < 1e-11 else x) for x in [*ends, *paces]]
+        if height <= _solver.log_likelihood(n, f, failing + 0 * n) + 1e-9:
+            found = [1 - failing, 1 - failing, *[1.0] * gompertz]
+        fit = cls._of(n, f, *found)
+        vars(fit)["_likeliest"] = fit
+        return fit
+
+    @classmethod
+    def _of(cls, n: Array, f: Array, *parameters: float) -> Self:
+        curve: Any = gompertz_curve if cls._parameters == 3 else lloyd_lipow_curve
+        margins = zip(parameters, (1e-9, 1e-9, 1e-6), strict=False)
+        on_bound = any(min(x, 1 - x) < margin for x, margin in margins)
+        return cls(n, f, curve(np.arange(1.0, n.size + 1), *parameters), on_bound, *parameters)
+
+    @cached_property
+    def _likeliest(self) -> Self:
+        return self._by_likelihood(self.trials, self.failures)
+
+    def _profile(self, log_odds: Array, stage: Any = None) -> Array:
+        stage = self.trials.size if stage is None else stage
+        return _solver.profile(self.trials, self.failures, log_odds, stage, self._parameters == 3)
+
     def _curve(self, k: Array) -> Array:
         raise NotImplementedError
 
@@ -139,6 +213,7 @@ class GompertzFit(StageCurve):
     pace: float
 
     name = "Gompertz"
+    _parameters = 3
     _shown = ("initial", "limit", "pace", "reliability", "on_bound")
 
     def _curve(self, k: Array) -> Array:

@@ -1,6 +1,7 @@
 import math
 
 import pytest
+from scipy import stats
 
 from reliagrowth_kit import InputError, tracking
 
@@ -29,10 +30,60 @@ def test_the_time_that_remains():
     assert tracking.advise(tracking.crow_amsaa(B), 100).remaining == 0
 
 
-def test_without_bounds_a_target_is_never_proven():
+def test_counts_and_stages_prove_a_target_by_their_lower_bound():
     counts = tracking.crow_amsaa_grouped([100, 400, 900], [100, 100, 100])
-    stages = tracking.lloyd_lipow([1000] * 3, [500, 300, 200])
-    assert tracking.advise(counts, 0.1).action == tracking.advise(stages, 0.1).action == "confirm"
+    stages = tracking.lloyd_lipow([1000] * 3, [500, 300, 233])
+    for fit in counts, stages:
+        lower = tracking.advise(fit, 0.1).bounds[0]
+        assert [tracking.advise(fit, x * lower).action for x in (0.99, 1.01)] == ["stop", "confirm"]
+
+
+def test_a_clean_record_of_stages_is_proven_only_by_the_exact_bound():
+    assert tracking.advise(tracking.lloyd_lipow([1000] * 4, [0] * 4), 0.9).action == "stop"
+    clean = tracking.lloyd_lipow([10] * 3, [0] * 3)  # 0.9253 by likelihood, and 0.9050 exactly
+    assert [tracking.advise(clean, x).action for x in (0.90, 0.92)] == ["stop", "confirm"]
+
+
+def test_the_advice_on_stages_is_by_likelihood():
+    squares = tracking.lloyd_lipow([50, 50, 50, 1], [10, 8, 6, 1])
+    assert squares.reliability[-1] == pytest.approx(0.469, abs=5e-4)
+    assert tracking.advise(squares, 0.9).estimate == pytest.approx(0.8642, abs=5e-5)
+
+
+@pytest.mark.parametrize("failures", [0, 1])
+def test_a_clean_test_gets_the_exponential_bound(failures):
+    fit = tracking.SteadyFit(failures, 5000)
+    assert fit.mtbf_bounds()[0] == pytest.approx(10_000 / stats.chi2.ppf(0.95, 2 * failures + 2))
+    assert tracking.advise(fit, 1000).action == "stop"
+    short = tracking.advise(fit, 3000)
+    assert short.action == "continue" and not short.trend.significant
+    assert tracking.SteadyFit(failures, short.reached).mtbf_bounds()[0] == pytest.approx(3000)
+
+
+@pytest.mark.parametrize(
+    "fit",
+    [
+        tracking.crow_amsaa([3, 5, 7, 18, 43, 85, 91, 98, 100, 130, 230, 487]),
+        tracking.crow_amsaa([1, 2, 3, 4, 5, 6, *[900] * 8]),
+        tracking.crow_amsaa_grouped([100, 200, 300, 400, 500], [20, 0, 0, 0, 20]),
+        tracking.lloyd_lipow([30] * 6, [20, 3, 2, 1, 1, 9]),
+    ],
+)
+def test_a_rejected_fit_makes_no_forecast(fit):
+    advice = tracking.advise(fit, 0.9)
+    assert advice.action == "investigate" and advice.reached_bounds is None
+    assert math.isnan(advice.reached) and math.isnan(advice.remaining)
+
+
+def test_the_recent_failures_speak_for_themselves():
+    recent = tracking.advise(tracking.crow_amsaa(BURSTS, 1000), 100).recent
+    assert (recent.failures, recent.end, recent.cumulative_mtbf) == (5, 50, 10)
+
+
+def test_a_far_target_is_no_reason_to_go_on():
+    fit = tracking.crow_amsaa(B, 1000)
+    actions = [tracking.advise(fit, fit.mtbf_at(time)).action for time in (9900, 10_100)]
+    assert actions == ["continue", "review"]
 
 
 def test_the_stage_that_reaches_a_target():

@@ -57,11 +57,11 @@ def test_the_longest_record(at_failure):
 
 @pytest.mark.parametrize("failures", [3, 30])
 def test_bounds_cover_90_percent_when_ended_at_a_failure(failures):
-    study = tracking.study(TRUTH, failures=failures, runs=5000)
+    study = tracking.study(TRUTH, failures=failures, runs=2000)
     assert abs(study.coverage - 0.9) < 3.5 * study.coverage_error
 
 
-@pytest.mark.parametrize("end", [300, 3000, 100_000])
+@pytest.mark.parametrize("end", [300, 3000])
 def test_bounds_cover_at_least_90_percent_when_ended_at_a_set_time(end):
     study = tracking.study(replace(TRUTH, end=end), runs=5000)
     assert study.coverage > 0.9

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -117,6 +118,11 @@ def advise(
     span = min(span[0], max(reached, now)), max(span[1], reached)
     remaining = max(reached - now, 0)
     return Advice(*_STEPS[step], estimate, reached, remaining, bounds, trend, goodness, step, span)
+
+
+def planned(plan: Sequence[tuple[float, float]], now: float, goal: float) -> float:
+    """Return the level that a plan of (end, level) phases expects now; after them, its goal."""
+    return next((level for end, level in plan if now <= end), goal)
 
 
 def _without_a_trend(fit: SteadyFit, target: float, confidence: float) -> Advice:

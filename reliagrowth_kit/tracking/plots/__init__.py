@@ -2,27 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from reliagrowth_kit._crow.limits import MAX_TIME, MIN_TIME, Array
-from reliagrowth_kit.tracking import CrowFit, DuaneFit, GroupedFit, PowerLaw, StageFit, Study
-from reliagrowth_kit.tracking.plots._words import amount, capital, percent
+from reliagrowth_kit._words import amount, percent
+from reliagrowth_kit.tracking import ChangeOfSlope, Forecast, SteadyFit, CrowFit, DuaneFit, GroupedFit, PowerLaw, StageFit, Study
+from reliagrowth_kit.tracking.plots._words import capital
+from reliagrowth_kit.tracking.advice import planned
 from reliagrowth_kit.tracking.stage_results import StageCurve
 from reliagrowth_kit.ui import theme
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["coverage", "duane", "estimates", "failures", "mtbf", "stage_failures", "stages"]
+__all__ = ["coverage", "duane", "estimates", "failures", "mtbf", "proof", "stage_failures", "stages"]
 
 _Fit = CrowFit | GroupedFit
+_Plan = Sequence[tuple[float, float]]
 _MARKS = 300  # more points than this would only hide one another
 _AHEAD = 4  # a forecast is drawn to at most this many times the record's length
 _FIT: dict[str, Any] = {"color": theme.MAIN, "linewidth": 2.4}
 _TRUTH: dict[str, Any] = {"color": theme.INK, "linewidth": 1.1}
+_TARGET: dict[str, Any] = {"color": theme.STOP, "linewidth": 1.4}
+_PLAN: dict[str, Any] = {"color": theme.FIX, "linewidth": 2.2, "baseline": None}
 _SEEN: dict[str, Any] = {"color": theme.INK, "linestyle": "", "marker": "o", "markersize": 4}
 
 
@@ -35,20 +40,23 @@ def mtbf(
     truth: PowerLaw | None = None,
     pinned: _Fit | None = None,
     unit: str = "hours",
+    plan: _Plan = (),
+    recent: SteadyFit | None = None,
 ) -> Axes:
-    """Draw the current MTBF through the test and beyond, with its bounds and the target."""
-    reached = fit.time_to(target)
-    ahead = fit.end < reached <= _AHEAD * fit.end
-    right = 1.15 * max(reached if ahead else 0, 1.3 * fit.end, pinned.end if pinned else 0)
+    """Draw the current MTBF through the test and beyond, with its bounds and the target.
+
+    `plan` holds each phase's end and planned MTBF. Given the `recent` failures of a rejected fit,
+    their own MTBF takes the place of the forecast.
+    """
+    reached, bounds = fit.time_to(target), fit.mtbf_bounds(confidence)
+    ahead = fit.end < reached <= _AHEAD * fit.end and not recent
+    others = [reached if ahead else 0, pinned.end if pinned else 0, *(end for end, _ in plan)]
+    right = 1.15 * max(fit.end * (1 if recent else 1.3), *others)
     past, future, whole = _grid(0, fit.end), _grid(fit.end, right), _grid(0, right)
-    if isinstance(fit, CrowFit):
-        highest = fit.mtbf_bounds(confidence)[1]
-    else:
-        middles, seen = _interval_mtbfs(fit)
-        highest = seen.max()
-    highs = [1.2 * fit.mtbf, highest, target, *fit.mtbf_at([past[15], future[-1]])]
+    highs = [bounds[1], target, *fit.mtbf_at([past[30], fit.end if recent else right])]
     highs += [truth.mtbf_at(fit.end)] if truth else []
-    top = 1.2 * max(min(max(highs), 5 * fit.mtbf), pinned.mtbf if pinned else 0)
+    musts = [pinned.mtbf if pinned else 0, recent.cumulative_mtbf if recent else 0]
+    top = 1.25 * max(min(max(highs), 5 * fit.mtbf), *musts, *(level for _, level in plan))
 
     def curve(law: Any, times: Array, **style: Any) -> float:
         heights = np.minimum(law.mtbf_at(times), 10 * top)
@@ -58,26 +66,35 @@ def mtbf(
     if isinstance(fit, CrowFit):
         lower, upper = np.minimum(fit.mtbf_band(past, confidence), 10 * top)
         ax.fill_between(past, lower, upper, color=theme.MAIN, alpha=0.13, linewidth=0)
-        ax.plot([fit.end] * 2, [lower[-1], upper[-1]], "_-", color=theme.MAIN, linewidth=1.4)
         times = fit.times[_some(fit.times.size)]
         ax.plot(times, np.full(times.size, 0.02 * top), "|", color=theme.FAIL, markersize=9)
     else:
-        ax.plot(middles, seen, **_SEEN)
-    curve(fit, past, **_FIT)
-    ends = [(curve(fit, future, **_FIT, linestyle=":"), "Fit", theme.MAIN)]
-    ax.plot(fit.end, fit.mtbf, "o", color=theme.MAIN, markersize=8)
+        rows = np.flatnonzero(fit.failures)[_some(np.count_nonzero(fit.failures))]
+        widths = np.diff(fit.ends, prepend=0)[rows]
+        ax.plot(fit.ends[rows] - widths / 2, widths / fit.failures[rows], **_SEEN)
+    ends = [(curve(fit, past, **_FIT), "Rejected fit", theme.MAIN)]
+    if recent:
+        level = recent.cumulative_mtbf
+        ax.plot([fit.end - recent.end, fit.end], [level] * 2, color=theme.FAIL, linewidth=3)
+        ends.append((level, "Recent", theme.FAIL))
+    else:
+        ends = [(curve(fit, future, **_FIT, linestyle=":"), "Fit", theme.MAIN)]
+        _bar(ax, fit.end, fit.mtbf, np.minimum(bounds, 10 * top))
     if truth:
         ends.append((curve(truth, whole, **_TRUTH), "Truth", theme.INK))
     if pinned:
         ends.append((curve(pinned, whole, **theme.PINNED_LINE), "Pinned", theme.PINNED))
         ax.plot(pinned.end, pinned.mtbf, "o", color=theme.PINNED)
+    if plan:
+        ax.stairs([level for _, level in plan], [0, *(end for end, _ in plan)], **_PLAN)
+        ends.append((plan[-1][1], "Plan", theme.FIX))
     if target < top:
-        ax.axhline(target, color=theme.STOP, linewidth=1.4)
+        ax.axhline(target, **_TARGET)
     ends.append((min(target, top), "Target" if target < top else "Target ↑", theme.STOP))
     theme.axes(ax, f"Test time ({unit})", f"Current MTBF ({unit})", x=(0, right), y=(0, top))
     if ahead:
-        theme.mark(ax, reached, f"Reached at {amount(reached)}", theme.STOP, row=1)
-    theme.mark(ax, fit.end, f"Now: MTBF {amount(fit.mtbf)}")
+        theme.mark(ax, reached, f"Target at {amount(reached)} {unit}", theme.STOP, row=1)
+    theme.mark(ax, fit.end, "Now" if recent else f"Now: MTBF {amount(fit.mtbf)} {unit}")
     theme.end_labels(ax, ends)
     return ax
 
@@ -120,21 +137,48 @@ def failures(
     truth: PowerLaw | None = None,
     pinned: _Fit | None = None,
     unit: str = "hours",
+    forecast: Forecast | None = None,
+    change: ChangeOfSlope | None = None,
 ) -> Axes:
-    """Draw the failures seen by each time, with those that the fit expects."""
+    """Draw the failures seen and expected by each time, with a `forecast` or a `change` of slope."""
     times, counts = _seen(fit)
-    grid, top = _grid(0, fit.end), 1.25 * counts[-1]
-    ax.plot([0, fit.end], [0, counts[-1]], ":", color=theme.MUTED, label="A steady rate")
-    for law, name, style in (
-        (truth, "Truth", _TRUTH),
-        (fit, "Crow-AMSAA", _FIT),
-        (pinned, "Pinned", theme.PINNED_LINE),
+    seen, right = counts[-1], forecast.until if forecast else fit.end
+    top = 1.15 * (seen + (min(forecast.upper, 100 * seen) if forecast else 0))
+    ax.plot([0, fit.end], [0, seen], ":", color=theme.MUTED, label="A steady rate")
+    whole, at, two = (0, fit.end), change.at if change else 0, {"color": theme.FIX}
+    for law, name, span, style in (
+        (truth, "Truth", whole, _TRUTH),
+        (fit, "Crow-AMSAA", whole, _FIT),
+        (forecast and fit, None, (fit.end, right), _FIT | {"linestyle": ":"}),
+        (change and change.before, None, (0, at), two),
+        (change, "Two slopes", (at, fit.end), two),
+        (pinned, "Pinned", whole, theme.PINNED_LINE),
     ):
         if law:
+            grid = _grid(*span)
             ax.plot(grid, np.minimum(law.expected_failures(grid), 10 * top), **style, label=name)
+    if forecast:
+        low, middle, high = np.minimum(seen + np.array([forecast.lower, forecast.expected, forecast.upper]), 10 * top)
+        _bar(ax, right, middle, (low, high))
     ax.plot(times, counts, **_SEEN, label="Seen")
-    limits: dict[str, Any] = {"x": (0, 1.02 * fit.end), "y": (0, top), "whole": "y"}
+    limits: dict[str, Any] = {"x": (0, 1.02 * right), "y": (0, top), "whole": "y"}
     theme.axes(ax, f"Test time ({unit})", "Failures so far", **limits)
+    if change:
+        theme.mark(ax, at, f"{amount(at)} {unit}", theme.FIX)
+    theme.legend(ax, 6)
+    return ax
+
+
+def proof(fit: SteadyFit, ax: Axes, *, target: float, confidence: float = 0.9, unit: str = "hours") -> Axes:
+    """Draw the lower bound on the MTBF of a clean test, and its rise if nothing more fails."""
+    lower = fit.mtbf_bounds(confidence)[0]
+    pace = SteadyFit(fit.failures, fit.end).mtbf_bounds(confidence)[0] / fit.end
+    right = 1.2 * max(fit.end, target / pace)
+    ax.plot([fit.end, right], [pace * fit.end, pace * right], **_FIT, linestyle=":", label="If nothing more fails")
+    ax.plot(fit.end, lower, "o", color=theme.MAIN, markersize=8, label="Proven so far")
+    ax.axhline(target, **_TARGET, label="Target")
+    limits: dict[str, Any] = {"x": (0, right), "y": (0, 1.2 * max(lower, pace * right))}
+    theme.axes(ax, f"Test time ({unit})", f"Lower bound on the MTBF ({unit})", **limits)
     theme.legend(ax)
     return ax
 
@@ -146,33 +190,45 @@ def stages(
     target: float | None = None,
     truth: Array | None = None,
     pinned: StageFit | None = None,
+    bounds: tuple[float, float] | None = None,
+    plan: _Plan = (),
+    ahead: bool = True,
 ) -> Axes:
-    """Draw each stage's reliability. With a `target`, a curve that can look ahead does so."""
+    """Draw each stage's reliability. With a `target`, a curve that can look `ahead` does so.
+
+    `plan` holds each phase's end, in trials, and its planned reliability.
+    """
     count = last = fit.trials.size
-    reached = np.inf
-    if target is not None and isinstance(fit, StageCurve):
+    reached, numbers = np.inf, np.arange(1, count + 1)
+    if target is not None and ahead and isinstance(fit, StageCurve):
         reached = fit.stage_to(target)
         last = int(max(reached if reached <= _AHEAD * count else 0, 1.4 * count)) + 1
         future = np.arange(count, last + 1)
         ax.plot(future, fit.reliability_at(future), **_FIT, linestyle=":")
-    numbers = np.arange(1, count + 1)
     ax.plot(numbers, fit.observed, **_SEEN, label="Seen", clip_on=False)
     ax.plot(numbers, fit.reliability, **_FIT, label=f"{capital(fit.name)} fit")
+    if bounds:
+        _bar(ax, count, fit.reliability[-1], bounds)
     if truth is not None:
         ax.plot(numbers, truth, **_TRUTH, label="Truth")
     if pinned:
         before = pinned.reliability
         ax.plot(np.arange(1, before.size + 1), before, **theme.PINNED_LINE, label="Pinned")
         last = max(last, before.size)
-    limits: dict[str, Any] = {"x": (0.5, last + 0.5), "y": (0, 1.1), "percent": "y", "whole": "x"}
-    theme.axes(ax, "Stage", "Reliability", **limits)
+    if plan:
+        steps = [planned(plan, trials, target or plan[-1][1]) for trials in fit.trials.cumsum()]
+        ax.stairs(steps, np.arange(count + 1) + 0.5, **_PLAN, label="Plan")
+    if target is not None:
+        ax.axhline(target, **_TARGET, label=f"Target: {percent(target, None)}")
+    gap = min(1.2 * (1 - min(ax.dataLim.y0, target or 1)), 1) or 0.1
+    limits: dict[str, Any] = {"x": (0.5, last + 0.5), "y": (1 - gap, 1 + 0.08 * gap)}
+    theme.axes(ax, "Stage", "Reliability", **limits, percent="y", whole="x")
     if target is None:
         ax.set_title(capital(fit.name))
         return ax
-    ax.axhline(target, color=theme.STOP, linewidth=1.4, label=f"Target: {percent(target)}")
     if count < reached <= last:
-        theme.mark(ax, reached, f"Reached in stage {reached:,}", theme.STOP)
-    theme.legend(ax)
+        theme.mark(ax, reached, f"Target in stage {reached:,}", theme.STOP)
+    theme.legend(ax, 6)
     return ax
 
 
@@ -235,12 +291,9 @@ def _some(count: int) -> Any:
     return np.flatnonzero(np.bincount(np.concatenate(spaced).astype(int) - 1))
 
 
-def _interval_mtbfs(fit: GroupedFit) -> tuple[Array, Array]:
-    """Return the middles of the intervals that had failures, and the MTBF seen in each."""
-    rows = np.flatnonzero(fit.failures)
-    rows = rows[_some(rows.size)]
-    widths = np.diff(fit.ends, prepend=0)[rows]
-    return fit.ends[rows] - widths / 2, widths / fit.failures[rows]
+def _bar(ax: Axes, x: float, estimate: float, bounds: Any) -> None:
+    ax.plot([x, x], bounds, "_-", color=theme.MAIN, linewidth=1.4)
+    ax.plot(x, estimate, "o", color=theme.MAIN, markersize=8)
 
 
 def _seen(fit: _Fit) -> tuple[Array, Array]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from reliagrowth_kit.tracking.stage_results import StageCurve
 
 FAR = 10  # times the test so far: a forecast beyond this is no basis for a plan
 FEW = 5  # failures, under which approximate bounds are rough
+_stage_bounds = lru_cache(4)(StageCurve.reliability_bounds)  # a new target leaves them as they are
 
 # fmt: off
 _STEPS = {
@@ -88,7 +90,7 @@ def advise(
     if isinstance(fit, StageCurve):
         fit = fit._likeliest
         estimate, now = float(fit.reliability[-1]), float(fit.trials.size)
-        reached, bounds = fit.stage_to(target), fit.reliability_bounds(confidence)
+        reached, bounds = fit.stage_to(target), _stage_bounds(fit, limits.confidence(confidence))
         span, lower = fit.stage_to_bounds(target, confidence), bounds[0]
         if (failures := int(fit.failures.sum())) < FEW:  # proof then needs the exact bound too
             trials = int(fit.trials.sum())

@@ -1,22 +1,36 @@
-"""The page's controls, and the record and the fit that they describe."""
+"""The page's controls, and what follows when one of them changes."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
-from reliagrowth_kit import records, tracking
+from reliagrowth_kit import _checks, records
 from reliagrowth_kit._checks import InputError
 from reliagrowth_kit.ui import controls
-from reliagrowth_kit.ui.controls import Choice, Flag, Number, Record, Values
+from reliagrowth_kit.ui.controls import Choice, Flag, Number, Record, Sheet, Text, Values
 from reliagrowth_kit.ui.spec import Group
 
-_READERS = {"times": "failure_times", "intervals": "intervals", "stages": "stages"}
 _CURVES = {"lloyd_lipow": "Lloyd-Lipow", "gompertz": "Gompertz"}
-_UNITS = ("hours", "minutes", "days", "cycles", "kilometres", "miles")
 _TIMED = ("times", "intervals")
+_VERSION_1 = {  # the records that version 1 filled in
+    "times": "8 31 55 120 170 340 520 910",
+    "intervals": "end, failures\n100, 12\n250, 8\n500, 7\n1000, 9",
+    "stages": "trials, failures\n20, 9\n20, 5\n25, 5\n25, 3\n30, 3",
+}
+WORSE = "time at failure\n200\n300\n360\n390\n400"
+_BURSTS = (2, 4, 6, 8, 10, 12, 950, 960, 970, 980, 990, 995)
+BURSTS = "".join(["time,event\n", *(f"{time},failure\n" for time in _BURSTS), "1000,end"])
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Plan(Sheet):
+    def clean(self, value: Any) -> str:
+        if isinstance(value, list):  # of (end, planned) pairs
+            value = _PHASES.write(_checks.numbers("plan", row, fewest=2, most=2) for row in value)
+        return super().clean(value)
 
 
 def _when(*kinds: str, **others: str) -> Callable[[Values], bool]:
@@ -27,63 +41,91 @@ def _simulated(*kinds: str, **others: str) -> Callable[[Values], bool]:
     return _when(*kinds, source="simulated", **others)
 
 
-def _own(*kinds: str, **others: str) -> Callable[[Values], bool]:
-    return _when(*kinds, source="own", **others)
-
-
 def _last_failure(values: Values) -> float:
     with suppress(InputError):  # the computation names the trouble
-        return min(max(reading(values, "times").data[-1], 1e-9), 1e150)
-    return 1
+        if (found := RECORDS["times"].read(values)) and found.data:
+            return min(max(found.data[-1], 1e-9), 1e150)
+    return 0
+
+
+def logged_unit(values: Values) -> str | None:
+    """Return the unit that the header of the user's record names, if any."""
+    with suppress(InputError):
+        if values["source"] == "own" and (found := RECORDS[values["record"]].read(values)):
+            return found.unit
+    return None
+
+
+def unit(values: Values) -> str:
+    typed = values["unit"].strip() if values["source"] == "own" or values["plan"] else ""
+    return typed[:30] or logged_unit(values) or "hours"
+
+
+def stop_after(values: Values) -> int | None:
+    """Return the count of failures that ends a simulated test, if one does."""
+    return values["failures"] if _simulated("times", stop_at="failures")(values) else None
 
 
 # fmt: off
+RECORDS = {
+    kind: Record(kind, label, "", record=record, rows=5, when=_when(kind), tip=tip,
+                 examples=(_VERSION_1[kind], WORSE, BURSTS))
+    for kind, label, record, tip in (
+        ("times", "Your failure log", "failure_times", "Test times at each failure, or a log."),
+        ("intervals", "Your intervals", "intervals", "The end and the failures of each interval."),
+        ("stages", "Your stages", "stages", "The trials and the failures of each stage."),
+    )
+}
+DATA = [
+    *RECORDS.values(),
+    Choice("ending", "The test ended", "failure", options={
+        "failure": "as the log says, or at its last failure",
+        "set_time": "at a time that I give",
+    }, when=_when("times"), tip="Time without a failure at the end is evidence too."),
+    Number("end", "End of the test", 0, symbol="T", unit=unit, log=True,
+           low=lambda values: _last_failure(values) or 10,
+           high=lambda values: 10 * _last_failure(values) or 100_000,
+           when=_when("times", ending="set_time"), tip="The test time of all units together."),
+    Text("unit", "Unit of time", "", rows=1, placeholder="as the header says, or hours",
+         when=_when(*_TIMED), tip="It only labels the results: miles, cycles, days."),
+]
+_PHASES = records.Table("plan", [
+    records.Column("end", "End of the phase", optional=True),
+    records.Column("planned", "Planned in it", names="mtbf, reliability, level, step"),
+], example=[(1000, 100), (2500, 125), (4000, 173)])
+PLAN = _Plan("plan", "The plan's phases", "", record=_PHASES, new_row=("", ""),
+             tip="The total test time, or trials, at which a phase ends, and the level in it.")
+
 GROUPS = [
     Group("The goal", [
-        Number("target", "Target mean time between failures", 200, symbol="MTBF", low=10,
-               high=10_000, log=True, when=_when(*_TIMED), tip="In the record's unit of time."),
+        Number("target", "Target mean time between failures", 200, symbol="MTBF", unit=unit, low=10,
+               high=10_000, log=True, when=_when(*_TIMED), tip="What the design must reach."),
         Number("target_reliability", "Target reliability", 0.9, low=0.5, high=1, step=0.005,
                when=_when("stages"), tip="The chance of success that one trial must reach."),
     ]),
     Group("The record", [
         Choice("source", "Where it comes from", "simulated", options={
             "simulated": "Simulated from a known truth",
-            "own": "My own: type, paste or upload it",
+            "own": "The Your data tab",
         }, tip="A simulation shows how far estimates stray from the truth."),
         Choice("record", "What it holds", "times", options={
             "times": "The time of each failure",
             "intervals": "Counts of failures per interval",
             "stages": "Stages of one-shot trials",
         }, tip="A one-shot item, such as an igniter, either works or fails."),
-        Record("times", "Test time at each failure", "8 31 55 120 170 340 520 910",
-               record="failure_times", rows=4, when=_own("times"),
-               tip="Counted from the start of the test."),
-        Record("intervals", "End and failures of each interval",
-               "end, failures\n100, 12\n250, 8\n500, 7\n1000, 9", record="intervals", rows=7,
-               when=_own("intervals"), tip="The first interval starts at 0. Keep the header."),
-        Record("stages", "Trials and failures of each stage",
-               "trials, failures\n20, 9\n20, 5\n25, 5\n25, 3\n30, 3", record="stages", rows=7,
-               when=_own("stages"), tip="The design is the same within a stage. Keep the header."),
-        Choice("ending", "The test ended", "failure", options={
-            "failure": "at its last failure",
-            "set_time": "at a set time",
-        }, when=_own("times"), tip="Time without a failure at the end is evidence too."),
-        Number("end", "End of the test", 0, symbol="T", low=_last_failure, log=True,
-               high=lambda values: 10 * _last_failure(values),
-               when=_own("times", ending="set_time"), tip="The total test time."),
-        Choice("unit", "Unit of time", "hours", options={unit: unit for unit in _UNITS},
-               when=_own(*_TIMED), tip="It only labels the results."),
+        Choice("curve", "Curve to fit", "lloyd_lipow", options=_CURVES, when=_when("stages"),
+               tip="Lloyd-Lipow gains half at the first fix. Gompertz needs three stages."),
     ]),
     Group("The truth behind it", [
         Number("growth_rate", "True growth rate", 0.4, symbol="1 − β", low=-0.2, high=0.7,
                step=0.02, when=_simulated(*_TIMED), tip="0 is no growth; below 0 is decline."),
-        Number("first_failure", "One failure is expected by", 10, unit="hours", low=5, high=200,
+        Number("first_failure", "One failure is expected by", 10, unit=unit, low=5, high=200,
                log=True, when=_simulated(*_TIMED), tip="How reliable the design is at the start."),
         Choice("stop_at", "The test ends", "test_length", options={
             "test_length": "at a set time",
             "failures": "at a set number of failures",
         }, when=_simulated("times"), tip="The two endings have different bounds."),
-        Number("test_length", "Length of the test", 3000, symbol="T", unit="hours", low=100,
+        Number("test_length", "Length of the test", 3000, symbol="T", unit=unit, low=100,
                high=30_000, log=True, tip="With one seed, a longer test continues a shorter one.",
                when=lambda values: _simulated(*_TIMED)(values) and not stop_after(values)),
         Number("failures", "Failures in the test", 30, symbol="n", low=3, high=200, whole=True,
@@ -102,33 +144,31 @@ GROUPS = [
                tip="Fixes go in between stages."),
         Number("trials", "Trials in each stage", 40, low=1, high=1000, log=True, whole=True,
                when=_simulated("stages"), tip="More trials give less scatter."),
-        replace(controls.seed(), default=6, when=_simulated(*_READERS)),
+        replace(controls.seed(), default=6, when=_simulated(*RECORDS)),
     ]),
     Group("The analysis", [
         Flag("bias_corrected", "Correct the bias of β", False, when=_when("times"),
              tip="With few failures, the plain estimate understates growth."),
         Number("confidence", "Confidence of the bounds", 0.9, low=0.5, high=0.99, step=0.01,
-               when=_when("times"), tip="Two-sided: 0.9 leaves 5% on each side."),
+               tip="Two-sided: 0.9 leaves 5% on each side."),
         Number("significance", "Significance of the verdicts", 0.1, low=0.01, high=0.3, step=0.01,
                tip="How often a test may raise a false alarm."),
     ], folded=True),
 ]
 
-CURVE = Choice("curve", "Curve for the answer", "lloyd_lipow", options=_CURVES,
-               when=_when("stages"), tip="These two can look ahead. Gompertz needs three stages.")
 # fmt: on
-
-_EXAMPLES = {c.name: c.default for group in GROUPS for c in group.controls if isinstance(c, Record)}
 
 
 def follow(name: str, values: Values) -> Values:
     """A record or an end that is given is meant to be used, and a Gompertz curve cannot fall."""
-    if name in _EXAMPLES and values[name] != _EXAMPLES[name]:
+    if name in RECORDS and values[name].strip():
         return {"source": "own", "record": name}
+    if name in ("source", "record"):  # the user's own record never starts as an example
+        return {kind: "" for kind, control in RECORDS.items() if not control.own(values)}
     if name == "end":
-        return {"ending": "set_time"}
-    if name == "ending":
-        return {"end": max(values["end"], _last_failure(values))}
+        return {"ending": "set_time", "source": "own"}
+    if name == "ending" and values["ending"] == "set_time":
+        return {"end": values["end"] or _last_failure(values), "source": "own"}
     if values["growth"] == "gompertz" and 0 <= values["limit"] < values["initial"] <= 1:
         if name == "limit":
             return {"initial": values["limit"]}
@@ -137,86 +177,7 @@ def follow(name: str, values: Values) -> Values:
     return {}
 
 
-def reading(values: Values, kind: str) -> records.Reading:
-    """Return the user's own record of one kind."""
-    found = controls.reading(_READERS[kind], values[kind])
-    if found is None:
-        raise InputError(f"{kind} is empty. Type, paste or upload your record.")
-    return found
-
-
-def unit(values: Values) -> str:
-    return values["unit"] if values["source"] == "own" else "hours"
-
-
-def stop_after(values: Values) -> int | None:
-    """Return the count of failures that ends a simulated test, if one does."""
-    return values["failures"] if _simulated("times", stop_at="failures")(values) else None
-
-
-def true_curve(values: Values) -> Values:
-    """Return the keywords of ``stage_curve``."""
-    names = ["initial", "limit", *(["pace"] if values["growth"] == "gompertz" else [])]
-    return {name: values[name] for name in names}
-
-
-def truth(values: Values) -> Any:
-    """Return the power law or the stages' reliabilities behind a simulated record, or None."""
-    if values["source"] == "own":
-        return None
-    if values["record"] == "stages":
-        return tracking.stage_curve(values["stage_count"], **true_curve(values))
-    law = {name: values[name] for name in ("growth_rate", "first_failure")}
-    return tracking.PowerLaw(**law, end=values["test_length"])
-
-
-def record(values: Values) -> tuple[Any, ...]:
-    """Return the record as the columns that its fit takes."""
-    kind = values["record"]
-    if values["source"] == "own":
-        rows = reading(values, kind).data
-        if kind == "times":
-            return (rows,)
-        first = "trials" if kind == "stages" else "end"
-        return tuple([row[name] for row in rows] for name in (first, "failures"))
-    try:
-        return _simulate(values)
-    except InputError as error:  # the page has its own names for three of the parameters
-        name, _, rest = str(error).partition(" ")
-        names = {"end": "test_length", "intervals": "interval_count", "stages": "stage_count"}
-        raise InputError(f"{names.get(name, name)} {rest}") from None
-
-
-def _simulate(values: Values) -> tuple[Any, ...]:
-    true, seed = truth(values), values["seed"]
-    if values["record"] == "stages":
-        return tracking.simulate_stages(true, values["trials"], seed=seed)
-    times = tracking.simulate_times(true, failures=stop_after(values), seed=seed)
-    if times.size < 2:
-        raise InputError(
-            f"A fit needs two failures, and this simulated test had {times.size}. Make the test "
-            "longer, or try another seed."
-        )
-    if values["record"] == "times":
-        return (times,)
-    return tracking.simulate_intervals(true, values["interval_count"], seed=seed)
-
-
-def method(values: Values) -> tuple[Callable[..., Any], Values]:
-    """Return the function that fits the record, and its keywords."""
-    if values["record"] == "stages":
-        return getattr(tracking, values["curve"]), {}
-    if values["record"] == "intervals":
-        return tracking.crow_amsaa_grouped, {}
-    if values["source"] == "own":
-        end = values["end"] if values["ending"] == "set_time" else None
-    else:
-        end = None if stop_after(values) else values["test_length"]
-    return tracking.crow_amsaa, {"end": end, "bias_corrected": values["bias_corrected"]}
-
-
-def goal(values: Values) -> Values:
-    """Return the keywords of ``advise``."""
-    target = values["target_reliability" if values["record"] == "stages" else "target"]
-    levels = ["significance", *(["confidence"] if values["record"] == "times" else [])]
-    return {"target": target, **{name: values[name] for name in levels}}
+def from_version_1(values: Values) -> Values:
+    kind = values.get("record", "times")
+    implied = {kind: _VERSION_1[kind]} if values.get("source") == "own" else {}
+    return {"plan": "", "ahead": 2, "change_at": 0, **implied, **values}

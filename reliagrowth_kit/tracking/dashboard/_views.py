@@ -2,24 +2,48 @@
 
 from __future__ import annotations
 
-import math
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from reliagrowth_kit import tracking
+from reliagrowth_kit import _checks, tracking
 from reliagrowth_kit._checks import InputError
 from reliagrowth_kit._results import Progress
+from reliagrowth_kit._words import amount, percent
 from reliagrowth_kit.tracking import plots
-from reliagrowth_kit.tracking.dashboard import _settings, _what_now
-from reliagrowth_kit.tracking.plots._words import amount_format, capital, percent
+from reliagrowth_kit.tracking.advice import FAR
+from reliagrowth_kit.tracking.dashboard import _record, _settings
+from reliagrowth_kit.tracking.dashboard._settings import unit
+from reliagrowth_kit.tracking.dashboard._what_now import what_now
 from reliagrowth_kit.ui.blocks import Block, Figure, Note, Table
 from reliagrowth_kit.ui.controls import Action, Number, Values
-from reliagrowth_kit.ui.spec import Job, Run, View
+from reliagrowth_kit.ui.spec import YOUR_DATA, Job, Run, View
 
-_PREVIEW_RUNS = 100
-_PREVIEW_FAILURES = 50_000
-_REPEATS = "This tab repeats a test many times, so it needs simulated failure times."
+_PREVIEW_RUNS, _PREVIEW_FAILURES = 100, 50_000
+_LAWS = tracking.CrowFit | tracking.GroupedFit
+_NEEDS = {
+    tracking.CrowFit: "the times of two or more failures",
+    tracking.StageFit: "stages of one-shot trials, which work or fail",
+}
+
+
+def _tab(
+    title: str,
+    show: Callable[[Run], Iterable[Block]],
+    needs: Any = object,
+    *rest: Any,
+    **options: Any,
+) -> View:
+    """Return a tab that shows only the kind of fit that it `needs`."""
+
+    def blocks(run: Run) -> list[Block]:
+        if run.result is None:
+            return [Note("Your record will be shown here, once it is on the Your data tab.")]
+        lacks = Note(f"This tab needs {_NEEDS.get(needs, 'two or more failures in time')}.")
+        return list(show(run)) if isinstance(run.result, needs) else [lacks]
+
+    return View(title, blocks, *rest, **options)
 
 
 def _staged(values: Values) -> bool:
@@ -32,140 +56,200 @@ def _repeatable(values: Values) -> bool:
 
 def _beside(run: Run) -> dict[str, Any]:
     """Return what a figure shows beside the fit: the truth, and a baseline of the same kind."""
-    alike = run.baseline and _staged(run.baseline.values) == _staged(run.values)
-    unit = {} if _staged(run.values) else {"unit": _settings.unit(run.values)}
-    return {"truth": _settings.truth(run.values), "pinned": run.pinned if alike else None, **unit}
+    alike = isinstance(run.pinned, tracking.StageFit if _staged(run.values) else _LAWS)
+    units = {} if _staged(run.values) else {"unit": unit(run.values)}
+    return {"truth": _record.truth(run.values), "pinned": run.pinned if alike else None, **units}
 
 
 def _duane_line(run: Run) -> tracking.DuaneFit | None:
-    if run.values["record"] == "times":
-        with suppress(InputError):  # failures that all came at once define no line
-            return tracking.duane(run.result.times)
+    with suppress(InputError):  # counts, or failures that all came at once, define no line
+        return tracking.duane(getattr(run.result, "times", ()))
     return None
 
 
-def _growth(run: Run) -> list[Block]:
+def _picture(run: Run) -> Iterator[Block]:
     fit, values = run.result, run.values
+    found, goal = _record.advice(values, fit), _record.goal(values)
+    del goal["significance"]
+    if isinstance(fit, tracking.SteadyFit):
+        caption = "Each stretch of test without a failure raises the MTBF that is proven."
+        yield Figure(partial(plots.proof, fit, **goal, unit=unit(values)), caption)
+        return
+    holds, beside = found.finding != "misfit", {**_beside(run), "plan": _record.plan(values)}
     if _staged(values):
-        draw = partial(plots.stages, fit, target=values["target_reliability"], **_beside(run))
-        caption = "Each dot is the share of a stage's trials that worked. Dotted is a forecast."
-        return [Figure(draw, caption, height=380)]
-    if values["record"] == "times":
-        caption = (
-            f"Each tick is a failure. The bar is Crow's {percent(values['confidence'])} bounds on "
-            "the MTBF now; the band before it is approximate."
+        caption = "Each dot is the share of a stage's trials that worked."
+        bounds = found.bounds if holds else None
+        draw = partial(
+            plots.stages, fit, target=goal["target"], bounds=bounds, ahead=holds, **beside
         )
     else:
         caption = "Each dot is an interval's length over its failures, if it had any."
-    goal = {name: values[name] for name in ("target", "confidence")}
-    draw = partial(plots.mtbf, fit, **goal, **_beside(run))
-    return [Figure(draw, f"{caption} The dotted curve is a forecast.", height=350), _estimates(run)]
+        if values["record"] == "times":
+            caption = "Each tick is a failure. The band gives approximate bounds on the curve."
+        draw = partial(plots.mtbf, fit, **goal, recent=found.recent, **beside)
+    bar = f" The bar is the {percent(goal['confidence'], None)} bounds now. Dotted is a forecast."
+    yield Figure(draw, caption + bar * holds, height=330)
 
 
-def _estimates(run: Run) -> Table:
-    fit, corrected = run.result, getattr(run.result, "bias_corrected", False)
-    named = {
-        "Crow-AMSAA, bias-corrected" if corrected else "Crow-AMSAA": fit,
-        "Duane's line": _duane_line(run),
-        "The truth": _settings.truth(run.values),
-    }
+def _estimates(run: Run) -> Iterator[Block]:
+    fit, values = run.result, run.values
+    if not isinstance(fit, _LAWS):
+        return
+    name = "Crow-AMSAA" + ", bias-corrected" * getattr(fit, "bias_corrected", False)
+    named = {name: fit, "Duane's line": _duane_line(run), "The truth": _record.truth(values)}
     laws = {name: law for name, law in named.items() if law}
-    times = [law.time_to(run.values["target"]) for law in laws.values()]
     table = {
         "Curve": list(laws),
         "Growth rate, 1 − β": [1 - law.beta for law in laws.values()],
         "Shape, β": [law.beta for law in laws.values()],
         "Scale, λ": [law.scale for law in laws.values()],
-        "Current MTBF": [law.mtbf_at(fit.end) for law in laws.values()],
-        "Cumulative MTBF": [law.cumulative_mtbf_at(fit.end) for law in laws.values()],
-        "Target reached at": times,
+        f"Current MTBF ({unit(values)})": [law.mtbf_at(fit.end) for law in laws.values()],
+        f"Cumulative MTBF ({unit(values)})": [
+            law.cumulative_mtbf_at(fit.end) for law in laws.values()
+        ],
     }
-    formats = dict.fromkeys(table, ".3f") | {"Scale, λ": ".3g"}
-    for name in list(table)[4:]:
-        largest = max((x for x in table[name] if x < math.inf), default=0)
-        formats[name] = amount_format(largest)
+    lower, upper = map(amount, fit.beta_bounds(values["confidence"]))
     caption = (
-        "λ × t^β failures are expected by time t. The current MTBF is that of the design now; the "
-        "cumulative one averages the whole test."
+        f"λ × t^β failures are expected by time t. The {percent(values['confidence'], None)} bounds "
+        f"on β are {lower} to {upper}. The cumulative MTBF averages the whole test."
     )
-    return Table(table, caption + (" ∞ is never." if math.inf in times else ""), formats, [0])
+    mtbfs = ",.0f" if 1e4 <= fit.mtbf < 1e12 else ",.5g"
+    yield Table(
+        table, caption, dict(zip(table, ["", ".3f", ".4f", ".3g", mtbfs, mtbfs], strict=True)), [0]
+    )
 
 
-def _duane(run: Run) -> list[Block]:
-    if _staged(run.values):
-        return [Note("A Duane plot needs failures in time. For stages, see the By stage tab.")]
+def _growth(run: Run) -> list[Block]:
+    return [*_picture(run), *_estimates(run)]
+
+
+def _your_data(run: Run) -> list[Block]:
+    if run.values["source"] != "own":
+        return [Note("The page shows a simulated test. A record entered here takes its place.")]
+    return [*_estimates(run), *_picture(run)] if run.result else []
+
+
+def _duane(run: Run) -> Iterator[Block]:
     caption = (
         "Each dot is the test time so far over the failures so far. A power law is a straight "
         "line here, and its slope is the growth rate. A bend means that something changed."
     )
     draw = partial(plots.duane, run.result, line=_duane_line(run), **_beside(run))
-    return [Figure(draw, caption, height=420)]
+    yield Figure(draw, caption, height=420)
 
 
-def _failures(run: Run) -> list[Block]:
-    fit, caption = run.result, "Growth bends the count over, as failures come less often."
-    if _staged(run.values):
-        fits = tracking.stage_fits(fit.trials, fit.failures).values()
-        return [Figure(partial(plots.stage_failures, fits), caption, height=400)]
-    timed = run.values["record"] == "times"
-    times = fit.times if timed else fit.ends
+def _failures(run: Run) -> Iterator[Block]:
+    fit, values, forecast = run.result, run.values, None
+    caption = "Growth bends the count over, as failures come less often."
+    if _staged(values):
+        fits = tracking.stage_fits(fit.trials, fit.failures, "likelihood").values()
+        yield Figure(partial(plots.stage_failures, fits), caption, height=400)
+        return
+    if _record.advice(values, fit).finding == "misfit":
+        yield Note("The fit is rejected, so it makes no forecast.", caution=True)
+    else:
+        forecast = fit.forecast(
+            fit.end * _checks.number("ahead", values["ahead"], at_least=1, at_most=FAR),
+            values["confidence"],
+        )
+        yield Note(
+            f"By {amount(forecast.until)} {unit(values)} in all, expect {amount(forecast.expected, 2)} "
+            f"more failures ({percent(values['confidence'], None)} bounds {amount(forecast.lower, whole=True)} to "
+            f"{amount(forecast.upper, whole=True)}), if fixing goes on as before."
+        )
+    yield Figure(
+        partial(plots.failures, fit, forecast=forecast, **_beside(run)), caption, height=320
+    )
+    times = fit.times if values["record"] == "times" else fit.ends
     table = {
-        f"Test time ({_settings.unit(run.values)})": times,
+        f"Test time ({unit(values)})": times,
         "Failures so far": fit.cumulative_failures,
         "Expected by the fit": fit.expected_failures(times),
-        "Current MTBF by the fit": fit.mtbf_at(times),
+        f"Current MTBF by the fit ({unit(values)})": fit.mtbf_at(times),
     }
-    formats = {"Expected by the fit": ",.1f", "Current MTBF by the fit": amount_format(fit.mtbf)}
-    return [
-        Figure(partial(plots.failures, fit, **_beside(run)), caption),
-        Table(table, "The record beside the fit.", formats),
-    ]
+    yield Table(table, "The record beside the fit.", dict.fromkeys(list(table)[2:], ",.5g"))
 
 
-def _by_stage(run: Run) -> list[Block]:
-    if not _staged(run.values):
-        return [Note("This tab compares three curves for one-shot trials, which work or fail.")]
-    fit, truth = run.result, _settings.truth(run.values)
-    fits = {capital(name): x for name, x in tracking.stage_fits(fit.trials, fit.failures).items()}
+def _verdicts(run: Run) -> Iterator[Block]:
+    found, level = _record.advice(run.values, run.result), run.values["significance"]
+    tests = [test for test in (found.trend, found.goodness_of_fit) if test]
+    table = {
+        "Question": ["Is there a trend?", "Does the curve fit?"][: len(tests)],
+        "Verdict": [test.verdict.capitalize() for test in tests],
+        "Test": [test.test for test in tests],
+        "Statistic": [test.statistic for test in tests],
+        "p-value": [test.p_value for test in tests],
+    }
+    caption = f"A p-value below the significance, {level:.6g}, counts as a finding."
+    yield Table(table, caption, {"Statistic": "+.3g", "p-value": ".2g"})
+    yield Note(
+        "The trend's statistic is negative when failures come early, and positive when they come "
+        "late. The fit's statistic measures how far the record lies from the curve. A p-value is "
+        "the share of records that would go so far by chance, with no trend or with a true curve."
+    )
+    yield Note(
+        f"At this significance, a test raises a false alarm in about {percent(level, None)} of records. "
+        "Finding nothing proves nothing: a short record can hide a real trend or a poor fit."
+    )
+
+
+def _change(run: Run) -> Iterator[Block]:
+    fit, values = run.result, run.values
+    end, known = None if fit.ended_at_failure else fit.end, values["change_at"] or None
+    try:
+        change = tracking.change_of_slope(
+            fit.times, end, at=known, significance=values["significance"]
+        )
+    except InputError as error:
+        yield Note(f"No change of slope can be tested: {error}", caution=True)
+        return
+    honest = "if that time was known beforehand" if known else "allowing for the search"
+    yield Note(
+        f"{change.verdict.capitalize()}: the p-value is {change.p_value:.2g}, {honest}. At "
+        f"{amount(change.at, whole=True)} {unit(values)}, β goes from {amount(change.before.beta)} to "
+        f"{amount(change.beta)}. Two slopes put the current MTBF at {amount(change.mtbf)} "
+        f"{unit(values)}, with no bounds; one slope puts it at {amount(fit.mtbf)}."
+    )
+    caption = "A search always finds some bend. Believe it only if the p-value is small."
+    yield Figure(partial(plots.failures, fit, unit=unit(values), change=change), caption)
+
+
+def _by_stage(run: Run) -> Iterator[Block]:
+    fit, truth = run.result, _record.truth(run.values)
+    fits = list(tracking.stage_fits(fit.trials, fit.failures, "likelihood").values())
 
     def draw(*axes: Any) -> None:
-        for each, ax in zip(fits.values(), axes, strict=True):
+        for each, ax in zip(fits, axes, strict=True):
             plots.stages(each, ax, truth=truth)
 
+    caption = "Dots are the shares seen, and blue is the fit."
+    yield Figure(draw, caption + " Black is the truth." * (truth is not None), len(fits), 270)
     names = {"Limit": "limit", "Pace, c": "pace", "Shape, β": "beta", "Scale, λ": "scale"}
+    bounds = [each.reliability_bounds(run.values["confidence"]) for each in fits]
     summary = {
-        "Curve": list(fits),
-        "First stage": [each.reliability[0] for each in fits.values()],
-        "Last stage": [each.reliability[-1] for each in fits.values()],
-        **{head: [getattr(x, name, None) for x in fits.values()] for head, name in names.items()},
-        "Squared error": [each.squared_error for each in fits.values()],
+        "Curve": [each.name.title() for each in fits],
+        "Last stage": [percent(each.reliability[-1]) for each in fits],
+        "Its bounds": [" to ".join(map(percent, pair)) for pair in bounds],
+        **{head: [getattr(each, name, None) for each in fits] for head, name in names.items()},
+        "p-value of the fit": [each.goodness_of_fit().p_value for each in fits],
     }
-    shares = {"Seen": fit.observed, **{name: each.reliability for name, each in fits.items()}}
+    explained = "Discrete Crow expects λ × N^β failures in N trials. A smaller pace is faster."
+    yield Table(summary, explained, dict.fromkeys(summary, ".3g") | {"Limit": ".2%"})
+    yield from (Note(each.note, caution=True) for each in fits if each.note)
+    shares = {"Seen": fit.observed, **{each.name.title(): each.reliability for each in fits}}
     shares |= {} if truth is None else {"Truth": truth}
     counts = {
         "Stage": range(1, fit.trials.size + 1),
         "Trials": fit.trials,
         "Failures": fit.failures,
     }
-    formats = dict.fromkeys(summary, ".3g") | dict.fromkeys([*list(summary)[1:4], *shares], ".1%")
-    caption = "Dots are the shares seen, and blue is the fit."
-    caption += "" if truth is None else " The thin black line is the truth."
-    explained = (
-        "Discrete Crow expects λ × N^β failures in N trials. A smaller pace is faster growth. A "
-        "smaller error is a closer fit, but Gompertz has one more parameter to fit with."
-    )
-    return [
-        Figure(draw, caption, panels=len(fits), height=270),
-        Table(summary, explained, formats),
-        *(Note(each.note, caution=True) for each in fits.values() if each.note),
-        Table(counts | shares, "Reliability in each stage.", formats),
-    ]
+    yield Table(counts | shares, "Reliability in each stage.", dict.fromkeys(shares, ".2%"))
 
 
 def _study(run: Run, progress: Progress | None = None, runs: int | None = None) -> tracking.Study:
     values = run.values
     return tracking.study(
-        _settings.truth(values),
+        _record.truth(values),
         failures=_settings.stop_after(values),
         confidence=values["confidence"],
         runs=runs or values["runs"],
@@ -176,8 +260,8 @@ def _study(run: Run, progress: Progress | None = None, runs: int | None = None) 
 
 def _many(run: Run) -> list[Block]:
     if not _repeatable(run.values):
-        return [Note(_REPEATS)]
-    affordable = max(_PREVIEW_FAILURES // run.result.times.size, 5)
+        return [Note("This tab repeats a test many times, so it needs simulated failure times.")]
+    affordable = max(_PREVIEW_FAILURES // len(getattr(run.result, "times", [1])), 5)
     study = run.job or _study(run, runs=min(_PREVIEW_RUNS, affordable))
 
     def draw(left: Any, right: Any) -> None:
@@ -186,7 +270,7 @@ def _many(run: Run) -> list[Block]:
 
     found = (
         f"{'In' if run.job else 'A first look: in'} {study.runs:,} tests of the same truth, the "
-        f"{percent(study.confidence)} bounds held the true MTBF {study.coverage:.1%} of the time "
+        f"{percent(study.confidence, None)} bounds held the true MTBF {study.coverage:.1%} of the time "
         f"(standard error {study.coverage_error:.1%})."
     )
     if study.skipped:
@@ -200,37 +284,36 @@ def _many(run: Run) -> list[Block]:
     ]
 
 
-def _switch(label: str, when: Any, **changes: str) -> Action:
-    return Action(label, lambda *_: changes, tip="Changes the record on the left.", when=when)
-
-
-_RUNS = Number(
-    "runs",
-    "Simulated tests",
-    2000,
-    low=100,
-    high=10_000,
-    log=True,
-    whole=True,
-    when=_repeatable,
-    tip="More is surer.",
-)
-_TO_OWN = _switch("Enter my own record", lambda values: values["source"] != "own", source="own")
-_TO_STAGES = _switch("Switch to one-shot stages", lambda v: not _staged(v), record="stages")
-_TO_SIMULATED = _switch(
-    "Switch to simulated failure times",
-    lambda values: not _repeatable(values),
-    source="simulated",
-    record="times",
-)
+# fmt: off
+_AHEAD = Number("ahead", "Forecast to", 2, unit="times the test so far", low=1, high=FAR, step=0.1,
+                when=lambda values: not _staged(values), tip="2 doubles the test time.")
+_CHANGE_AT = Number("change_at", "Time of a known change", 0, unit=unit, low=0, high=3000, step=10,
+                    tip="0 searches for it. Give one only if you knew it before seeing the data.")
+_LOT_SIZE = Number("lot_size", "Units in your lot", 200, low=10, high=10_000, log=True, whole=True,
+                   when=_staged, tip="It goes into the links below. Each test uses up one unit.")
+_RUNS = Number("runs", "Simulated tests", 2000, low=100, high=10_000, log=True, whole=True,
+               when=_repeatable, tip="More is surer.")
+_TO_STAGES = Action("Switch to one-shot stages", lambda *_: {"record": "stages"},
+                    tip="Changes the record on the left.", when=lambda values: not _staged(values))
+_TO_SIMULATED = Action("Switch to simulated failure times",
+                       lambda *_: {"source": "simulated", "record": "times"},
+                       tip="Your data are kept.", when=lambda values: not _repeatable(values))
+# fmt: on
 VIEWS = [
-    View("Growth", _growth, [_settings.CURVE]),
-    View("What now?", _what_now.advice, [_TO_OWN, _what_now.LOT_SIZE]),
-    View("Duane plot", _duane),
-    View("Failures", _failures),
-    View("Verdicts", _what_now.verdicts),
-    View("By stage", _by_stage, [_TO_STAGES]),
+    _tab("Growth", _growth),
+    View(YOUR_DATA, _your_data, _settings.DATA),
+    _tab("What now?", what_now, object, [_LOT_SIZE]),
+    _tab("Failures", _failures, _LAWS | tracking.StageFit, [_AHEAD]),
+    _tab("Plan", _picture, object, [_settings.PLAN], more=True),
+    _tab("Duane plot", _duane, _LAWS, more=True),
+    _tab("Verdicts", _verdicts, more=True),
+    _tab("Change of slope", _change, tracking.CrowFit, [_CHANGE_AT], more=True),
+    _tab("By stage", _by_stage, tracking.StageFit, [_TO_STAGES], more=True),
     View(
-        "Many tests", _many, [_RUNS, _TO_SIMULATED], Job("Run them all", _study, when=_repeatable)
+        "Many tests",
+        _many,
+        [_RUNS, _TO_SIMULATED],
+        Job("Run them all", _study, when=_repeatable),
+        more=True,
     ),
 ]

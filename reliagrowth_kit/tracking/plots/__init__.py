@@ -9,8 +9,17 @@ import numpy as np
 
 from reliagrowth_kit._crow.limits import MAX_TIME, MIN_TIME, Array
 from reliagrowth_kit._words import amount, percent
-from reliagrowth_kit.tracking import ChangeOfSlope, Forecast, SteadyFit, CrowFit, DuaneFit, GroupedFit, PowerLaw, StageFit, Study
-from reliagrowth_kit.tracking.plots._words import capital
+from reliagrowth_kit.tracking import (
+    ChangeOfSlope,
+    Forecast,
+    SteadyFit,
+    CrowFit,
+    DuaneFit,
+    GroupedFit,
+    PowerLaw,
+    StageFit,
+    Study,
+)
 from reliagrowth_kit.tracking.advice import planned
 from reliagrowth_kit.tracking.stage_results import StageCurve
 from reliagrowth_kit.ui import theme
@@ -18,7 +27,16 @@ from reliagrowth_kit.ui import theme
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["coverage", "duane", "estimates", "failures", "mtbf", "proof", "stage_failures", "stages"]
+__all__ = [
+    "coverage",
+    "duane",
+    "estimates",
+    "failures",
+    "mtbf",
+    "proof",
+    "stage_failures",
+    "stages",
+]
 
 _Fit = CrowFit | GroupedFit
 _Plan = Sequence[tuple[float, float]]
@@ -158,7 +176,9 @@ def failures(
             grid = _grid(*span)
             ax.plot(grid, np.minimum(law.expected_failures(grid), 10 * top), **style, label=name)
     if forecast:
-        low, middle, high = np.minimum(seen + np.array([forecast.lower, forecast.expected, forecast.upper]), 10 * top)
+        low, middle, high = np.minimum(
+            seen + np.array([forecast.lower, forecast.expected, forecast.upper]), 10 * top
+        )
         _bar(ax, right, middle, (low, high))
     ax.plot(times, counts, **_SEEN, label="Seen")
     limits: dict[str, Any] = {"x": (0, 1.02 * right), "y": (0, top), "whole": "y"}
@@ -169,12 +189,20 @@ def failures(
     return ax
 
 
-def proof(fit: SteadyFit, ax: Axes, *, target: float, confidence: float = 0.9, unit: str = "hours") -> Axes:
+def proof(
+    fit: SteadyFit, ax: Axes, *, target: float, confidence: float = 0.9, unit: str = "hours"
+) -> Axes:
     """Draw the lower bound on the MTBF of a clean test, and its rise if nothing more fails."""
     lower = fit.mtbf_bounds(confidence)[0]
     pace = SteadyFit(fit.failures, fit.end).mtbf_bounds(confidence)[0] / fit.end
     right = 1.2 * max(fit.end, target / pace)
-    ax.plot([fit.end, right], [pace * fit.end, pace * right], **_FIT, linestyle=":", label="If nothing more fails")
+    ax.plot(
+        [fit.end, right],
+        [pace * fit.end, pace * right],
+        **_FIT,
+        linestyle=":",
+        label="If nothing more fails",
+    )
     ax.plot(fit.end, lower, "o", color=theme.MAIN, markersize=8, label="Proven so far")
     ax.axhline(target, **_TARGET, label="Target")
     limits: dict[str, Any] = {"x": (0, right), "y": (0, 1.2 * max(lower, pace * right))}
@@ -206,7 +234,7 @@ def stages(
         future = np.arange(count, last + 1)
         ax.plot(future, fit.reliability_at(future), **_FIT, linestyle=":")
     ax.plot(numbers, fit.observed, **_SEEN, label="Seen", clip_on=False)
-    ax.plot(numbers, fit.reliability, **_FIT, label=f"{capital(fit.name)} fit")
+    ax.plot(numbers, fit.reliability, **_FIT, label=f"{fit.name.title()} fit")
     if bounds:
         _bar(ax, count, fit.reliability[-1], bounds)
     if truth is not None:
@@ -224,7 +252,7 @@ def stages(
     limits: dict[str, Any] = {"x": (0.5, last + 0.5), "y": (1 - gap, 1 + 0.08 * gap)}
     theme.axes(ax, "Stage", "Reliability", **limits, percent="y", whole="x")
     if target is None:
-        ax.set_title(capital(fit.name))
+        ax.set_title(fit.name.title())
         return ax
     if count < reached <= last:
         theme.mark(ax, reached, f"Target in stage {reached:,}", theme.STOP)
@@ -237,7 +265,7 @@ def stage_failures(fits: Iterable[StageFit], ax: Axes) -> Axes:
     for fit, color in zip(fits, theme.SERIES, strict=False):
         trials = np.cumsum([0, *fit.trials])
         expected = np.cumsum([0, *(fit.trials * (1 - fit.reliability))])
-        ax.plot(trials, expected, color=color, linewidth=1.5, label=capital(fit.name))
+        ax.plot(trials, expected, color=color, linewidth=1.5, label=fit.name.title())
     ax.plot(trials[1:], np.cumsum(fit.failures), **_SEEN, label="Seen", clip_on=False)
     top = 1.25 * max(fit.failures.sum(), 1)
     theme.axes(ax, "Trials so far", "Failures so far", y=(0, top), whole="xy")

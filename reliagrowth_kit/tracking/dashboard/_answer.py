@@ -25,7 +25,7 @@ _TRENDS = {
 }
 _EMPTY = Answer(
     "There is no record yet.",
-    "Type, paste or upload yours on the Your data tab. If nothing failed, give the end of the test.",
+    "Type, paste or upload it under Your data. If nothing failed, give the end of the test.",
     measure="Failures entered",
     value=0,
     decision="no record",
@@ -70,39 +70,37 @@ def _basis(values: Values, fit: Any) -> str:
         return "A made-up example, not your data"
     if values["record"] == "stages":
         return f"Your {fit.trials.sum():,.0f} trials in {fit.trials.size:,} stages"
-    return (
-        f"Your {amount(fit.end)} {unit(values)} of test, with {counted(_failures(fit), 'failure')}"
-    )
+    return f"Your test of {amount(fit.end)} {unit(values)}"
 
 
 def _level(values: Values, x: float, bounds: tuple[float, float] | None = None) -> str:
     """Write an MTBF with its unit, or a reliability, and then any bounds."""
-    staged = values["record"] == "stages"
-    write: Any = percent if staged else amount
-    span = f"{percent(values['confidence'], None)} bounds {' to '.join(map(write, bounds or ()))}"
-    return write(x) + f" {unit(values)}" * (not staged) + f" ({span})" * bool(bounds)
+    write: Any = percent if values["record"] == "stages" else amount
+    words = write(x) if write is percent else f"{write(x)} {unit(values)}"
+    return f"{words} ({sure(values)} {' to '.join(map(write, bounds))})" if bounds else words
+
+
+def sure(values: Values) -> str:
+    return f"{percent(values['confidence'], None)} bounds"
 
 
 def _state(values: Values, fit: Any, found: Advice) -> str:
-    level = _level(values, found.estimate, None if found.finding == "misfit" else found.bounds)
+    bounded = found.finding != "misfit" and not isinstance(fit, SteadyFit)
+    level = _level(values, found.estimate, found.bounds if bounded else None)
     if values["record"] == "stages":
         alone = passed(int(fit.trials[-1] - fit.failures[-1]), int(fit.trials[-1]))
-        if found.finding == "misfit":
-            return f"The {fit.name} curve is rejected. In the last stage by itself, {alone}."
-        return f"The {fit.name} curve puts the last stage's reliability at {level}. In that stage by itself, {alone}."
-    ending = ", ended by the last failure" * getattr(fit, "ended_at_failure", False)
-    seen = (
-        f"{counted(_failures(fit), 'failure')} in {amount(fit.end)} {unit(values)} of test{ending}"
-    )
+        says = "is rejected" if found.finding == "misfit" else f"puts the reliability at {level}"
+        return f"The {fit.name} curve {says}. In the last stage by itself, {alone}."
+    seen = f"{counted(_failures(fit), 'failure')} in {amount(fit.end)} {unit(values)} of test"
+    if getattr(fit, "ended_at_failure", False):
+        seen += ", ended by the last failure"
     if isinstance(fit, SteadyFit):
-        return (
-            f"With {seen}, a steady MTBF is at least {_level(values, found.estimate)}, at "
-            f"{percent((1 + values['confidence']) / 2, None)} one-sided confidence."
-        )
+        one_sided = f"{percent((1 + values['confidence']) / 2, None)} one-sided confidence"
+        return f"With {seen}, a steady MTBF is at least {level}, at {one_sided}."
     if recent := found.recent:
         own = _level(values, recent.cumulative_mtbf, recent.mtbf_bounds(values["confidence"]))
         return (
-            f"Its current MTBF, {level}, from {seen}, is not to be relied on. The recent "
+            f"Its current MTBF of {level}, from {seen}, is not to be relied on. The recent "
             f"{counted(recent.failures, 'failure')} alone give an MTBF of {own}."
         )
     return f"The current MTBF is {level}, from {seen}."
@@ -110,33 +108,28 @@ def _state(values: Values, fit: Any, found: Advice) -> str:
 
 def _outlook(values: Values, fit: Any, found: Advice) -> str:
     target, staged = _record.goal(values)["target"], values["record"] == "stages"
-    goal = f"target of {percent(target, None) if staged else f'{typed(target)} {unit(values)}'}"
+    now, units = (fit.trials.size, "stages") if staged else (fit.end, unit(values))
+    goal = "target of " + (percent(target, None) if staged else f"{typed(target)} {units}")
     if found.finding == "misfit":
         return "No forecast is made."
     if not found.remaining:
         if found.finding == "met" or found.bounds[0] < target:
             return f"The {goal} is met by the estimate, but not yet shown at this confidence."
-        return f"{'For now, even' if found.finding == 'worse' else 'Even'} the lower bound meets the {goal}."
+        return f"At present, even the lower bound meets the {goal}."
     if not found.reached_bounds:
-        more = f"{amount(found.remaining)} more {unit(values)}"
-        return f"Proving the {goal} takes {more} without a failure."
-    now, (first, last) = fit.trials.size if staged else fit.end, found.reached_bounds
-    units, confidence = "stages" if staged else unit(values), percent(values["confidence"], None)
-    earliest = "now" if first <= now else _words.amount(first)
-    if found.reached > FAR * now:
-        total = "" if first <= now else f" {units} in all"
-        hope = f" The earliest within the {confidence} bounds is {earliest}{total}." * (
-            first <= FAR * now
-        )
-        if found.reached == math.inf:
-            return f"The fit never reaches the {goal}.{hope}"
-        return f"The {goal} may come, but not at this pace: it would take over ten times the test so far.{hope}"
-    latest = f"over {_words.amount(FAR * now)}" if last > FAR * now else _words.amount(last)
-    when = f"in stage {found.reached:,}" if staged else f"at {amount(found.reached)} {units}"
-    return (
-        f"The fit reaches the {goal} {when}, after {amount(found.remaining)} more "
-        f"({confidence} bounds: from {earliest} to {latest} {units} in all)."
+        return f"Proving the {goal} takes {amount(found.remaining)} more {units} with no failure."
+    first, last = (
+        "now" if x <= now else f"{'over ' * (x > FAR * now)}{_words.amount(min(x, FAR * now))} {units}"
+        for x in found.reached_bounds
     )
+    if found.reached <= FAR * now:
+        when = f"in stage {found.reached:,}" if staged else f"at {amount(found.reached)} {units}"
+        span = f"{sure(values)}: from {first} to {last}"
+        return f"The fit reaches the {goal} {when}, after {amount(found.remaining)} more ({span})."
+    hope = f" Its {sure(values)} start from {first}." if found.reached_bounds[0] < FAR * now else ""
+    if found.reached == math.inf:
+        return f"The fit never reaches the {goal}.{hope}"
+    return f"The {goal} may come, but not at this pace: it needs over ten times this test.{hope}"
 
 
 def _progress(values: Values, fit: Any, found: Advice) -> str:
@@ -181,7 +174,7 @@ def _doubts(values: Values, fit: Any, found: Advice) -> Iterator[str | Offer]:
     if not isinstance(fit, SteadyFit) and _failures(fit) < FEW:
         yield f"With under {FEW} failures the estimate is rough, and so are the verdicts."
     if (logged := logged_unit(values)) and logged != unit(values):
-        yield f"The record is in {logged}, but the unit set is {unit(values)}. Nothing is converted."
+        yield f"The record is in {logged}, but you set {unit(values)}. Nothing is converted."
         yield Offer("Use the record's unit", {"unit": ""})
     if not (own and kind == "times" and (log := RECORDS[kind].read(values))):
         return

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -10,12 +10,13 @@ from typing import Any
 from reliagrowth_kit import _checks, tracking
 from reliagrowth_kit._checks import InputError
 from reliagrowth_kit._results import Progress
-from reliagrowth_kit._words import amount, percent
+from reliagrowth_kit._words import percent
 from reliagrowth_kit.tracking import plots
 from reliagrowth_kit.tracking.advice import FAR
 from reliagrowth_kit.tracking.dashboard import _record, _settings
+from reliagrowth_kit.tracking.dashboard._answer import amount, sure
 from reliagrowth_kit.tracking.dashboard._settings import unit
-from reliagrowth_kit.tracking.dashboard._what_now import what_now
+from reliagrowth_kit.tracking.dashboard._what_now import verdicts, what_now
 from reliagrowth_kit.ui.blocks import Block, Figure, Note, Table
 from reliagrowth_kit.ui.controls import Action, Number, Values
 from reliagrowth_kit.ui.spec import YOUR_DATA, Job, Run, View
@@ -28,13 +29,7 @@ _NEEDS = {
 }
 
 
-def _tab(
-    title: str,
-    show: Callable[[Run], Iterable[Block]],
-    needs: Any = object,
-    *rest: Any,
-    **options: Any,
-) -> View:
+def _tab(title: str, show: Callable[[Run], Any], needs: Any, *rest: Any, **options: Any) -> View:
     """Return a tab that shows only the kind of fit that it `needs`."""
 
     def blocks(run: Run) -> list[Block]:
@@ -75,19 +70,17 @@ def _picture(run: Run) -> Iterator[Block]:
         caption = "Each stretch of test without a failure raises the MTBF that is proven."
         yield Figure(partial(plots.proof, fit, **goal, unit=unit(values)), caption)
         return
-    holds, beside = found.finding != "misfit", {**_beside(run), "plan": _record.plan(values)}
+    holds, shown = found.finding != "misfit", {**_beside(run), "plan": _record.plan(values)}
     if _staged(values):
         caption = "Each dot is the share of a stage's trials that worked."
-        bounds = found.bounds if holds else None
-        draw = partial(
-            plots.stages, fit, target=goal["target"], bounds=bounds, ahead=holds, **beside
-        )
+        shown |= {"bounds": found.bounds if holds else None, "ahead": holds}
+        draw = partial(plots.stages, fit, target=goal["target"], **shown)
     else:
         caption = "Each dot is an interval's length over its failures, if it had any."
         if values["record"] == "times":
             caption = "Each tick is a failure. The band gives approximate bounds on the curve."
-        draw = partial(plots.mtbf, fit, **goal, recent=found.recent, **beside)
-    bar = f" The bar is the {percent(goal['confidence'], None)} bounds now. Dotted is a forecast."
+        draw = partial(plots.mtbf, fit, **goal, recent=found.recent, **shown)
+    bar = f" The bar is the {sure(values)} now. Dotted is a forecast."
     yield Figure(draw, caption + bar * holds, height=330)
 
 
@@ -98,25 +91,22 @@ def _estimates(run: Run) -> Iterator[Block]:
     name = "Crow-AMSAA" + ", bias-corrected" * getattr(fit, "bias_corrected", False)
     named = {name: fit, "Duane's line": _duane_line(run), "The truth": _record.truth(values)}
     laws = {name: law for name, law in named.items() if law}
+    units, end = unit(values), fit.end
     table = {
         "Curve": list(laws),
         "Growth rate, 1 − β": [1 - law.beta for law in laws.values()],
         "Shape, β": [law.beta for law in laws.values()],
         "Scale, λ": [law.scale for law in laws.values()],
-        f"Current MTBF ({unit(values)})": [law.mtbf_at(fit.end) for law in laws.values()],
-        f"Cumulative MTBF ({unit(values)})": [
-            law.cumulative_mtbf_at(fit.end) for law in laws.values()
-        ],
+        f"Current MTBF ({units})": [law.mtbf_at(end) for law in laws.values()],
+        f"Cumulative MTBF ({units})": [law.cumulative_mtbf_at(end) for law in laws.values()],
     }
     lower, upper = map(amount, fit.beta_bounds(values["confidence"]))
     caption = (
-        f"λ × t^β failures are expected by time t. The {percent(values['confidence'], None)} bounds "
-        f"on β are {lower} to {upper}. The cumulative MTBF averages the whole test."
+        f"λ × t^β failures are expected by time t. The {sure(values)} on β are {lower} to {upper}. "
+        "The cumulative MTBF averages the whole test."
     )
-    mtbfs = ",.0f" if 1e4 <= fit.mtbf < 1e12 else ",.5g"
-    yield Table(
-        table, caption, dict(zip(table, ["", ".3f", ".4f", ".3g", mtbfs, mtbfs], strict=True)), [0]
-    )
+    formats = ["", ".3f", ".4f", ".3g", *2 * [",.0f" if 1e4 <= fit.mtbf < 1e12 else ",.5g"]]
+    yield Table(table, caption, dict(zip(table, formats, strict=True)), [0])
 
 
 def _growth(run: Run) -> list[Block]:
@@ -139,7 +129,7 @@ def _duane(run: Run) -> Iterator[Block]:
 
 
 def _failures(run: Run) -> Iterator[Block]:
-    fit, values, forecast = run.result, run.values, None
+    fit, values, more = run.result, run.values, None
     caption = "Growth bends the count over, as failures come less often."
     if _staged(values):
         fits = tracking.stage_fits(fit.trials, fit.failures, "likelihood").values()
@@ -148,18 +138,14 @@ def _failures(run: Run) -> Iterator[Block]:
     if _record.advice(values, fit).finding == "misfit":
         yield Note("The fit is rejected, so it makes no forecast.", caution=True)
     else:
-        forecast = fit.forecast(
-            fit.end * _checks.number("ahead", values["ahead"], at_least=1, at_most=FAR),
-            values["confidence"],
-        )
+        until = fit.end * _checks.number("ahead", values["ahead"], at_least=1, at_most=FAR)
+        more = fit.forecast(until, values["confidence"])
         yield Note(
-            f"By {amount(forecast.until)} {unit(values)} in all, expect {amount(forecast.expected, 2)} "
-            f"more failures ({percent(values['confidence'], None)} bounds {amount(forecast.lower, whole=True)} to "
-            f"{amount(forecast.upper, whole=True)}), if fixing goes on as before."
+            f"By {amount(until)} {unit(values)} in all, expect {amount(more.expected)} more "
+            f"failures ({sure(values)} {amount(more.lower)} to {amount(more.upper)}), if fixing "
+            "goes on as before."
         )
-    yield Figure(
-        partial(plots.failures, fit, forecast=forecast, **_beside(run)), caption, height=320
-    )
+    yield Figure(partial(plots.failures, fit, forecast=more, **_beside(run)), caption, height=320)
     times = fit.times if values["record"] == "times" else fit.ends
     table = {
         f"Test time ({unit(values)})": times,
@@ -170,48 +156,23 @@ def _failures(run: Run) -> Iterator[Block]:
     yield Table(table, "The record beside the fit.", dict.fromkeys(list(table)[2:], ",.5g"))
 
 
-def _verdicts(run: Run) -> Iterator[Block]:
-    found, level = _record.advice(run.values, run.result), run.values["significance"]
-    tests = [test for test in (found.trend, found.goodness_of_fit) if test]
-    table = {
-        "Question": ["Is there a trend?", "Does the curve fit?"][: len(tests)],
-        "Verdict": [test.verdict.capitalize() for test in tests],
-        "Test": [test.test for test in tests],
-        "Statistic": [test.statistic for test in tests],
-        "p-value": [test.p_value for test in tests],
-    }
-    caption = f"A p-value below the significance, {level:.6g}, counts as a finding."
-    yield Table(table, caption, {"Statistic": "+.3g", "p-value": ".2g"})
-    yield Note(
-        "The trend's statistic is negative when failures come early, and positive when they come "
-        "late. The fit's statistic measures how far the record lies from the curve. A p-value is "
-        "the share of records that would go so far by chance, with no trend or with a true curve."
-    )
-    yield Note(
-        f"At this significance, a test raises a false alarm in about {percent(level, None)} of records. "
-        "Finding nothing proves nothing: a short record can hide a real trend or a poor fit."
-    )
-
-
 def _change(run: Run) -> Iterator[Block]:
-    fit, values = run.result, run.values
-    end, known = None if fit.ended_at_failure else fit.end, values["change_at"] or None
+    fit, units, at = run.result, unit(run.values), run.values["change_at"] or None
+    end, level = None if fit.ended_at_failure else fit.end, run.values["significance"]
     try:
-        change = tracking.change_of_slope(
-            fit.times, end, at=known, significance=values["significance"]
-        )
+        change = tracking.change_of_slope(fit.times, end, at=at, significance=level)
     except InputError as error:
         yield Note(f"No change of slope can be tested: {error}", caution=True)
         return
-    honest = "if that time was known beforehand" if known else "allowing for the search"
+    honest = "if that time was known beforehand" if at else "allowing for the search"
     yield Note(
         f"{change.verdict.capitalize()}: the p-value is {change.p_value:.2g}, {honest}. At "
-        f"{amount(change.at, whole=True)} {unit(values)}, β goes from {amount(change.before.beta)} to "
+        f"{amount(change.at)} {units}, β goes from {amount(change.before.beta)} to "
         f"{amount(change.beta)}. Two slopes put the current MTBF at {amount(change.mtbf)} "
-        f"{unit(values)}, with no bounds; one slope puts it at {amount(fit.mtbf)}."
+        f"{units}, with no bounds; one slope puts it at {amount(fit.mtbf)}."
     )
     caption = "A search always finds some bend. Believe it only if the p-value is small."
-    yield Figure(partial(plots.failures, fit, unit=unit(values), change=change), caption)
+    yield Figure(partial(plots.failures, fit, unit=units, change=change), caption)
 
 
 def _by_stage(run: Run) -> Iterator[Block]:
@@ -238,12 +199,8 @@ def _by_stage(run: Run) -> Iterator[Block]:
     yield from (Note(each.note, caution=True) for each in fits if each.note)
     shares = {"Seen": fit.observed, **{each.name.title(): each.reliability for each in fits}}
     shares |= {} if truth is None else {"Truth": truth}
-    counts = {
-        "Stage": range(1, fit.trials.size + 1),
-        "Trials": fit.trials,
-        "Failures": fit.failures,
-    }
-    yield Table(counts | shares, "Reliability in each stage.", dict.fromkeys(shares, ".2%"))
+    counts = fit.to_frame().iloc[:, :3].rename(columns=str.title)
+    yield Table(counts.assign(**shares), "Reliability in each stage.", dict.fromkeys(shares, ".2%"))
 
 
 def _study(run: Run, progress: Progress | None = None, runs: int | None = None) -> tracking.Study:
@@ -270,7 +227,7 @@ def _many(run: Run) -> list[Block]:
 
     found = (
         f"{'In' if run.job else 'A first look: in'} {study.runs:,} tests of the same truth, the "
-        f"{percent(study.confidence, None)} bounds held the true MTBF {study.coverage:.1%} of the time "
+        f"{sure(run.values)} held the true MTBF {study.coverage:.1%} of the time "
         f"(standard error {study.coverage_error:.1%})."
     )
     if study.skipped:
@@ -298,22 +255,17 @@ _TO_STAGES = Action("Switch to one-shot stages", lambda *_: {"record": "stages"}
 _TO_SIMULATED = Action("Switch to simulated failure times",
                        lambda *_: {"source": "simulated", "record": "times"},
                        tip="Your data are kept.", when=lambda values: not _repeatable(values))
-# fmt: on
 VIEWS = [
-    _tab("Growth", _growth),
+    _tab("Growth", _growth, object),
     View(YOUR_DATA, _your_data, _settings.DATA),
     _tab("What now?", what_now, object, [_LOT_SIZE]),
     _tab("Failures", _failures, _LAWS | tracking.StageFit, [_AHEAD]),
     _tab("Plan", _picture, object, [_settings.PLAN], more=True),
     _tab("Duane plot", _duane, _LAWS, more=True),
-    _tab("Verdicts", _verdicts, more=True),
+    _tab("Verdicts", verdicts, object, more=True),
     _tab("Change of slope", _change, tracking.CrowFit, [_CHANGE_AT], more=True),
     _tab("By stage", _by_stage, tracking.StageFit, [_TO_STAGES], more=True),
-    View(
-        "Many tests",
-        _many,
-        [_RUNS, _TO_SIMULATED],
-        Job("Run them all", _study, when=_repeatable),
-        more=True,
-    ),
+    View("Many tests", _many, [_RUNS, _TO_SIMULATED], Job("Run them all", _study, when=_repeatable),
+         more=True),
 ]
+# fmt: on

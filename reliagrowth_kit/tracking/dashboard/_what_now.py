@@ -1,4 +1,4 @@
-"""The next step, and the links that carry the record or its fit to the other pages."""
+"""The tabs in words: the verdicts, the next step, and links that carry the work onward."""
 
 from __future__ import annotations
 
@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from reliagrowth_kit import _checks, tracking
+from reliagrowth_kit._words import percent
 from reliagrowth_kit.tracking.dashboard import _record
 from reliagrowth_kit.tracking.dashboard._settings import RECORDS, unit
-from reliagrowth_kit.ui.blocks import Block, Link, Note
+from reliagrowth_kit.ui.blocks import Block, Link, Note, Table
 from reliagrowth_kit.ui.controls import Values
 from reliagrowth_kit.ui.spec import Run
 
@@ -67,3 +68,28 @@ def _to_taaf(values: Values, fit: Any) -> Iterator[Block]:
             curve = {"growth": name.lower().replace("-", "_"), "rate": rate, "lot_size": lot_size}
             known = {**curve, "initial": each.initial, "limit": each.limit}
             yield Link(f"Open the {name} curve in that page", "taaf", known)
+
+
+def verdicts(run: Run) -> Iterator[Block]:
+    found, level = _record.advice(run.values, run.result), run.values["significance"]
+    tests = [test for test in (found.trend, found.goodness_of_fit) if test]
+    table = {
+        "Question": ["Is there a trend?", "Does the curve fit?"][: len(tests)],
+        "Verdict": [test.verdict.capitalize() for test in tests],
+        "Test": [test.test for test in tests],
+        "Statistic": [test.statistic for test in tests],
+        "p-value": [test.p_value for test in tests],
+    }
+    caption = f"A p-value below the significance, {level:.6g}, counts as a finding."
+    yield Table(table, caption, {"Statistic": "+.3g", "p-value": ".2g"})
+    yield Note(
+        "The trend's statistic is negative when failures come early, and positive when they come "
+        "late. The fit's statistic measures how far the record lies from the curve. A p-value is "
+        "the share of records that would go so far by chance, with no trend or with a true curve."
+    )
+    yield Note(
+        f"Each test raises a false alarm in about {percent(level, None)} of records. "
+        "Finding nothing proves nothing: a short record can hide a real trend or a poor fit."
+    )
+
+

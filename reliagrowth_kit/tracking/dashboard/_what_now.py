@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from reliagrowth_kit import _checks, tracking
+from reliagrowth_kit._checks import InputError
 from reliagrowth_kit._words import percent
 from reliagrowth_kit.tracking.dashboard import _record
 from reliagrowth_kit.tracking.dashboard._settings import RECORDS, unit
 from reliagrowth_kit.ui.blocks import Block, Link, Note, Table
 from reliagrowth_kit.ui.controls import Values
 from reliagrowth_kit.ui.spec import Run
+
+_LOG = replace(RECORDS["times"], record="log")
 
 
 def what_now(run: Run) -> Iterator[Block]:
@@ -40,7 +45,9 @@ def _with_the_log(values: Values, fit: Any) -> Iterator[Block]:
         return
     log = times = "time\n" + "\n".join(map(repr, fit.times.tolist()))
     if values["source"] == "own":
-        log = RECORDS["times"].log(values)
+        log = values["times"]  # if its modes raise a question, that page asks it
+        with suppress(InputError):
+            log = found.text if (found := _LOG.read(values)) else log
     yield Note("What will fixes that you have put off buy? That page takes the log and its modes.")
     yield Link(
         "Project the delayed fixes",

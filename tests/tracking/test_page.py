@@ -21,13 +21,17 @@ TWO_VANS = (
 
 
 def stages(trials, failures):
-    return "trials,failures\n" + "".join(f"{n},{f}\n" for n, f in zip(trials, failures, strict=True))
+    return "trials,failures\n" + "".join(
+        f"{n},{f}\n" for n, f in zip(trials, failures, strict=True)
+    )
 
 
 def follow_link(page, label, monkeypatch):
     page.show("What now?")
     link = next(x for x in page._shown[1] if isinstance(x, Link) and label in x.text)
-    monkeypatch.setenv("QUERY_STRING", links.url(link.model, link.values, link.version).partition("?")[2])
+    monkeypatch.setenv(
+        "QUERY_STRING", links.url(link.model, link.values, link.version).partition("?")[2]
+    )
     linked = open_page(link.model)
     assert linked.error is None
     return linked
@@ -36,7 +40,7 @@ def follow_link(page, label, monkeypatch):
 def test_it_opens_on_the_example_and_says_so():
     page = dashboard()
     assert page.result.times.tolist() == published.example_times().tolist()
-    assert "simulated example" in text(page) and "bounds: from now to over 30,000" in page.answer
+    assert "simulated example" in text(page) and "bounds: from now to 15,900 hours" in page.answer
 
 
 @pytest.mark.parametrize("record", ["times", "intervals", "stages"])
@@ -207,7 +211,7 @@ def test_the_code_gives_the_fit_on_screen(settings):
     "settings",
     [
         {"times": "999.9999 1000"},
-        {"times": "5 5 5", "end": 10},
+        {"times": "cumulative time\n5\n5\n5", "end": 10},
         {"times": "1e-140 1e140"},
         {"times": "50"},
         {"intervals": "end,failures\n1,0\n2,900000\n3,0\n4,1"},
@@ -234,7 +238,9 @@ def test_odd_records_show_on_every_tab(settings):
 @pytest.mark.parametrize("name", ["Lloyd-Lipow", "Gompertz"])
 @pytest.mark.parametrize("failures", [(2, 6, 9, 9, 11), (30, 12, 2, 0, 0)])
 def test_the_linked_curve_is_the_fitted_one(name, failures, monkeypatch):
-    linked = follow_link(dashboard(stages=stages([40] * 5, failures), lot_size=120), name, monkeypatch)
+    linked = follow_link(
+        dashboard(stages=stages([40] * 5, failures), lot_size=120), name, monkeypatch
+    )
     exec(linked.code(), namespace := {})
     fitted = tracking.stage_fits([40] * 5, failures, "likelihood")[name].reliability
     assert namespace["scenario"].reliabilities(5) == approx(fitted, abs=1e-12)
@@ -258,4 +264,6 @@ def test_homework_can_be_answered_from_its_data():
         mtbf = end / times.size / beta
         key = {question.name: question.answer for question in case.questions}
         more = end * (target / mtbf) ** (1 / (1 - beta)) - end
-        assert [key[x] for x in ("beta", "current_mtbf", "more_hours")] == approx([beta, mtbf, more])
+        assert [key[x] for x in ("beta", "current_mtbf", "more_hours")] == approx(
+            [beta, mtbf, more]
+        )

@@ -119,7 +119,9 @@ def _outlook(values: Values, fit: Any, found: Advice) -> str:
     if not found.reached_bounds:
         return f"Proving the {goal} takes {amount(found.remaining)} more {units} with no failure."
     first, last = (
-        "now" if x <= now else f"{'over ' * (x > FAR * now)}{_words.amount(min(x, FAR * now))} {units}"
+        "now"
+        if x <= now
+        else f"{'over ' * (x > FAR * now)}{_words.amount(min(x, FAR * now))} {units}"
         for x in found.reached_bounds
     )
     if found.reached <= FAR * now:

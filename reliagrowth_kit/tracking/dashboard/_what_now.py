@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 from reliagrowth_kit import _checks, tracking
@@ -15,8 +14,6 @@ from reliagrowth_kit.tracking.dashboard._settings import RECORDS, unit
 from reliagrowth_kit.ui.blocks import Block, Link, Note, Table
 from reliagrowth_kit.ui.controls import Values
 from reliagrowth_kit.ui.spec import Run
-
-_LOG = replace(RECORDS["times"], record="log")
 
 
 def what_now(run: Run) -> Iterator[Block]:
@@ -47,7 +44,7 @@ def _with_the_log(values: Values, fit: Any) -> Iterator[Block]:
     if values["source"] == "own":
         log = values["times"]  # if its modes raise a question, that page asks it
         with suppress(InputError):
-            log = found.text if (found := _LOG.read(values)) else log
+            log = found.text if (found := RECORDS["times"].read(values, "log")) else log
     yield Note("What will fixes that you have put off buy? That page takes the log and its modes.")
     yield Link(
         "Project the delayed fixes",
@@ -98,5 +95,3 @@ def verdicts(run: Run) -> Iterator[Block]:
         f"Each test raises a false alarm in about {percent(level, None)} of records. "
         "Finding nothing proves nothing: a short record can hide a real trend or a poor fit."
     )
-
-

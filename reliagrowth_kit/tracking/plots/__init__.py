@@ -11,13 +11,13 @@ from reliagrowth_kit._crow.limits import MAX_TIME, MIN_TIME, Array
 from reliagrowth_kit._words import amount, percent
 from reliagrowth_kit.tracking import (
     ChangeOfSlope,
-    Forecast,
-    SteadyFit,
     CrowFit,
     DuaneFit,
+    Forecast,
     GroupedFit,
     PowerLaw,
     StageFit,
+    SteadyFit,
     Study,
 )
 from reliagrowth_kit.tracking.advice import planned
@@ -87,7 +87,7 @@ def mtbf(
         times = fit.times[_some(fit.times.size)]
         ax.plot(times, np.full(times.size, 0.02 * top), "|", color=theme.FAIL, markersize=9)
     else:
-        rows = np.flatnonzero(fit.failures)[_some(np.count_nonzero(fit.failures))]
+        rows = np.flatnonzero(fit.failures)[_some(int((fit.failures > 0).sum()))]
         widths = np.diff(fit.ends, prepend=0)[rows]
         ax.plot(fit.ends[rows] - widths / 2, widths / fit.failures[rows], **_SEEN)
     ends = [(curve(fit, past, **_FIT), "Rejected fit", theme.MAIN)]
@@ -158,7 +158,7 @@ def failures(
     forecast: Forecast | None = None,
     change: ChangeOfSlope | None = None,
 ) -> Axes:
-    """Draw the failures seen and expected by each time, with a `forecast` or a `change` of slope."""
+    """Draw the failures seen and expected by each time, with any `forecast` or `change`."""
     times, counts = _seen(fit)
     seen, right = counts[-1], forecast.until if forecast else fit.end
     top = 1.15 * (seen + (min(forecast.upper, 100 * seen) if forecast else 0))

@@ -11,26 +11,33 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from benchmarks.measure import Finding, Growth, Race
+from benchmarks.trust.rows import Coverage, Loss
 
-NAMES = sorted({path.stem for path in Path(__file__).parent.glob("[!_]*.py")} - {"measure"})
+NAMES = sorted(
+    {path.stem for path in Path(__file__).parent.glob("[!_]*.py")} - {"measure"} | {"trust"}
+)
 
 
 def _time(seconds: float) -> str:
     return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{seconds * 1e3:.3g} ms"
 
 
-def _met(row: Race | Finding) -> bool:
-    if isinstance(row, Finding):
+def _met(row: Race | Finding | Coverage | Loss) -> bool:
+    if not isinstance(row, Race):
         return row.met
     return row.baseline_seconds / row.kit_seconds >= row.needed
 
 
-def _cells(row: Race | Growth | Finding) -> Sequence[str]:
+def _cells(row: Race | Growth | Finding | Coverage | Loss) -> Sequence[str]:
     if isinstance(row, Growth):
         (short, long), (small, large) = row.seconds, row.megabytes
         times = f"{_time(short)} → {_time(long)} (× {long / short:.1f})"
         return row.work, row.expected, times, f"{small:.2f} → {large:.2f}"
     verdict = "yes" if _met(row) else "**no**"
+    if isinstance(row, Coverage):
+        return row.what, f"{row.nominal:.0%}", f"{row.worst:.1%}", row.where, row.warned, verdict
+    if isinstance(row, Loss):
+        return row.what, f"{row.mean:.1%}", f"{row.worst:.1%}", row.where, verdict
     if isinstance(row, Finding):
         return row.what, row.measured, row.target, verdict
     work = f"{row.work} ({row.note})" if row.note else row.work
@@ -59,6 +66,8 @@ def main() -> int:
     for kind, title, head in (
         (Race, "Speed", ("Work", "Baseline", "Kit / baseline", "Times faster", "Needed", "Met")),
         (Finding, "Quality and capacity", ("What", "Measured", "Target", "Met")),
+        (Coverage, "Intervals", ("Interval", "Level", "Worst coverage", "Where", "Warning", "Met")),
+        (Loss, "Advice", ("Advice", "Mean loss", "Worst loss", "Where", "Met")),
         (Growth, "At ten times the size", ("Work", "Growth needed", "Time", "Peak MB")),
     ):
         if found := [_cells(row) for row in rows if isinstance(row, kind)]:

@@ -43,7 +43,7 @@ def _mover(model: str) -> Callable[[], None]:
     spec, slider = _first_slider(model)
     page = importlib.import_module(f"reliagrowth_kit.{model}.dashboard").dashboard()
     stops = [x for x in slider.stops(spec.defaults()) if x != slider.default]
-    nearest = iter(sorted(stops, key=lambda x: abs(x - slider.default)))
+    nearest = itertools.cycle(sorted(stops, key=lambda x: abs(x - slider.default))[: _MOVES + 1])
 
     def move() -> None:
         page.controls[slider.name].value = next(nearest)
@@ -79,6 +79,6 @@ def run() -> list[Race]:
     models = list(_catalog.models())
     baseline, *moves = medians(_pyplot_redraw, *map(_mover, models), repeats=_MOVES)
     return [
-        Race(f"Slider move, {model}", "a new three-axes pyplot figure to PNG", move, baseline, 2)
+        Race(f"Slider move, {model}", "a new three-axes pyplot figure to PNG", move, baseline, 5)
         for model, move in zip(models, moves, strict=True)
     ]

@@ -128,17 +128,15 @@ def sweep(
     def at(value: float) -> Point | None:
         return _try(function, inputs, name, value)
 
-    points = []
+    points, tell = [], _checks.progress(progress)
     for done, value in enumerate(grid, 1):
         if point := at(value):
             points.append(point)
-        if progress:
-            progress(0.8 * done / len(grid))
+        tell(0.8 * done / len(grid))
     if not points:
         raise InputError(f"{name} is impossible at every value from {grid[0]:g} to {grid[-1]:g}.")
     changes = [change for ends in pairwise(points) for change in _changes(at, *ends, whole=whole)]
-    if progress:
-        progress(1.0)
+    tell(1.0)
     return Sweep(name, tuple(points), tuple(changes))
 
 
@@ -164,14 +162,13 @@ def tornado(
             value = (value + present) / 2
         return Point(present, outcome, decision)
 
-    swings = []
+    swings, tell = [], _checks.progress(progress)
     for name, ends in ranges.items():
         _checks.choice("a name in ranges", name, inputs)
         _checks.number(name, inputs[name])
         _checks.numbers(f"the range of {name}", ends, fewest=2, most=2)
         swings.append(Swing(name, *(towards(name, end) for end in ends)))
-        if progress:
-            progress(len(swings) / len(ranges))
+        tell(len(swings) / len(ranges))
 
     def width(swing: Swing) -> float:
         outcomes = (swing.low.outcome, outcome, swing.high.outcome)

@@ -148,7 +148,7 @@ def _place(ax: Axes, start: float, floor: float, span: float, height: float) -> 
     ]
     right = min(max(beyond, default=24), span / 3)
     top = 32.0 if ax.get_title("left") or ax.get_legend() else 12
-    across, up = ax.figure.bbox.size * 100 / ax.figure.dpi
+    across, up = (100 * float(pixels) / ax.figure.dpi for pixels in ax.figure.bbox.size)
     if round(across) == NARROW:
         top += _fold_legend(ax)
     left = bottom = 12.0

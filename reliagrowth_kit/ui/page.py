@@ -12,18 +12,14 @@ from functools import partial
 from typing import Any
 from urllib.parse import parse_qsl
 
-import ipywidgets as w
-
 from reliagrowth_kit import _checks
 from reliagrowth_kit._checks import InputError
 from reliagrowth_kit._results import Progress
-from reliagrowth_kit.ui import canvas, exports, parts, scenario, sharing, summary, whatif, work
-from reliagrowth_kit.ui.blocks import Block, Download, Figure, Note, Table
-from reliagrowth_kit.ui.bridge import Bridge
+from reliagrowth_kit.ui import canvas, exports, scenario, sharing, summary, whatif, work
+from reliagrowth_kit.ui.blocks import Block, Download, Note
 from reliagrowth_kit.ui.controls import Action, Values
-from reliagrowth_kit.ui.panel import Panel, Section, Toolbar, field_for
-from reliagrowth_kit.ui.spec import CASE_NAME, Offer, Run, Spec, View
-from reliagrowth_kit.ui.stage import Stage
+from reliagrowth_kit.ui.screen import Screen, has_content
+from reliagrowth_kit.ui.spec import Offer, Spec
 from reliagrowth_kit.ui.work import Moment, Work
 
 __all__ = ["Page"]
@@ -55,39 +51,36 @@ class Page:
         self._full = replace(spec, views=[*spec.views, whatif.view(spec), *sharing.views(spec)])
         self._views = {view.title: view for view in self._full.views}
         self._view = spec.views[0]
-        self._work = Work(self._full)
-        self._jobs: dict[str, tuple[list[Any], Any]] = {}
-        self._shown: tuple[str, list[Block]] = ("", [])
-        self._drawn: Run | None = None  # the run that the visible view is true to
+        self._work = Work(self._full, spec.controls)
         self._typed: set[str] = set()  # the controls whose values the user gave
-        self._picked: tuple[str, Values] = ("", {})  # the last preset chosen, as it came out
         self._offers: dict[str, Callable[[], object]] = {}
-        self._width = canvas.WIDTH
         self.error: str | None = None
         self.fault: Exception | None = None
         self.notice = ""
-        self._build()
+        self._screen = Screen(spec, self._full, self._work, self._commands())
+        self._fields, self.widget = self._screen.fields, self._screen.widget
+        self.controls = {name: self._fields[name] for name in spec.controls}
         self._open(settings)
 
     @property
     def result(self) -> Any:
         """The library's result for the last values that were possible."""
-        return self._current().result
+        return self._work.current().result
 
     @property
     def answer(self) -> str:
         """That result in words."""
-        return summary.answer_text(self._current().answer)
+        return summary.answer_text(self._work.current().answer)
 
     @property
     def conflict(self) -> str | None:
         """The sentence that leads the answer if the record contradicts the prior, or None."""
-        return self._current().answer.conflict
+        return self._work.current().answer.conflict
 
     @property
     def cautions(self) -> tuple[str, ...]:
         """All the sentences under the answer."""
-        return summary.cautions(self._spec, self._current())
+        return summary.cautions(self._spec, self._work.current())
 
     @property
     def offers(self) -> tuple[str, ...]:
@@ -163,16 +156,21 @@ class Page:
 
     def start(self) -> None:
         """Press the button that starts the visible tab's slow work, if it has one."""
+
+        def task(progress: Progress) -> None:
+            self._work.do_job(self._view, progress)
+            self._draw()
+
         if self._view.offers_job(self._work.values):
-            self._slowly(self._do_job)
+            self._slowly(task)
 
     def link(self) -> str:
         """Return the address that reopens the page as it is."""
-        return sharing.link(self._spec, self._current())
+        return sharing.link(self._spec, self._work.current())
 
     def save(self) -> str:
         """Return the text of a scenario file."""
-        return sharing.scenario_text(self._spec, self._current())
+        return sharing.scenario_text(self._spec, self._work.current())
 
     def load(self, content: str | bytes, name: str = "The scenario") -> None:
         """Take the content of a scenario file. If it is refused, nothing changes."""
@@ -188,19 +186,19 @@ class Page:
         """Return a one-file HTML report, with slow work only where it has been started."""
         shown, tell = {}, _checks.progress(progress)
         for done, view in enumerate(views := self._full.views[:-2], 1):
-            run = self._current(view)
+            run = self._work.current(view)
             try:
                 blocks = list(view.show(run))
             except InputError as error:
                 blocks = [Note(str(error), caution=True)]
-            if run.job is not None or not view.job or _has_content(blocks):
+            if run.job is not None or not view.job or has_content(blocks):
                 shown[view.title] = blocks
             tell(0.8 * done / len(views))
-        return exports.report(self._spec, self._current(), shown)
+        return exports.report(self._spec, self._work.current(), shown)
 
     def code(self) -> str:
         """Return the library calls that give the result on screen."""
-        return self._spec.code(self._current().values)
+        return self._spec.code(self._work.current().values)
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
         view = {"version_major": 2, "version_minor": 0, "model_id": self.widget.model_id}
@@ -209,42 +207,17 @@ class Page:
     def __repr__(self) -> str:
         return f"<Page {self._spec.model}: {self.error or self.answer}>"
 
-    # Making the page
+    @property
+    def _shown(self) -> tuple[str, list[Block]]:
+        return self._screen.shown
 
-    def _build(self) -> None:
-        self._fields = {
-            name: field_for(control)(control, self._work.values, self._refuse)
-            for name, control in self._full.controls.items()
-        }
-        for name, field in self._fields.items():
-            field.change = lambda changes: self.set(**changes)
-            field.observe(partial(self._moved, name), "value")
-        self.controls = {name: self._fields[name] for name in self._spec.controls}
-        panel = partial(Panel, made=self._fields, act=self._act)
-        self._sections = [Section(group, panel(group.controls)) for group in self._spec.groups]
-        self._panels = {title: panel(view.controls) for title, view in self._views.items()}
-        actions = {"Reset": self.reset, "Undo": self.undo, "Redo": self.redo}
-        actions["Pin"] = lambda: self.pin(not self._work.baseline)
-        self._toolbar = Toolbar(self.presets, self._chosen, self._fields[CASE_NAME.name], actions)
-        self._stage = Stage(self._full.views, self.show)
-        self._starter = parts.button("", "This may take some seconds", self.start, "rg-start")
-        self._downloader = parts.button(
-            "Download figures and tables", "As SVG, PNG and CSV", partial(self._slowly, self._files)
-        )
-        loader = parts.upload("Load a scenario", "A file saved here", ".json", self._uploaded)
-        self._keepers = [
-            loader.add_class("rg-scenario"),
-            parts.button("Write the report", "One HTML file", partial(self._slowly, self._report)),
-        ]
-        requests = (self._restore, self._receive, self._try, self._resize, self._refuse)
-        self._bridge = Bridge({request.__name__[1:]: request for request in requests})
-        left = parts.box(
-            "rg-controls", [*self._toolbar.widgets, *(s.widget for s in self._sections)]
-        )
-        children = [self._bridge.style, left, self._stage.widget, *self._bridge.widgets]
-        # The last two classes keep MathJax from reading a user's dollar signs as a formula.
-        classes = ("rg-page", "tex2jax_ignore", "mathjax_ignore")
-        self.widget = parts.make(w.Box, *classes, children=children)
+    def _commands(self) -> dict[str, Callable[..., object]]:
+        """Return what the widgets and the browser's script can ask for."""
+        pressed = (self.set, self.show, self.start, self.reset, self.undo, self.redo)
+        chosen = (self._choose, self._act, self._upload, self._hand_out_files, self._write_report)
+        scripted = (self._refuse, self._restore, self._receive, self._try, self._resize)
+        commands = {each.__name__.lstrip("_"): each for each in (*pressed, *chosen, *scripted)}
+        return {**commands, "pin": lambda: self.pin(not self._work.baseline)}
 
     def _open(self, settings: Values) -> None:
         """Open on the given settings and those in the page's address, or failing that say why."""
@@ -283,13 +256,13 @@ class Page:
         """Do some work, put whatever goes wrong in the banner, and bring the widgets up to date."""
         self.error = self.fault = shown = None
         self.notice, self._offers = "", {}
-        self._stage.busy(not any(field.sliding for field in self._fields.values()))
+        self._screen.stage.busy(not any(field.sliding for field in self._fields.values()))
         try:
             try:
                 yield
             finally:
-                self._sync()
-            offers = self._current().answer.offers
+                self._screen.sync(self._view)
+            offers = self._work.current().answer.offers
         except InputError as error:
             told, shown, offers = summary.complaint(
                 self._spec, error, self._work.values, self._work.malformed
@@ -299,80 +272,18 @@ class Page:
             self.fault, offers = error, []
             self.error = f"The kit failed on these settings ({type(error).__name__}: {error})."
         self._offers |= {offer.label: partial(self._accept, offer) for offer in offers}
-        self._stage.suggest(self._offers)
-        stale = self._work.stale
-        stale_view = stale or self._drawn is not self._work.run
-        self._stage.tell(
-            shown or self.error, self.notice, stale_answer=stale, stale_view=stale_view
-        )
-        self._stage.busy(False)
-
-    def _sync(self) -> None:
-        now, view = self._work, self._view
-        for name, value in now.entered.items():
-            self._fields[name].follow(value, now.values)
-        for section in self._sections:
-            section.refresh(now.values)
-        self._stage.tabs.select(view)
-        tools = self._panels[view.title].widgets(now.values)
-        self._starter.description = view.job.label if view.job else ""
-        starter = [self._starter] if view.offers_job(now.values) else []
-        self._stage.tools.children = [*tools, *starter]
-        foot = [self._downloader] if _has_content(self._shown[1]) else []
-        self._stage.foot.children = self._keepers if view.title == sharing.SHARE else foot
-        picked = self._picked[0] if self._picked[1] == now.values else ""
-        self._toolbar.refresh(
-            picked or work.preset_of(self._spec, now.values),
-            pinned=now.baseline is not None,
-            undo=bool(now.past or now.malformed),
-            redo=bool(now.future),
-        )
-        if now.run:
-            run = self._current()
-            pending = {name: x for name, x in now.values.items() if x != run.values[name]}
-            filename = f"{exports.file_stem(self._spec, run)}.json"
-            self._bridge.publish(sharing.stored(self._spec, run), pending, view.title, filename)
-
-    def _current(self, view: View | None = None) -> Run:
-        """Return the last possible run, with the baseline and what the view's job gave for it."""
-        assert self._work.run
-        needs, outcome = self._jobs.get(view.title if view else "", ([], None))
-        fresh = view and outcome is not None and needs == self._needs(view)
-        return replace(self._work.run, baseline=self._work.baseline, job=outcome if fresh else None)
-
-    def _needs(self, view: View) -> list[Any]:
-        assert view.job and self._work.run
-        own = [control.name for control in view.controls if not isinstance(control, Action)]
-        names = [*self._spec.controls, *own] if view.job.needs is None else view.job.needs
-        return [self._work.run.values[name] for name in names if name != CASE_NAME.name]
+        self._screen.tell(shown or self.error, self.notice, self._offers)
 
     def _draw(self) -> None:
-        title, run = self._view.title, self._current(self._view)
-        self._drawn = None
-        if title != self._shown[0]:  # if the new view fails, the old one must not stay
-            self._shown = title, []
-        try:
-            blocks = list(self._view.show(run))
-            self._stage.draw(title, blocks, self._width)
-        except Exception:
-            if not self._shown[1]:
-                self._stage.draw(title, [], self._width)
-            raise
-        finally:  # sent with the figure, it costs the browser no frame of its own
-            self._stage.answer.value = summary.answer_html(self._spec, run)
-        self._shown, self._drawn = (title, blocks), self._work.run
+        self._screen.draw(self._view)
 
     # What the widgets ask for
-
-    def _moved(self, name: str, change: Any) -> None:
-        if change["new"] is not self._work.entered[name]:  # else it is `_sync` that set it
-            self.set(**{name: change["new"]})
 
     def _take(self, values: Values) -> None:
         self._work.enter(values)
         self._typed &= self._spec.data
 
-    def _chosen(self, preset: str) -> None:
+    def _choose(self, preset: str) -> None:
         before = self._work.values
         if not preset:  # the last settings that were no preset
             own = (m for m in reversed(self._work.past) if not work.preset_of(self._spec, m.values))
@@ -380,7 +291,7 @@ class Page:
             return
         with self._changing():
             self._take(work.chosen(self._spec, preset, before))
-            self._picked = preset, self._work.values
+            self._screen.picked = preset, self._work.values
             self._mind_the_record(before)
 
     def _mind_the_record(self, before: Values) -> None:
@@ -398,7 +309,7 @@ class Page:
     def _act(self, action: Action) -> None:
         changes, values = {}, self._work.values
         with self._banner():
-            run = self._full.run(values) if self._work.stale else self._current()
+            run = self._full.run(values) if self._work.stale else self._work.current()
             changes = action.change(values, run.result)
         if not self.error:
             self.set(**changes)
@@ -415,30 +326,26 @@ class Page:
                 n for n, c in self._spec.controls.items() if moment.values[n] != c.default
             }
 
-    def _uploaded(self, name: str, content: bytes) -> None:
+    def _upload(self, name: str, content: bytes) -> None:
         self.load(content, _checks.brief(name))
 
-    def _slowly(self, task: Callable[[Progress], None]) -> None:
+    def _slowly(self, task: Callable[[Progress], object]) -> None:
         if not self._work.stale:
-            with self._banner(), self._stage.working() as progress:
+            with self._banner(), self._screen.stage.working() as progress:
                 task(progress)
 
-    def _do_job(self, progress: Progress) -> None:
-        view, run = self._view, self._work.run
-        assert view.job and run
-        self._jobs[view.title] = self._needs(view), view.job.work(run, progress)
-        self._draw()
-
-    def _files(self, _: Progress) -> None:
+    def _hand_out_files(self) -> None:
         title, blocks = self._shown
-        stem = exports.file_stem(self._spec, self._current(), title)
-        self._stage.hand_out(exports.downloads(stem, blocks))
+        stem = exports.file_stem(self._spec, self._work.current(), title)
+        self._slowly(lambda _: self._screen.stage.hand_out(exports.downloads(stem, blocks)))
 
-    def _report(self, progress: Progress) -> None:
-        filename = f"{exports.file_stem(self._spec, self._current())}.html"
-        self._stage.hand_out(
-            [Download("Save the report", filename, self.report(progress).encode())]
-        )
+    def _write_report(self) -> None:
+        def write(progress: Progress) -> None:
+            name = f"{exports.file_stem(self._spec, self._work.current())}.html"
+            file = Download("Save the report", name, self.report(progress).encode())
+            self._screen.stage.hand_out([file])
+
+        self._slowly(write)
 
     # What the script in the browser asks for
 
@@ -474,9 +381,5 @@ class Page:
             self._mind_the_record(before)
 
     def _resize(self, narrow: bool) -> None:
-        self._width = canvas.NARROW if narrow else canvas.WIDTH
+        self._screen.width = canvas.NARROW if narrow else canvas.WIDTH
         self.show(self._view.title)
-
-
-def _has_content(blocks: list[Block]) -> bool:
-    return any(isinstance(block, Figure | Table) for block in blocks)

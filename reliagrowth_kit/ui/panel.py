@@ -12,6 +12,7 @@ import ipywidgets as w
 from reliagrowth_kit.ui import controls, data_fields, fields, parts
 from reliagrowth_kit.ui.controls import Action, Control, Values
 from reliagrowth_kit.ui.spec import CASE_NAME, Group
+from reliagrowth_kit.ui.work import Work
 
 _TOOLS = {
     "Reset": "Back to the opening example",
@@ -94,30 +95,24 @@ class Section:
 class Toolbar:
     """Presets, the case's name, and the buttons that act on the whole page."""
 
-    def __init__(
-        self,
-        presets: Sequence[str],
-        choose: Callable[[str], object],
-        name: fields.Field,
-        actions: Mapping[str, Callable[[], object]],
-    ) -> None:
+    def __init__(self, presets: list[str], name: fields.Field, do: Mapping[str, Any]) -> None:
         self._preset, self._name = presets[0], name
         options = [*zip(presets, presets, strict=True), ("Your own settings", "")]
         self._menu = parts.make(w.Dropdown, "rg-presets", options=options, tooltip="Presets")
-        self._menu.observe(lambda c: c.new == self._preset or choose(c.new), "value")
+        self._menu.observe(lambda c: c.new == self._preset or do["choose"](c.new), "value")
         self._buttons = {
-            label: parts.button(label, tip, actions[label], f"rg-{label.lower()}")
+            label: parts.button(label, tip, do[label.lower()], f"rg-{label.lower()}")
             for label, tip in _TOOLS.items()
         }
         reset, pin, undo, redo = self._buttons.values()
         rows = [self._menu, reset, pin], [name, undo, redo]
         self.widgets = [parts.box("rg-toolbar", row) for row in rows]
 
-    def refresh(self, preset: str, *, pinned: bool, undo: bool, redo: bool) -> None:
+    def refresh(self, preset: str, work: Work) -> None:
         self._preset = preset
         self._menu.value = preset
         self._name.refresh()
-        self._buttons["Pin"].description = "Unpin" if pinned else "Pin"
+        self._buttons["Pin"].description = "Unpin" if work.baseline else "Pin"
         # Dimmed, not disabled: a button that is disabled under the keyboard loses the focus.
-        parts.toggle(self._buttons["Undo"], "rg-idle", not undo)
-        parts.toggle(self._buttons["Redo"], "rg-idle", not redo)
+        parts.toggle(self._buttons["Undo"], "rg-idle", not (work.past or work.malformed))
+        parts.toggle(self._buttons["Redo"], "rg-idle", not work.future)

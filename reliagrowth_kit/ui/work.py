@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import time
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from reliagrowth_kit._checks import InputError
-from reliagrowth_kit.ui.controls import Values
-from reliagrowth_kit.ui.spec import CASE_NAME, Run, Spec
+from reliagrowth_kit._results import Progress
+from reliagrowth_kit.ui.controls import Control, Values
+from reliagrowth_kit.ui.spec import CASE_NAME, Run, Spec, View
 
 _MOST_STEPS = 200
 _PAUSE = 1.5  # seconds, after which a drag or a stretch of typing counts as a new step
@@ -24,7 +26,7 @@ class Moment(NamedTuple):
 
 
 class Work:
-    """The values of a page's controls.
+    """The values of a page's controls, of which the `inputs` are the model's own.
 
     Attributes
     ----------
@@ -36,8 +38,8 @@ class Work:
         The result for the last values that were possible, and the pinned one.
     """
 
-    def __init__(self, spec: Spec) -> None:
-        self._spec = spec
+    def __init__(self, spec: Spec, inputs: Iterable[str]) -> None:
+        self._spec, self._inputs = spec, [name for name in inputs if name != CASE_NAME.name]
         self.values = spec.defaults()
         self.malformed: Values = {}
         self.run: Run | None = None
@@ -45,6 +47,7 @@ class Work:
         self.past: deque[Moment] = deque(maxlen=_MOST_STEPS)
         self.future: deque[Moment] = deque()
         self._gesture: tuple[object, float] = None, 0
+        self._jobs: dict[str, tuple[list[Any], Any]] = {}
 
     @property
     def entered(self) -> Values:
@@ -77,6 +80,23 @@ class Work:
             self._spec.controls[name].clean(value)
         if self.stale:
             self.run = self._spec.run(self.values)
+
+    def current(self, view: View | None = None) -> Run:
+        """Return the last possible run, with the baseline and what the view's job gave for it."""
+        assert self.run
+        needs, outcome = self._jobs.get(view.title if view else "", ([], None))
+        fresh = view and outcome is not None and needs == self._needs(view)
+        return replace(self.run, baseline=self.baseline, job=outcome if fresh else None)
+
+    def do_job(self, view: View, progress: Progress) -> None:
+        assert view.job and self.run
+        self._jobs[view.title] = self._needs(view), view.job.work(self.run, progress)
+
+    def _needs(self, view: View) -> list[Any]:
+        assert view.job and self.run
+        own = [control.name for control in view.controls if isinstance(control, Control)]
+        names = [*self._inputs, *own] if view.job.needs is None else view.job.needs
+        return [self.run.values[name] for name in names]
 
     def go_to(self, moment: Moment) -> None:
         """Take a whole moment as it is, with nothing following from it."""

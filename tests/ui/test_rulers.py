@@ -1,7 +1,9 @@
 import io
+from datetime import date
 from xml.etree import ElementTree
 
 import pytest
+from matplotlib.dates import ConciseDateFormatter
 
 from reliagrowth_kit.ui import theme
 from reliagrowth_kit.ui.blocks import Figure
@@ -27,3 +29,28 @@ def test_tick_labels_stand_where_matplotlib_puts_them(log, y):
     assert ours.keys() == expected.keys() and len(ours) > 6
     for text, place in expected.items():
         assert ours[text] == pytest.approx(place, abs=0.5), text
+
+
+@pytest.mark.parametrize(
+    ("scale", "values", "label"),
+    [
+        ("linear", [0, 1e7], "10M"),
+        ("linear", [1e7, 1e7 + 5], "10.000002M"),
+        ("log", [1, 1e4], "100"),
+    ],
+)
+def test_an_axis_left_as_it_comes_needs_no_offset_and_no_math_text(scale, values, label):
+    def draw(ax):
+        ax.plot([0, 1], values)
+        ax.set_yscale(scale)
+
+    found = texts(Canvas().svg(Figure(draw, "")))
+    assert label in found and not any("$" in text for text in found)
+
+
+def test_an_axis_of_another_kind_keeps_its_offset():
+    def draw(ax):
+        ax.plot([date(2020, 5, 1), date(2020, 5, 9)], [0, 1])
+        ax.xaxis.set_major_formatter(ConciseDateFormatter(ax.xaxis.get_major_locator()))
+
+    assert "2020-May" in texts(Canvas().svg(Figure(draw, "")))

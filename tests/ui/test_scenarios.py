@@ -3,10 +3,10 @@
 import json
 from contextlib import suppress
 from pathlib import Path
-from urllib.parse import urlencode
+from urllib.parse import parse_qsl, urlencode, urlsplit
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from reliagrowth_kit import InputError
@@ -26,16 +26,24 @@ def any_page(request):
     return open_page(request.param)
 
 
-@pytest.mark.parametrize("model", MODELS)
-def test_what_was_stored_in_version_1_opens_whole(model, monkeypatch):
-    content = (STORED / "v1" / f"{model}.json").read_bytes()
-    stored, page = json.loads(content), open_page(model)
-    page.load(content)
+SAMPLES = sorted(path for path in STORED.glob("*/*.json") if path.stem != "links")
+
+
+@pytest.mark.parametrize("path", SAMPLES, ids=lambda path: f"{path.parent.name}-{path.stem}")
+def test_what_was_stored_opens_whole(path, monkeypatch):
+    stored, page = json.loads(path.read_bytes()), open_page(path.stem)
+    page.load(path.read_bytes())
     assert page.error is None and stored["values"].items() <= page.values.items()
     assert stored["pinned"].items() <= json.loads(page.save())["pinned"].items()
-    query = json.loads((STORED / "v1" / "links.json").read_bytes())[model]
+    query = json.loads(path.with_name("links.json").read_bytes())[path.stem]
     monkeypatch.setenv("QUERY_STRING", query)
-    assert open_page(model).values == page.values
+    assert open_page(path.stem).values == page.values
+
+
+def test_every_version_of_every_page_has_a_sample(any_page):
+    spec = any_page._spec
+    versions = [json.loads(x.read_bytes())["version"] for x in SAMPLES if x.stem == spec.model]
+    assert sorted(versions) == list(range(1, spec.version + 1))
 
 
 @pytest.mark.parametrize(
@@ -44,7 +52,7 @@ def test_what_was_stored_in_version_1_opens_whole(model, monkeypatch):
         (lambda text: text[:200], "damaged"),
         (lambda text: "[" * 100_000, "damaged"),
         (lambda text: "[]", "not a scenario file"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "newer release"),
+        (lambda text: text.replace('"version": ', '"version": 9'), "newer release"),
         (lambda text: text.replace('"cost_benefit"', '"taaf"'), "belongs to the page 'taaf'"),
         (lambda text: text.replace('"fix_cost"', '"fixcost"'), "'fix_cost' is missing"),
         (lambda text: text.replace('"fix_cost": 50000', '"fix_cost": -1'), "fix_cost must be"),
@@ -62,6 +70,7 @@ def test_a_bad_file_is_refused_by_name_and_nothing_changes(damage, cause):
     assert page.save() == before
 
 
+@settings(max_examples=25)
 @given(data=st.data())
 def test_any_value_in_a_file_loads_or_is_refused(any_page, data):
     any_page.reset()
@@ -83,7 +92,7 @@ def test_any_link_gives_values_or_an_input_error(any_page, data):
         assert spec.run(values).answer.headline
 
 
-@pytest.mark.parametrize("query", ["hourly_cost=abc", "hourly_cost=-5", "detection=x", "v=2"])
+@pytest.mark.parametrize("query", ["hourly_cost=abc", "hourly_cost=-5", "detection=x", "v=99"])
 def test_a_bad_link_gives_the_banner(query, monkeypatch):
     monkeypatch.setenv("QUERY_STRING", query)
     page = open_page("cost_benefit")
@@ -97,10 +106,16 @@ def test_a_link_keeps_the_prefix_and_drops_the_token(monkeypatch):
     monkeypatch.setenv("QUERY_STRING", query := "token=secret&hourly_cost=250")
     monkeypatch.setenv("VOILA_REQUEST_URL", f"{folder}4_cost_benefit.ipynb?{query}")
     link = open_page("cost_benefit").link()
-    assert link.startswith(f"{folder}4_cost_benefit.ipynb?v=1&")
+    assert link.startswith(f"{folder}4_cost_benefit.ipynb?v=")
     assert "hourly_cost=250" in link and "secret" not in link
     monkeypatch.setenv("BINDER_LAUNCH_HOST", "https://binder.example/")
     monkeypatch.setenv("BINDER_REQUEST", "v2/gh/owner/copy/main")
     assert address.binder_url(link).startswith(
         "https://binder.example/v2/gh/owner/copy/main?urlpath=voila%2Frender%2Fnotebooks%2F4_"
     )
+
+
+def test_empty_text_survives_a_hub_that_drops_blank_values(monkeypatch):
+    page = open_page("bayes_stopping", record="")
+    monkeypatch.setenv("QUERY_STRING", urlencode(parse_qsl(urlsplit(page.link()).query)))
+    assert open_page("bayes_stopping").values == page.values

@@ -5,6 +5,8 @@ from __future__ import annotations
 import io
 from functools import partial
 
+import pandas as pd
+
 from benchmarks.measure import Finding, Growth, Race, growth, medians
 from reliagrowth_kit import InputError, records
 
@@ -12,6 +14,10 @@ ROWS = 1_000
 TABLES = {
     "trials": ("trial,result,note", lambda i: f"{i},{'pass' if i % 7 else 'fail'},as planned"),
     "failure_times": ("failure;hours", lambda i: f"{i};{3 * i},5"),
+    "log": (
+        "unit,miles,event,mode",
+        lambda i: f"V{i % 10},{1.5 * i if i > 10 else 1e7},{'Fail' if i > 10 else 'End'},M{i % 50}",
+    ),
     "stages": ("stage,trials,failures", lambda i: f"{i},{20 + i % 9},{i % 5}"),
     "intervals": ("end,failures", lambda i: f"{100 * i},{i % 5}"),
     "components": ("subsystem,component,cost,n,f", lambda i: f"S{i // 3},C{i},$1.50,40,{i % 5}"),
@@ -33,6 +39,10 @@ def _read(record: str, content: bytes) -> records.Reading:
     return records.understand(record, io.BytesIO(content))
 
 
+def _with_pandas(content: bytes, **style: str) -> object:
+    return pd.read_csv(io.BytesIO(content), **style)
+
+
 def _refuse(content: bytes) -> None:
     try:
         _read("stages", content)
@@ -52,6 +62,14 @@ def run() -> list[Race | Growth | Finding]:
         )
         for record, form, make in [*cases, ("stages", ".xlsx", _workbook)]
     ]
+    for record in TABLES:
+        content = _text(record, records.MAX_ROWS)
+        style = {"sep": ";", "decimal": ","} if record == "failure_times" else {}
+        baseline = partial(_with_pandas, content, **style)
+        kit, pandas = medians(partial(_read, record, content), baseline, repeats=3)
+        rows.append(
+            Race(f"records, {record}, 100,000 rows", "pandas.read_csv", kit, pandas, 1 / 40)
+        )
     templates = [partial(_read, record, records.template(record).encode()) for record in TABLES]
     short = max(medians(*templates, repeats=25))
     (refusal,) = medians(partial(_refuse, _text("stages", records.MAX_ROWS + 1)), repeats=3)

@@ -26,8 +26,8 @@ from reliagrowth_kit.records._numbers import hours, parse
 METER = re.compile(r"odo|meter\b|hobbs|reading|counter|zahler|stand\b")
 _STATED = re.compile(
     rf"(?i)\b(?:{END}|ended|stopped|truncated|terminated|test (?:length|duration)|end time|^end|T ?="
-    r"|total(?: \w+)? (?:time|hours|hrs|miles|km|cycles))(?!\w)[^\d]{0,25}?"
-    r"(?P<at>\d[\d,.:]*\d|\d)(?![-/\d]|[,.:]\d| ?(?:units|failures|[A-Z][a-z]{2} \d))(?: ?(?P<unit>[a-z]+))?"
+    r"|total(?: \w+)? (?:time|hours|hrs|miles|km|cycles))(?!\w)[^\d]{0,25}?(?<!\d)"
+    r"(?P<at>\d[\d,.:]*\d|\d)(?![-/\d]|[,.:]\d| ?(?:units|failures|(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)))(?: ?(?P<unit>[a-z]+))?"
 )
 
 

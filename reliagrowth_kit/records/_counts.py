@@ -22,7 +22,7 @@ _WORDS = {
 _LETTERS = {"n": "trials?", "f": "failures?", "s": "successes?", "fc": "failures"}
 _PADDING = re.compile(
     r"\b(number|num|no|nr|nb|n|qty|count|total|of|in|the|per|this|each|stage|phase|interval|period"
-    r"|units?|items?|observed|new|run|done|test|tests|trials|week|month|pcs|found|to date|so far"
+    r"|units?|items?|that|which|observed|new|run|done|test|tests|trials|week|month|pcs|found|to date|so far"
     r"|(ac)?cum\w*|running|flights|shots|launches|missions|firings)\b"
 )
 _SHARE = re.compile(r"(?i)%|percent|\brate|ratio|prob|expect|predict|plan|fitted|[^sd ] ?#$")
@@ -206,6 +206,8 @@ def _split_ranges(cells: Cells) -> None:
 
 def _ends(cells: Cells) -> tuple[int, list[float]]:
     """Return the column that gives the intervals, and their ends."""
+    if cells.claims("period"):
+        return _periods(cells)
     told = [c for c in cells.claims("end", "length") if c in cells.given]
     claims = told or [c for c in cells.claims("end", "end?", "length") if cells.peek(c)]
     sums = [b for a in claims for b in claims + cells.free("") if cells.adds_up(a, b)]
@@ -216,9 +218,9 @@ def _ends(cells: Cells) -> tuple[int, list[float]]:
             column, role = found[0], "end" if sums else role
             break
     else:
-        periods = [c for c in cells.free("order") if measure(cells.header[c]) and cells.peek(c)]
-        found = cells.claims("end", "end?", "length") or periods
-        column, role = found[0] if found else cells.lacks("end"), "end"
+        if not (found := cells.claims("end", "end?", "length")):
+            return _periods(cells)
+        column, role = found[0], "end"
     cells.use(column, role.rstrip("?"))
     if _order.days(cells.columns[column][:1]) or (
         not told and "date" in words(cells.header[column])
@@ -245,6 +247,21 @@ def _ends(cells: Cells) -> tuple[int, list[float]]:
         )
         cells.fail(place, column, complaint, True, columns={"end or length": cells.names[column]})
     return column, values
+
+
+def _periods(cells: Cells) -> tuple[int, list[float]]:
+    """Where no test time is given, count the weeks or months themselves."""
+    named = [c for c in cells.claims("order") if measure(cells.header[c]) and c not in cells.given]
+    column = (cells.claims("period") or named or [None])[0]
+    if column is None:
+        cells.lacks("end")
+    ends = [float(n) for n in range(1, len(cells.rows) + 1)]
+    figures = [re.sub(r"^\D*", "", cell) for cell in cells.columns[column]]
+    if column not in cells.given and figures != [f"{end:.0f}" for end in ends]:
+        complaint = "may name one of equal periods, or be the time at its end. Choose the role."
+        cells.fail(0, column, complaint, True, columns={"period or end": cells.names[column]})
+    cells.note("each row read as one period of the same test time")
+    return cells.use(column, "period"), ends
 
 
 def _read_intervals(cells: Cells) -> Found:
@@ -313,13 +330,16 @@ INTERVALS = Kind(
     roles={
         "end": "Test time at its end",
         "length": "Length of the interval",
+        "period": "Name of an equal period",
         "start": "Test time at its start",
         "failures": "Failures",
         "cumulative failures": "Failures so far",
         "order": "Order or date",
     },
     role=_interval_role,
-    complete=lambda roles: _counted(roles) > 0 and bool(roles & {"end", "length", "order"}),
+    complete=lambda roles: (
+        _counted(roles) > 0 and bool(roles & {"end", "length", "period", "order", "date"})
+    ),
     read=_read_intervals,
     template="end,failures\n100,9\n200,6\n400,7\n700,5\n1000,3\n",
     needs="Name the columns End and Failures, in a row above the numbers.",

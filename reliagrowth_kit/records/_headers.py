@@ -161,25 +161,22 @@ def guess_header(grid: Grid, kind: Kind) -> Header | None:
     rows = grid.rows[:HEAD]
     widths = [len(filled(row)) for row in rows]
     usual = max(sorted(set(widths))[::-1], key=widths.count, default=0)
-    wordy = [not any(map(_is_figure, row)) and not any(map(kind.is_value, row)) for row in rows]
-    fitting = [
-        index
-        for index in range(len(rows) - 1)
-        if wordy[index] and widths[index] >= max(usual - 1, 2) and not is_units(rows[index])
+    valued = [
+        any(is_figure(x) or (x.lower() != "no" and kind.is_value(x)) for x in r) for r in rows
     ]
-    above = [i for i in fitting if not wordy[i + 1] or is_units(rows[i + 1])]
-    # With hardly any figures, a row of words is as likely to be data as to be the header.
-    index = next(iter(above if 2 * sum(wordy) <= len(rows) + 1 and any(
-        _is_figure(cell) for cell in rows[-1]) else fitting), None)  # fmt: skip
-    if (
-        index is None
-        or sum(w >= usual and not x for w, x in zip(widths[:index], wordy)) > len(rows) - index
-    ):  # noqa: B905
-        return None
-    return Header(index, rows[index], False)
+    wordy = [i for i in range(len(rows) - 1) if not valued[i] and widths[i] >= max(usual - 1, 2)]
+    wordy = [i for i in wordy if not is_units(rows[i]) and 2 * sum(valued[:i]) < len(rows) - i]
+    above = [i for i in wordy if 2 * sum(valued[i + 1 : i + 4]) > len(valued[i + 1 : i + 4])]
+    above = [i for i in above if valued[i + 1] or is_units(rows[i + 1])]
+    # In a table of words alone, one figure far down does not make the row above it a header.
+    fitting = (
+        above if above and (above[0] < 5 or 2 * sum(valued) >= len(rows) - above[0]) else wordy
+    )
+    index = next((i for i in fitting[:3] if widths[i] >= usual), next(iter(fitting), None))
+    return None if index is None else Header(index, rows[index], False)
 
 
-def _is_figure(cell: str) -> bool:
+def is_figure(cell: str) -> bool:
     return is_number(cell) or bool(re.fullmatch(r"\d[\d\W]*(T[\d\W]*Z?)?", cell))
 
 

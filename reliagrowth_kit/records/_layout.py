@@ -108,8 +108,10 @@ def _is_one_name(head: Grid, header: Header, body: list[list[str]], kind: Kind) 
     if not header.known:
         return True
     flat = [cell for row in body for cell in row]
-    if not all(map(kind.is_value, flat)) or not kind.role(" ".join(cells)):
+    if not kind.role(" ".join(cells)):
         return False
+    if not all(map(kind.is_value, flat)):
+        return all(map(kind.is_value, lines))
     sizes = [n.point or n.comma or 0.0 for n in map(parse, flat) if n]
     ragged = any(len(row) != len(cells) for row in body)
     return ragged or sizes == sorted(sizes) or all(map(is_number, lines))
@@ -277,14 +279,18 @@ def _odd_rows(body: list[list[str]], top: list[str], roles: list[str]) -> dict[i
 
 def _is_bare_total(body: list[list[str]], roles: list[str]) -> bool:
     """A last row that is labelled unlike the others and holds their sums is a totals row."""
-    columns = [c for c, role in enumerate(roles) if role in (*COUNTS, "time", "gap")]
+    columns = [c for c, role in enumerate(roles) if role in (*COUNTS, "time", "gap", "length")]
+    columns += [c for c, role in enumerate(roles) if role == "end" and is_number(at(body[-1], c))]
     if len(body) < 3 or not columns:
         return False
     first, last = body[0].index(filled(body[0])[0]), body[-1]
     said = re.search(r"\b(totals?|sum|all)\b", words(" ".join(last)))
     unlike = not is_number(at(last, first)) and all(is_number(at(r, first)) for r in body[:-1][:9])
     named = any(at(last, c) for c, role in enumerate(roles) if role in (*NAMES[1:3], "event"))
-    if named or not (said or unlike or (not at(last, first) and at(body[-2], first))):
+    named = named or (not said and roles[first:][:1] in (["note"], ["mode"]))
+    if named or not (
+        said or unlike or (not at(last, first) and all(at(r, first) for r in body[:-1]))
+    ):
         return False
     for column in columns:
         numbers = [n for row in body if (n := parse(at(row, column)))]

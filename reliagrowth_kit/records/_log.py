@@ -226,7 +226,7 @@ def _check_order(
     named, name = cells.roles[column] != "time?", words(cells.header[column])
     answer = {"columns": {"time or gap": cells.names[column]}}
     lengths = re.search(r"duration|length|interval|this|each", name) or (
-        trend == "level" and not several and len(times) - places.count(None) > 2
+        trend == "level" and "running" in events and len(times) - places.count(None) > 2
     )
     if not named and lengths:
         cells.fail(0, column, f"may be a gap or the time so far. {_GAP_OR_TIME}", True, **answer)

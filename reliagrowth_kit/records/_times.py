@@ -241,7 +241,7 @@ def read(cells: Cells, columns: list[int], events: list[str]) -> tuple[list[floa
     if len(columns) > 1:
         clocks = [cells.numbers(c, timed=True) for c in columns]
         for c, clock in zip(columns, clocks, strict=True):
-            if _order.direction(clock) == "mixed":
+            if clock != sorted(clock) and any(x != sorted(x, reverse=True) for x in clocks):
                 place = next(i for i in range(1, len(clock)) if clock[i] < clock[i - 1])
                 cells.fail(place, c, "is less than the reading above: no clock runs backwards.")
         cells.note(f"the clocks of {len(columns)} units added up")

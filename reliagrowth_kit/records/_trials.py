@@ -11,7 +11,7 @@ from reliagrowth_kit.records import _events, _order
 from reliagrowth_kit.records._cells import IGNORE, Cells, key
 from reliagrowth_kit.records._events import flag
 from reliagrowth_kit.records._grid import HEAD, at, filled, limit_rows
-from reliagrowth_kit.records._headers import Found, Kind, bare, lookup, names, words
+from reliagrowth_kit.records._headers import Found, Kind, bare, is_figure, lookup, names, words
 
 SUCCESS, FAILURE = "success", "failure"
 _MEANINGS = {SUCCESS: "A success", FAILURE: "A failure", IGNORE: "No trial: leave it out"}
@@ -88,7 +88,7 @@ def _is_header(row: list[str], below: list[str]) -> bool:
 
 def _heads(row: list[str], below: list[str]) -> bool:
     """Whether a row of words stands above a row with numbers or dates."""
-    has_digits = [bool(re.search(r"\d", "".join(cells))) for cells in (row, below)]
+    has_digits = [bool(re.search(r"\d", "".join(row))), any(map(is_figure, below))]
     return len(filled(row)) > 1 and has_digits == [False, True] and not all(map(_word, filled(row)))
 
 

@@ -62,18 +62,18 @@ def test_what_the_readers_return():
     for kind, columns in {
         "stages": ["trials", "failures"],
         "intervals": ["end", "failures"],
-        "components": ["subsystem", "component", "unit_cost", "tested", "failed"],
+        "components": ["subsystem", "component", "unit_cost", "tested", "failed", "needs"],
     }.items():
         frame = getattr(records, f"read_{kind}")(io.StringIO(records.template(kind)))
         assert list(frame.columns) == columns
-        assert frame[columns[-1]].dtype == np.int64
+        assert frame[columns[:5][-1]].dtype == np.int64
         assert frame.attrs["summary"].startswith(f"5 {kind}")
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_templates_and_frames_read_back(kind):
     reading = understand(kind, records.template(kind).encode())
-    assert len(reading.data) == records.template(kind).count("\n") - 1
+    assert len(reading.data) == records.template(kind).count("\n") - 1 - (kind == "failure_times")
     assert understand(kind, reading.to_frame().to_csv().encode()).data == reading.data
     reading.to_frame().to_excel(file := io.BytesIO(), engine="openpyxl")
     assert understand(kind, file.getvalue()).data == reading.data
@@ -141,9 +141,41 @@ def test_workbook_cells_keep_their_type():
     assert understand("failure_times", workbook([[1.251, 40]])).data == (1.251, 40)
     assert understand("trials", workbook([["passed"], [True], [False]])).data == "SF"
     assert understand("trials", workbook([["SSF S"]])).data == "SSFS"
-    for value in (datetime.date(2025, 3, 1), datetime.timedelta(hours=30), "#DIV/0!"):
-        with pytest.raises(InputError, match=r"Row 2.*not a number"):
+    spans = [
+        [datetime.time(12, 30)],
+        [datetime.timedelta(hours=30)],
+        [datetime.datetime(1900, 1, 2)],
+    ]
+    assert understand("failure_times", workbook([["hours"], *spans])).data == (12.5, 30, 48)
+    for value, message in ((datetime.date(2025, 3, 1), "is a date"), ("#DIV/0!", "not a number")):
+        with pytest.raises(InputError, match=f"Row 2.*{message}"):
             understand("failure_times", workbook([["time"], [value]]))
+
+
+def test_a_percentage_in_a_workbook_is_not_divided_twice():
+    def as_percent(book):
+        book.active["C2"].number_format = "0%"
+
+    content = workbook([["time", "mode", "effectiveness (%)"], [5, "x", 0.7]], edit=as_percent)
+    assert understand("log", content).data[0]["effectiveness"] == 0.7
+
+
+def test_hidden_rows_are_read_and_named():
+    content = workbook(ROWS, edit=lambda b: setattr(b.active.row_dimensions[3], "hidden", True))
+    reading = understand("stages", content)
+    assert reading.data == STAGES and "row 3 too, hidden" in reading.summary
+
+
+def test_the_private_parts_of_openpyxl_that_the_reader_relies_on():
+    content = patched(
+        workbook([["a", "=B9"]]), b'<c r="B1"><f>B9</f><v />', b'<c r="B1" t="str"><f>B9</f><v />'
+    )
+    page = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True).active
+    # The path of a streamed sheet's XML, which alone tells its size, merged cells and hidden rows.
+    assert b"<sheetData>" in zipfile.ZipFile(io.BytesIO(content)).read(page._worksheet_path)
+    # A formula that gave empty text keeps the file's own type, "str", which is not documented.
+    cell = next(page.iter_rows())[1]
+    assert (cell.value, cell.data_type) == (None, "str")
 
 
 def test_several_sheets():

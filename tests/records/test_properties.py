@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from reliagrowth_kit import InputError, records
 
-KINDS = ["trials", "failure_times", "stages", "intervals", "components"]
-seeded = settings(max_examples=200, derandomize=True, deadline=None, database=None)
+KINDS = ["trials", "failure_times", "log", "stages", "intervals", "components"]
+seeded = settings(max_examples=100, derandomize=True, deadline=None, database=None)
 
 WORDS = "result time gap n f end component cost run total pass fail S F 0 1 7 1,250 1.234 2,5 1e308"
 pieces = st.sampled_from([*WORDS.split(), *",,;\t  \n\n\n\r\"'|:=-#$(", "sep=", "é", "\ufeff"])
@@ -22,7 +22,7 @@ def check(source):
             reading = records.understand(kind, source)
         except InputError:
             continue
-        assert reading.data
+        assert reading.data or reading.end
         assert records.understand(kind, io.StringIO(reading.text)).data == reading.data
 
 

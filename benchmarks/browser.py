@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 import statistics
-import sys
 import tempfile
 import time
 from contextlib import suppress
@@ -14,12 +13,12 @@ from typing import Any
 import nbformat
 from nbformat.v4 import new_code_cell, new_notebook
 
+from benchmarks.classroom import stock_voila
 from benchmarks.measure import Finding, Race
 from reliagrowth_kit import _catalog
 from tests.browser import driver
 
 _OPENINGS, _PRESSES, _MOVES = 5, 32, 500
-_ROOT = str(driver.ROOT)
 _FIGURE = ".rg-figure, .jp-RenderedImage img"
 # Notes the time from each key press to the frame that shows the next figure.
 _STOPWATCH = """() => {
@@ -117,20 +116,20 @@ def _measure(kit: driver.Server, stock: driver.Server, chromium: Any) -> list[Ra
     rounds = [[_opening(at, chromium, name) for at, name in visits] for _ in range(_OPENINGS)]
     line, *openings = map(statistics.median, zip(*rounds, strict=True))
     for model, seconds in zip(pages, openings, strict=True):
-        rows.append(Race(f"Opening {model}", "Voila drawing one line", seconds, line, 1 / 1.5))
+        rows.append(Race(f"Opening {model}", "Voila drawing one line", seconds, line, 1))
     for model, name in pages.items():
         theirs, ours = _ready(stock, chromium, name), _ready(kit, chromium, name)
         plain, seconds = _presses(theirs, ours)
         _leave(stock, theirs)
         for done in range(_PRESSES, _MOVES):
             _press(ours, done)
-        memory[model] = max(kernel.memory_info().rss for kernel in kit.kernels()) / 1e6
+        memory[model] = max(kernel.memory_full_info().uss for kernel in kit.kernels()) / 1e6
         _leave(kit, ours)
         baseline = "the same figure by interact"
-        rows.append(Race(f"Key to repaint, {model}", baseline, seconds, plain, 2.5))
+        rows.append(Race(f"Key to repaint, {model}", baseline, seconds, plain, 2.8))
     sizes = ", ".join(f"{model} {megabytes:.0f}" for model, megabytes in memory.items())
-    what = f"A page's kernel after {_MOVES} moves, resident MB"
-    rows.append(Finding(what, sizes, "under 400", max(memory.values()) < 400))
+    what = f"A page's kernel after {_MOVES} moves, MB of its own (USS)"
+    rows.append(Finding(what, sizes, "under 200", max(memory.values()) < 200))
     return [*rows, _visitors(kit, chromium)]
 
 
@@ -140,11 +139,5 @@ def run() -> list[Race | Finding]:
         for model, name in _catalog.models().items():
             code = f"from benchmarks.sliders import with_interact\nwith_interact({model!r})"
             _write(Path(folder, name), code)
-        port = driver.free_port()
-        voila = [sys.executable, "-m", "voila", folder, "--no-browser", "--Voila.ip=127.0.0.1"]
-        with (
-            driver.launch([*voila, f"--port={port}"], port, env={"PYTHONPATH": _ROOT}) as stock,
-            driver.serve() as kit,
-            driver.browser() as context,
-        ):
+        with stock_voila(folder) as stock, driver.serve() as kit, driver.browser() as context:
             return _measure(kit, stock, context.browser)

@@ -9,19 +9,38 @@ import urllib.error
 import urllib.request
 import webbrowser
 from pathlib import Path
+from unittest import mock
 
 import pandas as pd
 import pytest
+from traitlets.config import PyFileConfigLoader
 
 from reliagrowth_kit import __version__, _catalog
 from reliagrowth_kit._published import Comparison
-from reliagrowth_kit._serving import address, compile_ahead, dashboards, lab
+from reliagrowth_kit._serving import address, choices, compile_ahead, dashboards, lab
 from reliagrowth_kit.cli import main
 from reliagrowth_kit.cost_benefit import published
 from tests.browser import driver
 
 LESSON = "4_cost_benefit.ipynb"
 DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+
+@pytest.fixture(autouse=True)
+def _own_environment():
+    """The command passes its choices on through the environment."""
+    with mock.patch.dict(os.environ):
+        for name in (choices.KERNELS, choices.MAX_PAGES):
+            os.environ.pop(name, None)
+        yield
+
+
+@pytest.fixture
+def hub_settings(monkeypatch, tmp_path, compilations):
+    """The file that `reliagrowth hub` writes, in an environment of its own."""
+    monkeypatch.setattr(sys, "prefix", str(tmp_path))
+    monkeypatch.setattr(os, "umask", lambda _: 0o022)
+    return tmp_path / "etc/jupyter/jupyter_server_config.py"
 
 
 @pytest.fixture
@@ -50,6 +69,7 @@ def compilations(monkeypatch, tmp_path):
         return subprocess.CompletedProcess(command, runs[0], "", "Traceback\nOSError: disk full\n")
 
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(compile_ahead, "_SHARED", tmp_path / "install")
     monkeypatch.setattr(subprocess, "run", run)
     monkeypatch.setattr(dashboards, "serve", lambda *_, **__: None)
     return runs
@@ -144,8 +164,58 @@ def test_a_read_only_install_compiles_into_the_users_cache(compilations, monkeyp
     assert len(list((tmp_path / "home").glob("compiled-*"))) == 1
 
 
+def test_the_choices_reach_the_server_from_either_side_of_lab(served, tmp_path):
+    assert (choices.kernels(), choices.max_pages()) == ("warm", 60)
+    assert main(["--max-pages=7", "lab", str(tmp_path), "--kernels=ordinary", "--port=0"]) == 0
+    assert (choices.kernels(), choices.max_pages()) == ("ordinary", 7)
+
+
+@pytest.mark.parametrize(
+    ("name", "value"), [(choices.KERNELS, "hot"), *((choices.MAX_PAGES, x) for x in ("0", "1.5"))]
+)
+def test_a_wrong_choice_in_the_environment_is_named_at_the_start(name, value, served, capsys):
+    os.environ[name] = value
+    assert main(["--port=0"]) == 2 and not served
+    assert f"{name} must be" in capsys.readouterr().err
+
+
+def test_hub_keeps_the_administrators_settings_and_can_be_run_again(hub_settings, compilations):
+    hub_settings.parent.mkdir(parents=True)
+    hub_settings.write_text("c.ServerApp.tornado_settings = {'headers': {}}")
+    assert main(["hub", "--max-pages=9"]) == 0
+    hub_settings.write_text(hub_settings.read_text() + "c.ServerApp.allow_root = True\n")
+    assert main(["hub", "--max-pages=4"]) == 0
+    written = hub_settings.read_text()
+    assert main(["hub", "--max-pages=4"]) == 0
+    assert hub_settings.read_text() == written and written.count("configure(") == 1
+    assert len(compilations[1:]) == 1
+
+    del os.environ[choices.MAX_PAGES]
+    config = PyFileConfigLoader(str(hub_settings)).load_config()
+    assert set(config.ServerApp.tornado_settings) == {"headers", "websocket_max_message_size"}
+    assert config.ServerApp.allow_root is True and choices.max_pages() == 4
+    assert config.VoilaConfiguration.template == "reliagrowth"
+
+
+def test_a_user_does_not_compile_what_the_administrator_did(hub_settings, compilations, tmp_path):
+    assert main(["hub"]) == 0
+    os.environ["NUMBA_CACHE_DIR"] = str(tmp_path / "home")
+    assert main(["--port=0"]) == 0 and len(compilations[1:]) == 1
+
+
+def test_hub_says_who_can_run_it(hub_settings, tmp_path, capsys):
+    (tmp_path / "etc").touch()
+    assert main(["hub"]) == 2
+    assert "as the owner of the environment" in capsys.readouterr().err
+
+
+def test_hub_fails_if_the_models_do_not_compile(hub_settings, compilations):
+    compilations[0] = 1
+    assert main(["hub"]) == 2
+
+
 def test_the_real_server_says_where_it_is_and_keeps_to_its_own_name():
-    with driver.serve() as server:
+    with driver.serve(env={choices.KERNELS: "lazy"}) as server:
         assert f"The dashboards are at {server.root}" in server.log()
         request = urllib.request.Request(server.url(LESSON), headers={"Host": "other.invalid"})
         with pytest.raises(urllib.error.HTTPError, match="403") as refusal:
@@ -159,6 +229,7 @@ def test_the_real_server_says_where_it_is_and_keeps_to_its_own_name():
 def test_ctrl_c_stops_the_server_and_its_kernels(command, tmp_path):
     port = driver.free_port()
     line = [sys.executable, "-m", "reliagrowth_kit", "--no-browser", f"--port={port}"]
+    line += ["--kernels=lazy"]
     line += [*command, tmp_path] if command else []
     with driver.launch(line, port, env={"JUPYTER_TOKEN": "test"}) as server:
         with DIRECT.open(server.url("index.ipynb?token=test")) as page:
@@ -166,15 +237,19 @@ def test_ctrl_c_stops_the_server_and_its_kernels(command, tmp_path):
         (kernel,) = server.kernels()
         server.process.send_signal(signal.SIGINT)
         assert server.process.wait(120) == 0
-        assert not kernel.is_running()
+        driver.wait_until(lambda: driver.has_ended(kernel), "the kernel to end")
         assert server.log().splitlines()[-1] == "Stopped."
 
 
 def test_lab_copies_every_lesson(served, tmp_path):
     folder = tmp_path / "my course" / "week 1"
     assert main(["lab", str(folder), "--port=0", "--no-browser"]) == 0
-    originals = {path.name: path.read_bytes() for path in driver.ROOT.glob("notebooks/*.ipynb")}
-    assert {path.name: path.read_bytes() for path in folder.glob("*.ipynb")} == originals
+    for pattern in ("*.ipynb", "figures/*.svg"):
+        copies, originals = (
+            {path.name: path.read_bytes() for path in place.glob(pattern)}
+            for place in (folder, driver.ROOT / "notebooks")
+        )
+        assert copies == originals != {}
     assert (served[0][0], served[0][3]) == (folder.resolve(), {"open_browser": False})
 
 

@@ -21,6 +21,7 @@ from jupyter_client import BlockingKernelClient
 
 from reliagrowth_kit import _catalog
 from tests.browser import driver
+from tests.browser.driver import has_ended
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="kernels are forked only on Linux")
 
@@ -73,13 +74,6 @@ class Visit:
         with self.client(kernel) as client:
             reply = client.execute(code, user_expressions=wanted, reply=True, timeout=120)
         return json.loads(eval(reply["content"]["user_expressions"]["it"]["data"]["text/plain"]))
-
-
-def has_ended(process):
-    try:
-        return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 @pytest.fixture(scope="module")

@@ -136,7 +136,10 @@ def _main(descriptor: str, mode: str, _room_for_a_title: str) -> None:
     _retitle(sys.orig_argv[:-1])
     gc.set_threshold(50_000)
     with socket.socket(fileno=int(descriptor)) as server:
-        line = _fork_on_request(server, eager=mode == "warm")
+        try:
+            line = _fork_on_request(server, eager=mode == "warm")
+        except (ConnectionError, FileNotFoundError):  # the server has gone, or a source file has
+            return
     _become_kernel(line)
 
 

@@ -101,6 +101,13 @@ def environment(changes):
     return {name: value for name, value in {**os.environ, **changes}.items() if value is not None}
 
 
+def has_ended(process):
+    try:
+        return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
 def wait_until(condition, what, seconds=60):
     """Return the condition's first true value. The limit only keeps a failure from hanging."""
     deadline = time.monotonic() + seconds

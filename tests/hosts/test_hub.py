@@ -110,7 +110,7 @@ def test_a_link_made_by_one_user_opens_for_another(hub, arrive):
 
 
 def test_an_empty_record_survives_the_hub(hub, arrive):
-    lesson = _catalog.models()["taaf"]
+    lesson = _catalog.models()["bayes_stopping"]
     first = arrive("first", hub.server.root + INDEX.replace("index.ipynb", lesson))
     example = visits.see_it_work(first)
     first.goto(f"{first.url.partition('?')[0]}?record=")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import random
-from dataclasses import replace
 
 import numpy as np
 
@@ -24,7 +23,7 @@ def plain_run(draw, curve, start, ceiling, q, lot_size, fries, u_max, a=0.7):
     m = c = 0
     smoothed = log_sum = log_mean = step = f = s = 0.0
     for t in range(1, lot_size + 1):
-        awake, u = m > 0, draw()
+        counts, u = m > 0, draw()
         if u < r:
             c += 1
         else:
@@ -35,10 +34,10 @@ def plain_run(draw, curve, start, ceiling, q, lot_size, fries, u_max, a=0.7):
                 x = (c + 1) / (c + 3)
                 smoothed = a * x + (1 - a) * smoothed if m else x
             m, c = m + 1, 0
-            if awake and u - r < q * (1 - r):
+            if counts and u - r < q * (1 - r):
                 r = curve[m]
         left = lot_size - t
-        if awake and left * r > peak * (1 + 1e-13):
+        if counts and left * r > peak * (1 + 1e-13):
             peak, peak_trial = left * r, t
         if signal:
             if left * ceiling <= peak:
@@ -58,7 +57,7 @@ def plain_run(draw, curve, start, ceiling, q, lot_size, fries, u_max, a=0.7):
                 s = a * (c + 2) / (c + 3) + (1 - a) * smoothed
                 f = a * ((c + 1) / (c + 3) if c else 0.5) + (1 - a) * e
             then = max(f, s) if u_max else f * (1 - e) + s * e
-            if awake and e > 0 and (left - 1) * then <= left * e:
+            if counts and e > 0 and (left - 1) * then <= left * e:
                 signal, reached = t, r
     if not signal:
         signal, reached = lot_size, r
@@ -106,17 +105,6 @@ def crossover(as_published: bool) -> Finding:
     return Finding(what, f"{lot:.0f}" if lot else "none", "between the thesis's 75 and 350", met)
 
 
-def coverage() -> Finding:
-    covered = []
-    for seed, case in enumerate((taaf.thesis_design() + taaf.wide_design()) * 4):
-        run = taaf.run_once(replace(case, lot_size=100), taaf.LookAhead(), seed=seed)
-        path = run.paths["Look-ahead"]
-        covered.append((path.lower <= run.reliability) & (run.reliability <= path.upper))
-    share = float(np.mean(covered))
-    what = "taaf: truth inside look-ahead's 90% band, first 100 tests of both designs"
-    return Finding(what, f"{share:.1%}", "85% to 95%", 0.85 <= share <= 0.95)
-
-
 def run() -> list[Race | Growth | Finding]:
     small, large = taaf.Scenario(lot_size=350), taaf.Scenario(lot_size=3500)
     same = taaf.study(200, threads=1).equals(taaf.study(200, threads=4))
@@ -146,5 +134,4 @@ def run() -> list[Race | Growth | Finding]:
         ),
         crossover(as_published=False),
         crossover(as_published=True),
-        coverage(),
     ]

@@ -292,7 +292,7 @@ def _why_look_ahead(left: int, now: float, growth: np.ndarray) -> str:
         f"{amount(tests * now, 2)}"
     )
     if net[best] <= 0:
-        return f"{trade}; no longer run of tests pays either"
+        return f"{trade}; no larger batch pays either"
     close = kept * growth[best] < 1.05 * tests * now
     return f"{trade}; with what it also teaches, that just pays" if close else trade
 

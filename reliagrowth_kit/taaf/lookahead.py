@@ -63,10 +63,10 @@ _RELIABLE, _FLAT = _logistic(np.linspace(2.2, 10, 128)), _logistic(np.linspace(-
 # Multiples of four irrationals fill the unit cube evenly, with no seed to depend on.
 _COUNT = np.arange(1, CURVES + len(_RELIABLE) + len(_FLAT) + 1)
 _EVEN = (0.5 + np.outer(1.1673039782614187 ** -np.arange(1.0, 5), _COUNT)) % 1
-# In the middle of the broad prior, reliability starts at 0.45 and closes 75% of its gap to 1, half
+# In the middle of the broad prior, reliability starts at 0.45 and closes 76% of its gap to 1, half
 # of that within two failures. Each of these four has a logistic spread.
 _START, _REACH, _PACE, _BEND = np.log(_EVEN / (1 - _EVEN))
-_HALF_LIFE, _STEEPNESS = np.exp(0.7 + 0.55 * _PACE), np.exp(0.1 + 0.45 * _BEND)
+_HALF_LIFE, _STEEPNESS = np.exp(0.7 + 0.56 * _PACE), np.exp(0.09 + 0.45 * _BEND)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,7 +116,7 @@ class LookAhead(Rule):
 @lru_cache(maxsize=8)
 def _ends(rule: LookAhead) -> np.ndarray:
     """Return every curve's R1 and Ri, as two rows."""
-    initial, closed = _logistic(-0.18 + 0.73 * _START[:CURVES]), _logistic(1.1 + 1.1 * _REACH)
+    initial, closed = _logistic(-0.18 + 0.75 * _START[:CURVES]), _logistic(1.14 + 1.13 * _REACH)
     # A belief takes exact quantiles, in the same order, so that no stray curve carries its mean.
     ranks = np.argsort(np.argsort([_START[:CURVES], _REACH[:CURVES]])) + 0.5
     start, reach = np.log(ranks / (CURVES - ranks))

@@ -112,7 +112,7 @@ def estimates(
         ax.plot(pinned.reliability, label="Pinned", **theme.PINNED_LINE)
     shown, tests = [*paths, *filter(None, [pinned])], len(paths[0].record)
     heights = _heights(*(path.reliability[len(path.record) // 4 :] for path in shown))
-    theme.axes(ax, _TESTS, "Reliability", x=(0, tests), y=heights, whole="x")
+    theme.axes(ax, _TESTS, "Reliability", x=(0, 1.02 * tests), y=heights, whole="x")
     _few_ticks(ax)
     theme.legend(ax)
     return ax

@@ -11,7 +11,7 @@ from reliagrowth_kit import taaf
 
 GROWING = [(0.3, 0.9), (0.65, 0.85), (0.9, 0.99), (0.99, 0.999), (0.999, 0.9999)]
 OTHERS = [(0.3, 0.3), (0.7, 0.7), (0.99, 0.99), (0.9999, 0.9999), (0.9, 0.6), (0.99, 0.95)]
-WARNING = "that reliability may lie above the interval, or that the record shows no growth"
+WARNING = "that with so few failures reliability may be higher, or that growth is not proven"
 
 
 def record(start: float, limit: float, tests: int, random: np.random.Generator):

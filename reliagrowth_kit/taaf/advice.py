@@ -25,7 +25,7 @@ MAX_FAILURES = 100_000
 MAX_PATH_TESTS = 100_000
 
 _FEW_FAILURES = (
-    "With so few failures, reliability may lie above the interval: the broad prior expects a young "
+    "With so few failures, reliability may well be higher: the broad prior expects a young "
     "design. If yours is mature, state your belief."
 )
 _DECLINE = "Failures are coming faster, yet look-ahead takes it that no fix does harm. Check them."
@@ -110,13 +110,13 @@ class Advice(Result):
         n, m, now = self.tests, self.failures, self.reliability
         if not isinstance(self.rule, LookAhead) or not n:
             return ()
-        if m < 2 and n - m > 3 * m and self.rule.initial is None:
+        if m < 3 and n - m > 3 * m and self.rule.initial is None:
             return (_FEW_FAILURES,)
         # Without a trend, the failures' mean place in the record is nearly normal about its middle.
         places = sum(accumulate(len(run) + 1 for run in self.record.split("F")[:-1]))
         error = math.sqrt(m * (n - m) * (n + 1) / 12)
         lateness = (places - m * (n + 1) / 2) / error if error else 0
-        if m >= 3 and lateness > 2:
+        if m >= 3 and lateness > 1.645:
             return (_DECLINE,)
         if m >= 2 and lateness > -2 and now * m > 1.2 * (1 - now) * (n - m):
             return (_NO_GROWTH.format(percent((n - m + 1) / (n + 2), 0)),)

@@ -263,6 +263,8 @@ class Belief:
         # to three times the error that so many failures leave, the more the fewer they are.
         wider = math.exp(3 * float(weights @ weights) / math.sqrt(self.stage + 1))
         lower, upper = lower / (lower + (1 - lower) * wider), upper / (upper + (1 - upper) / wider)
+        if self.stage == 0 and self.log_evidence < 0 and self.rule.initial is None:
+            upper = float(_FLAT[-1])  # successes alone give no ground for an upper limit
         return min(lower, mean), max(upper, mean)
 
     def growth(self) -> np.ndarray:

@@ -1,9 +1,11 @@
 """Marked work: the cases, the key, the files, and nbgrader's marks."""
 
 import csv
+import os
 import re
 import subprocess
 import sys
+import sysconfig
 from importlib import import_module
 from pathlib import Path
 
@@ -120,8 +122,9 @@ def test_bad_input_is_refused(name, options, given, tmp_path, capsys):
     assert f"{name} must be" in capsys.readouterr().err and not contents(tmp_path)
 
 
-def test_nbgrader_marks_right_wrong_and_copied_work(tmp_path):
+def test_nbgrader_marks_right_wrong_and_copied_work(tmp_path, monkeypatch):
     api = pytest.importorskip("nbgrader.api")
+    monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)  # for alembic
     assign(tmp_path, "--nbgrader", "--seed", "7")
 
     def submit(student, case, slip=0.9):

@@ -52,9 +52,10 @@ def _on_a_record(values: Values, advice: taaf.Advice) -> Answer:
     now, lower, upper = (percent(x, 0) for x in (advice.reliability, *advice.band))
     if len({now, lower, upper}) < 3:
         now, lower, upper = (percent(x, 1) for x in (advice.reliability, *advice.band))
+    span = f"{lower} to {upper if failures or values['use_belief'] else '100%'}"
     detail = (
         f"{'Once the last failure is fixed, r' if record[-1] == 'F' else 'R'}eliability is about "
-        f"{now} (90% interval {lower} to {upper}): some {amount(advice.utility, 2, whole=True)} "
+        f"{now} (90% interval {span}): some {amount(advice.utility, 2, whole=True)} "
         f"working units among the {advice.remaining:,} left. {_views.sentence(advice.why)}"
     )
     if advice.stop and advice.first_signal not in (None, tests):

@@ -5,7 +5,7 @@ A *level* is an MTBF or, for one-shot items, a reliability. A length is then a c
 
 from __future__ import annotations
 
-import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -66,24 +66,24 @@ def passing(allowed: Any, length: Any, level: Any, one_shot: bool) -> Any:
     return np.where(spare > 0, betainc(np.maximum(spare, 1e-9), allowed + 1, level), 1.0)
 
 
-def worded(level: float, one_shot: bool, unit: str = "") -> str:
-    """Write a level as "202 hours" or "91.7%"."""
-    return percent(level) if one_shot else f"{amount(level, whole=True)} {unit}".rstrip()
+@dataclass(frozen=True)
+class Scale:
+    """Words for levels and lengths, in a page's unit."""
 
+    one_shot: bool
+    unit: str = ""
 
-def lasting(length: float, one_shot: bool, unit: str) -> str:
-    """Write a length as "2,144 hours" or "39 trials"."""
-    if one_shot:
-        return f"{amount(length, whole=True)} trial{'s' * (length != 1)}"
-    return f"{amount(length, whole=True)} {unit}".rstrip()
+    def level(self, x: float) -> str:
+        """Write "202 hours" or "91.7%"."""
+        return percent(x) if self.one_shot else self.length(x)
 
+    def length(self, x: float) -> str:
+        """Write "2,144 hours" or "39 trials"."""
+        unit = "trial" + "s" * (x != 1) if self.one_shot else self.unit
+        return f"{amount(x, whole=True)} {unit}".rstrip()
 
-def rounded(level: float, one_shot: bool) -> float:
-    """Round a level for a control: four digits of an MTBF, or of the chance of failing."""
-    digits = 3 - math.floor(math.log10(1 - level if one_shot else level))
-    return round(level, digits)
-
-
-def axis_label(one_shot: bool, unit: str, *, capital: bool = True) -> str:
-    """Write "MTBF (hours)" or "Reliability"."""
-    return ("Reliability" if capital else "reliability") if one_shot else f"MTBF ({unit})"
+    @property
+    def axes(self) -> tuple[str, str]:
+        """The labels of an axis of length, and of one of level."""
+        timed = f"Test time ({self.unit})", f"MTBF ({self.unit})"
+        return ("Trials", "Reliability") if self.one_shot else timed

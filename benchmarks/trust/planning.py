@@ -13,7 +13,7 @@ import numpy as np
 from benchmarks.trust.rows import Coverage, Loss
 from reliagrowth_kit import planning
 
-_WARNED = "The band is too narrow if fixes vary, and the page has a switch for that."
+_WARNED = "The band is too narrow if fixes vary too."
 _PLANS = {
     "MTBF 100 to 200": (100, 200, 0.95, 0.7, [1000, 2500, 4000], 500),
     "MTBF 100 to 260": (100, 260, 0.95, 0.7, [4000, 9000], 1000),

@@ -15,26 +15,12 @@ v        ``producer_risk``: the chance of failing at M_D
 G(p; k)  the p-quantile of Gamma(k, 1)
 a, b     the failures and the test time that the growth test is worth
 =======  ==========================================================================
-
-One-shot items count trials, and their law is binomial.
 """
 
-from reliagrowth_kit._acceptance import MAX_ALLOWED
 from reliagrowth_kit.demonstration.credit import Assurance, Credit, assurance
-from reliagrowth_kit.demonstration.fixed import FixedLength, fixed_length
+from reliagrowth_kit.demonstration.fixed import fixed_length
 from reliagrowth_kit.demonstration.judging import Demonstration, Verdict
-from reliagrowth_kit.demonstration.wald import MAX_SEQUENTIAL, Sequential, sequential
+from reliagrowth_kit.demonstration.wald import Sequential, sequential
 
-__all__ = [
-    "MAX_ALLOWED",
-    "MAX_SEQUENTIAL",
-    "Assurance",
-    "Credit",
-    "Demonstration",
-    "FixedLength",
-    "Sequential",
-    "Verdict",
-    "assurance",
-    "fixed_length",
-    "sequential",
-]
+__all__ = ["Assurance", "Credit", "Demonstration", "Sequential", "Verdict"]
+__all__ += ["assurance", "fixed_length", "sequential"]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,7 +17,10 @@ CONFLICT_TAIL = 0.005
 
 @dataclass(frozen=True, repr=False)
 class Credit(Result):
-    """A Gamma prior on the failure rate: as if `failures` (a) had been seen in a `time` (b)."""
+    """A Gamma prior on the failure rate: as if `failures` (a) had been seen in a `time` (b).
+
+    One of under one failure is not vague. It favours a rate of 0, and so gives a token test.
+    """
 
     failures: float
     time: float
@@ -29,11 +31,6 @@ class Credit(Result):
         a = _checks.number("failures", self.failures, at_least=1e-6, at_most=1e6)
         object.__setattr__(self, "failures", a)
         object.__setattr__(self, "time", _checks.number("time", self.time, at_least=0))
-
-    @property
-    def thin(self) -> bool:
-        """Whether it is worth under one failure: such a prior favours a failure rate of 0."""
-        return self.failures < 1
 
     def chance_above(self, mtbf: float) -> float:
         """Return the chance, on the credit alone, that the true MTBF is at least this."""
@@ -85,9 +82,6 @@ class Assurance(Demonstration):
         below = gammaincc(a + j, (b + self.length) / self.requirement)
         return float(np.average(below, weights=weights))
 
-    def _rate(self, chance: float) -> float:
-        return super()._rate(chance) if self.length else math.inf
-
 
 def assurance(
     requirement: float,
@@ -103,15 +97,9 @@ def assurance(
 ) -> Assurance:
     """Return the test after which the MTBF meets the requirement with chance 1 - `consumer_risk`.
 
-    Parameters
-    ----------
-    growth_failures, growth_mtbf
-        The failures n of a Crow-AMSAA fit, and its current MTBF with no correction for bias.
-        They are worth n^2 / (2 n + 1) failures, about half.
-    weight, loss
-        How far the growth test is trusted, and the share of its MTBF that is lost in service.
-    credit
-        The prior itself, in place of those four.
+    `growth_failures` and `growth_mtbf` are a Crow-AMSAA fit's n and its current MTBF, with no
+    correction for bias. `weight` is the trust in them, and `loss` the share of that MTBF that is
+    lost in service. Or `credit` is the prior itself.
     """
     from scipy.special import gammainccinv
 

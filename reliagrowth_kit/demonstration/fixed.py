@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import math
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
@@ -18,17 +16,6 @@ from reliagrowth_kit.demonstration.judging import Demonstration
 _SLACK = 1 + 1e-12  # so that a tie counts, whichever way it was rounded
 
 
-@dataclass(frozen=True, repr=False)
-class FixedLength(Demonstration):
-    """A plan of set length.
-
-    `longest` is the most that it could run and still keep the producer's risk that was asked for.
-    Where the length or the failures were set, that may be less than the `length`.
-    """
-
-    longest: float
-
-
 def fixed_length(
     requirement: float,
     design: float,
@@ -38,13 +25,13 @@ def fixed_length(
     *,
     length: float | None = None,
     allowed: int | None = None,
-) -> FixedLength:
+) -> Demonstration:
     """Return the shortest test that keeps both risks.
 
     Given a `length`, it allows as many failures as the consumer's risk bears. Given the failures
     `allowed`, it is as short as that risk bears. The producer's risk is then whatever results.
     """
-    from scipy.special import btdtria, gammainccinv, gammaincinv
+    from scipy.special import btdtria, gammainccinv
 
     one_shot = _checks.flag("one_shot", one_shot)
     low, high, u, v = _terms(requirement, design, consumer_risk, producer_risk, one_shot)
@@ -67,10 +54,7 @@ def fixed_length(
         if allowed is not None:
             _checks.refuse("allowed", allowed, "left out when the length is given")
         length = _acceptance.length("length", length, one_shot, above=0)
-        c = (
-            bisect_left(range(MAX_ALLOWED + 2), True, key=lambda c: shortest(c) > length * _SLACK)
-            - 1
-        )
+        c = bisect_right(range(MAX_ALLOWED + 2), length * _SLACK, key=shortest) - 1
         if c < 0:
             needs = amount(shortest(0), 4, whole=True)
             trouble = f"is too short even with no failures; it needs {needs}."
@@ -82,12 +66,11 @@ def fixed_length(
     else:
         c = _fewest(lambda c: keeps_both(c, unrounded))
         if one_shot:  # rounding up to whole trials can lose the producer's risk again, for a while
-            c = _next(lambda c: keeps_both(c, shortest), c)
-    if one_shot:
-        longest = math.floor((c + btdtria(1 - v, c + 1.0, high)) * _SLACK)
-        return FixedLength(low, high, length or int(shortest(c)), c, True, longest)
-    longest = high * float(gammaincinv(c + 1, v))
-    return FixedLength(low, high, length or float(shortest(c)), c, False, longest)
+            blocks = (np.arange(c, c + size) for size in (16, 256, 8192))
+            works = (int(x) for block in blocks for x in block[keeps_both(block, shortest)])
+            c = _within(next(works, MAX_ALLOWED + 1))
+    length = length or (int if one_shot else float)(shortest(c))
+    return Demonstration(low, high, length, c, one_shot)
 
 
 def _terms(
@@ -110,22 +93,11 @@ def _fewest(enough: Callable[[Any], Any]) -> int:
     """Return the fewest failures that are `enough`. Past the first few, more always are too."""
     if (first := np.flatnonzero(enough(np.arange(32)))).size:
         return int(first[0])
-    c = bisect_left(range(MAX_ALLOWED + 1), True, lo=32, key=lambda c: bool(enough(c)))
-    return c if c <= MAX_ALLOWED else _too_close()
+    return _within(bisect_left(range(MAX_ALLOWED + 1), True, lo=32, key=enough))
 
 
-def _next(enough: Callable[[Any], Any], start: int) -> int:
-    """Return the first count from `start` that is `enough`, trying each in turn."""
-    for size in (16, 256, 8192):
-        counts = np.arange(start, min(start + size, MAX_ALLOWED + 1))
-        if (first := np.flatnonzero(enough(counts))).size:
-            return start + int(first[0])
-    return _too_close()
-
-
-def _too_close(limit: int = MAX_ALLOWED) -> NoReturn:
-    _checks.complain(
-        "design",
-        f"is too close to the requirement for these risks: no test was found within the limit of "
-        f"{limit:,} failures. Raise it, or take larger risks.",
-    )
+def _within(allowed: int, limit: int = MAX_ALLOWED) -> int:
+    if allowed > limit:
+        trouble = f"no test was found within the limit of {limit:,} failures"
+        _checks.complain("design", f"is too close to the requirement for these risks: {trouble}.")
+    return allowed

@@ -5,32 +5,24 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from reliagrowth_kit import _acceptance, _checks, _evidence
+from reliagrowth_kit._crow import limits
 from reliagrowth_kit._crow.limits import MAX_FAILURES, Array, column, points, unwrap
 from reliagrowth_kit._results import Result
 from reliagrowth_kit._words import typed
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True, repr=False)
 class Verdict(Result):
     """A log, replayed in order until its first decision.
 
-    Attributes
-    ----------
-    decision
-        "accept", "reject" or "continue".
-    at, failures
-        When it was decided, and the failures by then. For "continue", when it will be accepted
-        if nothing else fails.
-    times, end
-        The whole log: the time, or the trial, of each failure, and how far the test has run.
+    The `decision` is "accept", "reject" or "continue". It fell `at` a time, after some `failures`;
+    for "continue", that is when it will accept if nothing else fails. `times` and `end` are the
+    whole log: the time, or the trial, of each failure, and how far the test has run.
     """
 
     decision: str
@@ -46,10 +38,7 @@ class Verdict(Result):
         """Return two-sided bounds on the MTBF or the reliability, from the whole log alone."""
         from scipy.special import gammainccinv, gammaincinv
 
-        r, tail = (
-            len(self.times),
-            (1 - _checks.number("confidence", confidence, above=0, below=1)) / 2,
-        )
+        r, tail = len(self.times), (1 - limits.confidence(confidence)) / 2
         if self.one_shot:
             return _evidence.exact_bounds(int(self.end) - r, int(self.end), confidence)
         upper = self.end / float(gammaincinv(r, tail)) if r else math.inf
@@ -58,7 +47,7 @@ class Verdict(Result):
 
 @dataclass(frozen=True, repr=False)
 class Demonstration(Result):
-    """A test that accepts by its `length` at the latest, and rejects past `allowed` failures."""
+    """A test that accepts at its `length`, and rejects past `allowed` failures."""
 
     requirement: float
     design: float
@@ -86,35 +75,25 @@ class Demonstration(Result):
     def grow_to(self, chance: float = 0.8, loss: float = 0) -> float:
         """Return the level that passes with this `chance`, after a share `loss` of its MTBF."""
         chance = _acceptance.share("chance", chance, at_least=0.001, at_most=0.9999)
-        return _acceptance.from_rate(
-            self._rate(chance) * (1 - _acceptance.loss(loss)), self.one_shot
-        )
+        rate = self._rate(chance) if self.length else math.inf
+        return _acceptance.from_rate(rate * (1 - _acceptance.loss(loss)), self.one_shot)
 
     def limits(self) -> tuple[Array, Array]:
         """Return when r failures accept, and until when they reject: r = 0 .. `allowed` + 1."""
         last = np.arange(self.allowed + 2) > self.allowed
         return np.where(last, np.inf, self.length), np.where(last, self.length, -np.inf)
 
-    def to_frame(self) -> pd.DataFrame:
-        """Return the `limits` as a table: failures, accept_from, reject_until; NaN for never."""
-        import pandas as pd
-
-        accept, reject = (np.where(np.isfinite(x) & (x >= 0), x, np.nan) for x in self.limits())
-        failures = range(accept.size)
-        return pd.DataFrame({"failures": failures, "accept_from": accept, "reject_until": reject})
-
     def judge(self, log: Any, end: float | None = None) -> Verdict:
         """Judge cumulative failure times up to an `end`, or trials written as ``"SSFS"``."""
         times, end = _trials(log, end) if self.one_shot else _times(log, end)
         accept, reject = self.limits()
-        r, decision = 0, "continue"
-        while r < len(times) and times[r] <= accept[r] and decision != "reject":
+        r = 0
+        while r < len(times) and times[r] <= accept[r]:
             r += 1
-            decision = "reject" if times[r - 1] <= reject[r] else "continue"
-        at = times[r - 1] if decision == "reject" else float(accept[r])
-        if decision != "reject" and at <= end:
-            decision = "accept"
-        return Verdict(decision, at, r, times, end, self.one_shot)
+            if times[r - 1] <= reject[r]:
+                return Verdict("reject", times[r - 1], r, times, end, self.one_shot)
+        decision = "accept" if accept[r] <= end else "continue"
+        return Verdict(decision, float(accept[r]), r, times, end, self.one_shot)
 
     def _truths(self, truth: Any) -> Array:
         found = points("truth", truth, low=0 if self.one_shot else 1e-100)
@@ -141,10 +120,8 @@ def _trials(log: Any, end: Any) -> tuple[tuple[float, ...], float]:
 
 def _times(log: Any, end: Any) -> tuple[tuple[float, ...], float]:
     times = column("log", log, fewest=0, most=MAX_FAILURES, low=0, high=_acceptance.MAX_LENGTH)
-    for i in np.flatnonzero(np.diff(times) < 0)[:1]:
-        _checks.refuse(
-            f"log (row {i + 2})", times[i + 1], f"at least the {typed(times[i])} before it"
-        )
+    for i in np.flatnonzero(np.diff(times) < 0)[:1] + 1:
+        _checks.refuse(f"log (row {i + 1})", times[i], "at least the time before it")
     last = float(times.max(initial=0))
     end = last if end is None else _acceptance.length("end", end, False, at_least=0)
     if end < last:

@@ -11,7 +11,7 @@ import numpy as np
 
 from reliagrowth_kit import _acceptance, _checks
 from reliagrowth_kit._crow.limits import Array, unwrap
-from reliagrowth_kit.demonstration.fixed import _too_close, fixed_length
+from reliagrowth_kit.demonstration.fixed import _within, fixed_length
 from reliagrowth_kit.demonstration.judging import Demonstration
 
 MAX_SEQUENTIAL = 1000  # failures allowed
@@ -107,9 +107,10 @@ def sequential(
 
     With `handbook`, the reject line is lowered as in MIL-HDBK-781A, which is for an MTBF only.
     """
+    from scipy.special import gammaincinv
+
     fixed = fixed_length(requirement, design, consumer_risk, producer_risk, one_shot)
-    if fixed.allowed > MAX_SEQUENTIAL:
-        _too_close(MAX_SEQUENTIAL)
+    c = _within(fixed.allowed, MAX_SEQUENTIAL)
     low, high, u, v = fixed.requirement, fixed.design, float(consumer_risk), float(producer_risk)
     # The log likelihood ratio gains `drift` in each unit of length, and loses `step` at a failure.
     drift = math.log(high / low) if one_shot else 1 / low - 1 / high
@@ -120,9 +121,8 @@ def sequential(
         if one_shot:
             _checks.complain("handbook", "lines are for an MTBF, not for one-shot items.")
         if odds <= 1:
-            _checks.complain(
-                "handbook", "lines would reject before the test began, at these risks."
-            )
+            _checks.complain("handbook", "lines would reject at once, at these risks.")
     intercepts = math.log(u / (1 - v)) / step, math.log(odds) / step
-    length = fixed.length if one_shot else fixed.longest
-    return Sequential(low, high, length, fixed.allowed, fixed.one_shot, intercepts, drift / step)
+    # It ends at the longest length at which the fixed plan keeps the producer's risk.
+    length = fixed.length if one_shot else high * float(gammaincinv(c + 1, v))
+    return Sequential(low, high, length, c, fixed.one_shot, intercepts, drift / step)

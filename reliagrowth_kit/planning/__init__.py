@@ -16,26 +16,11 @@ q        the share of the fixable rate that must be found by C
 b        the pace at which modes are found, per unit of test time
 =======  ==========================================================================
 
-`simulate` gives the chance of reaching the goal and of passing a final test, `risk_ratios` the
-signs of an ambitious plan, and `Idealized` the older curve after Duane.
+`simulate` gives the chance of the goal and of the final test. `Idealized` is Duane's older curve.
 """
 
 from reliagrowth_kit.planning.duane import Idealized, growth_rate_for
-from reliagrowth_kit.planning.plan import CREDIBLE_MODES, MAX_PHASES, Plan, pm2
-from reliagrowth_kit.planning.risks import Ratio, risk_ratios
-from reliagrowth_kit.planning.simulation import MAX_DRAWS, FinalTest, Programs, simulate
+from reliagrowth_kit.planning.plan import Plan, pm2
+from reliagrowth_kit.planning.simulation import Programs, simulate
 
-__all__ = [
-    "CREDIBLE_MODES",
-    "MAX_DRAWS",
-    "MAX_PHASES",
-    "FinalTest",
-    "Idealized",
-    "Plan",
-    "Programs",
-    "Ratio",
-    "growth_rate_for",
-    "pm2",
-    "risk_ratios",
-    "simulate",
-]
+__all__ = ["Idealized", "Plan", "Programs", "growth_rate_for", "pm2", "simulate"]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -33,14 +34,10 @@ class Idealized(Result):
     _shown = ("initial", "first_phase", "growth_rate")
 
     def __post_init__(self) -> None:
-        for name, value in {
-            "initial": _acceptance.level("initial", self.initial, False),
-            "first_phase": _acceptance.length(
-                "first_phase", self.first_phase, False, at_least=1e-9
-            ),
-            "growth_rate": _acceptance.share("growth_rate", self.growth_rate, above=0, below=1),
-        }.items():
-            object.__setattr__(self, name, value)
+        settle = partial(object.__setattr__, self)
+        settle("initial", _acceptance.level("initial", self.initial, False))
+        settle("first_phase", _acceptance.level("first_phase", self.first_phase, False))
+        settle("growth_rate", _acceptance.share("growth_rate", self.growth_rate, above=0, below=1))
 
     def mtbf(self, time: Any) -> Any:
         """Return the MTBF at a time, or at each of several."""

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -22,18 +22,31 @@ if TYPE_CHECKING:
 MAX_PHASES = 100
 MAX_FAILURES = 1e9  # expected at the initial rate, over the whole test
 CREDIBLE_MODES = 5
+# The ends of each figure's medium band, and the word for a value that is just at the lower end.
+_BANDS = (
+    ("goal over growth potential", 0.7, 0.8, "medium"),
+    ("goal over start", 2, 3, "medium"),
+    ("share that can be fixed", 0.9, 0.96, "medium"),
+    ("share that a fix removes", 0.7, 0.8, "low"),
+    ("consumer's risk", 0.2, 0.3, "low"),
+    ("producer's risk", 0.2, 0.3, "low"),
+)
+
+
+class Risk(NamedTuple):
+    figure: str
+    value: float
+    risk: str
+    medium_from: float
+    high_above: float
 
 
 @dataclass(frozen=True, repr=False)
 class Plan(Result):
     """A growth plan, as `pm2` makes it. For one-shot items, read reliability for MTBF.
 
-    Attributes
-    ----------
-    cutoffs
-        For each phase, the time by which a mode must be seen to be fixed at the phase's end.
-    pace
-        b. It is 0 where no growth is needed, and the plan is then flat.
+    A mode seen by one of the `cutoffs` is fixed at the end of that phase. The `pace` b is 0 where
+    no growth is needed, and the plan is then flat.
     """
 
     initial: float
@@ -100,9 +113,20 @@ class Plan(Result):
             return self.fixable * n * float(digamma(n + t) - digamma(n))
         return self.fixable * n * math.log1p(t / n)
 
-    def new_mode_rate(self, time: float) -> float:
-        """Return the rate at which new modes show at a time: B / (1 + b t)."""
-        return self.fixable / (1 + self.pace * _checks.number("time", time, at_least=0))
+    def risks(self, consumer: float | None = None, producer: float | None = None) -> list[Risk]:
+        """Rate the plan, and any risks of its final test, as "low", "medium" or "high".
+
+        The first limits follow MIL-HDBK-189C, as others quote it. The rest are rules of thumb.
+        """
+        gain = rate(self.initial, self.one_shot) / rate(self.goal, self.one_shot)
+        s, d, found = self.strategy, self.effectiveness, []
+        figures = gain * (1 - s * d), gain, s, d, consumer, producer
+        for (name, low, high, at_low), value in zip(_BANDS, figures, strict=True):
+            if value is not None:
+                x = float(f"{_checks.number(name, value, at_least=0):.12g}")
+                word = "low" if x < low else "medium" if x <= high else "high"
+                found.append(Risk(name, x, at_low if x == low else word, low, high))
+        return found
 
     def to_frame(self) -> pd.DataFrame:
         """Return each phase's end, cut-off, step and failures, and the modes fixed by its end."""
@@ -124,29 +148,23 @@ def pm2(
 ) -> Plan:
     """Plan the growth from an initial MTBF, or reliability, to a goal.
 
-    The pace is solved backwards from the goal, so any goal under the potential is reached in any
-    time: see `Plan.credible` before believing it.
-
-    Parameters
-    ----------
-    ends
-        The test time, summed over all prototypes, at the end of each phase; or the trials.
-    lags
-        How long before a phase's end a mode must be seen, to be fixed then. One, or one a phase.
+    `ends` are the test time, summed over all prototypes, or the trials by the end of each phase.
+    `lags`, one or one a phase, are how long before that a mode must be seen to be fixed then.
+    Any goal under the potential is reached in any time, so see `Plan.credible`.
     """
     one_shot = _checks.flag("one_shot", one_shot)
     initial = _acceptance.level("initial", initial, one_shot)
     goal = _acceptance.level("goal", goal, one_shot)
-    s = _acceptance.share("strategy", strategy, above=0, at_most=1)
-    d = _acceptance.share("effectiveness", effectiveness, above=0, at_most=1)
+    s = _acceptance.share("strategy", strategy, at_least=0.001, at_most=1)
+    d = _acceptance.share("effectiveness", effectiveness, at_least=0.001, at_most=1)
     ends, cutoffs = _schedule(ends, lags, one_shot)
     if ends[-1] * rate(initial, one_shot) > MAX_FAILURES:
         _checks.complain("ends", f"would see over the limit of {amount(MAX_FAILURES)} failures.")
     fall = max(1 - float(rate(goal, one_shot) / rate(initial, one_shot)), 0)
-    if fall >= s * d * (1 - 1e-12) and fall:
-        _checks.complain("goal", _out_of_reach(initial, goal, s, d, fall, one_shot))
-    q = fall and fall / (s * d)
-    return Plan(initial, goal, s, d, ends, cutoffs, q / ((1 - q) * cutoffs[-1]), one_shot)
+    flat, q = Plan(initial, goal, s, d, ends, cutoffs, 0, one_shot), fall / s / d
+    if q >= 1 - 1e-12:
+        _checks.complain("goal", _out_of_reach(flat, fall))
+    return replace(flat, pace=q / ((1 - q) * cutoffs[-1]))
 
 
 def _schedule(ends: Any, lags: Any, one_shot: bool) -> tuple[tuple[float, ...], tuple[float, ...]]:
@@ -170,19 +188,13 @@ def _schedule(ends: Any, lags: Any, one_shot: bool) -> tuple[tuple[float, ...], 
     return tuple(times[1:]), tuple(accumulate((max(t, 0) for t in seen_by), max))
 
 
-def _out_of_reach(
-    initial: float, goal: float, s: float, d: float, fall: float, one_shot: bool
-) -> str:
-    def level(share_of_rate: float, of: float) -> str:
-        found = from_rate(share_of_rate * rate(of, one_shot), one_shot)
-        return percent(found, 2) if one_shot else amount(found, 4)
-
-    if s * d == 1:
-        return "is over a trillion times the initial level."
+def _out_of_reach(flat: Plan, fall: float) -> str:
+    s, d, one_shot = flat.strategy, flat.effectiveness, flat.one_shot
+    start = from_rate(rate(flat.goal, one_shot) / max(1 - s * d, 1e-12), one_shot)
     shares = {"an effectiveness": fall / s, "a strategy": fall / d}
     needs = [f"{name} over {x:.4g}" for name, x in shares.items() if x < 1]
-    needs.append(f"a start over {level(1 / (1 - s * d), goal)}")
+    ceiling, least = (percent(x, 2) if one_shot else amount(x, 4) for x in (flat.potential, start))
     return (
-        f"of {typed(goal)} is out of reach: with every fixable mode found and fixed, the growth "
-        f"potential is {level(1 - s * d, initial)}. It needs {' or '.join(needs)}."
+        f"of {typed(flat.goal)} is out of reach: with every fixable mode fixed, the growth "
+        f"potential is {ceiling}. It needs {' or '.join([*needs, f'a start over {least}'])}."
     )

@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,15 +23,10 @@ from reliagrowth_kit.planning.plan import Plan
 MAX_DRAWS = 10_000_000  # runs times phases, or runs times modes where fixes vary
 
 
-@dataclass(frozen=True, repr=False)
-class FinalTest(Result):
-    """The simulated `chance` of passing, and the one for a program that ends `on_the_curve`."""
-
+class FinalTest(NamedTuple):
     chance: float
     standard_error: float
-    on_the_curve: float
-
-    _shown = ("chance", "standard_error", "on_the_curve")
+    on_the_curve: float  # the chance for a program that ends just as planned
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -67,10 +63,7 @@ class Programs(Result):
         """
         one_shot, kept = self.plan.one_shot, 1 - _acceptance.loss(loss)
         length = _acceptance.length("length", length, one_shot, above=0)
-        most = (
-            min(int(length) - 1, _acceptance.MAX_ALLOWED) if one_shot else _acceptance.MAX_ALLOWED
-        )
-        allowed = _checks.whole("allowed", allowed, at_most=most)
+        allowed = _checks.whole("allowed", allowed, at_most=_acceptance.MAX_ALLOWED)
         rates = np.append(self.rates[-1], rate(self.plan.steps[-1], one_shot))
         chances = passing(allowed, length, from_rate(rates / kept, one_shot), one_shot)
         runs, planned = chances[:-1], float(chances[-1])
@@ -87,12 +80,8 @@ def simulate(
 ) -> Programs:
     """Draw programs whose mean failure rate follows the plan.
 
-    Parameters
-    ----------
-    effectiveness
-        What fixes really remove, if it is not what was planned. The pace stays the plan's.
-    concentration
-        k, if fixes vary: each removes a share that is Beta(k d, k (1 - d)).
+    `effectiveness` is what fixes really remove, if not what was planned; the pace stays the plan's.
+    With a `concentration` k, fixes vary: each removes a share that is Beta(k d, k (1 - d)).
     """
     plan = _checks.instance("plan", plan, Plan)
     d = plan.effectiveness if effectiveness is None else effectiveness

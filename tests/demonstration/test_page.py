@@ -31,7 +31,7 @@ def test_it_opens_on_the_classical_plan():
         (S | {"times": "5 10 30"}, "Reject: the test was failed at 30 hours"),
         (S | {"times": "5 10 40"}, "Continue: accept at 855 hours if nothing else fails."),
         (S | {"times": "450 451 452 453 454 455 456"}, "Accept: the test was passed at 439"),
-        (S | {"end": 500}, "Accept: the test was passed at 439 hours, with 0 failures."),
+        (S | {"end": 500}, "Accept: the test was passed at 439 hours."),
         ({"times": "Miles\n210\n260\n390"}, "Continue: accept at 2,144 miles"),
         ({"one_shot": True, "record": "F" * 9}, "Reject: the test was failed at 6 trials"),
         ({"one_shot": True, "record": "S" * 39}, "Accept"),
@@ -47,7 +47,7 @@ def test_a_log_is_judged(settings, opening):
 
 def test_a_pass_that_the_rest_of_the_log_belies_is_not_the_headline():
     page = dashboard(**S, times=" ".join(map(str, range(450, 480))))
-    assert "under the requirement" in page.answer and "30 failures after it" in under(page)
+    assert "under the requirement" in page.answer and "30 failures came after it" in under(page)
 
 
 def test_a_typed_end_is_never_overwritten():
@@ -62,7 +62,10 @@ def test_a_typed_end_is_never_overwritten():
     [
         ({}, "1,613 hours, and pass with at most 13"),
         ({"growth_mtbf": 140}, "no test is needed.*84.3%"),
-        ({"growth_mtbf": 140, "weight": 0.5}, "21.8 hours.*The prior, not the test, decides.*80%"),
+        (
+            {"growth_mtbf": 140, "weight": 0.5},
+            "21.8 hours.*The prior, not the test, decides.*80.4%",
+        ),
         ({"growth_mtbf": 70}, "^Grow first.*1.7%.*4,628 hours"),
     ],
 )

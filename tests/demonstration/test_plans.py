@@ -19,8 +19,8 @@ A = {"requirement": 100, "design": 150, "growth_failures": 30, "growth_mtbf": 12
 )
 def test_the_handbooks_plans(design, allowed, shortest, printed, longest):
     test = fixed_length(1, design, 0.2, 0.2)
-    assert test.allowed == allowed and test.length < printed < test.longest
-    assert (test.length, test.longest) == approx((shortest, longest), abs=5e-5)
+    assert test.allowed == allowed == fixed_length(1, design, length=printed).allowed
+    assert (test.length, sequential(1, design).length) == approx((shortest, longest), abs=5e-5)
 
 
 def test_reliawikis_examples():
@@ -91,8 +91,6 @@ def test_one_shot_plans_are_the_smallest_that_a_search_of_every_size_finds():
         most = stats.binom.ppf(u, n, 1 - low) - 1
         works = (most >= 0) & (stats.binom.cdf(most, n, 1 - high) >= 1 - v)
         assert list(n[works]) == [test.length] and most[-1] == test.allowed
-        assert stats.binom.cdf(test.allowed, test.longest, 1 - high) >= 1 - v
-        assert stats.binom.cdf(test.allowed, test.longest + 1, 1 - high) < 1 - v
 
 
 @pytest.mark.parametrize("make", [fixed_length, sequential])

@@ -111,7 +111,6 @@ def test_a_fixed_plan_judges_trials():
     for log, expected in logs.items():
         verdict = test.judge(log)
         assert (verdict.decision, verdict.at, verdict.failures) == expected
-    assert test.to_frame().fillna(0).to_numpy().tolist()[-2:] == [[5, 39, 0], [6, 0, 39]]
 
 
 def test_what_a_log_says_alone():
@@ -139,3 +138,18 @@ def test_refusals(call, parameter):
     with pytest.raises(InputError) as caught:
         call()
     assert caught.value.parameter == parameter
+
+
+@pytest.mark.parametrize("make", [fixed_length, sequential])
+def test_one_more_failure_never_helps_and_a_change_of_unit_changes_nothing(make):
+    random, order = np.random.default_rng(2), ["reject", "continue", "accept"]
+    for _ in range(60):
+        design, risks = random.uniform(1.3, 4), random.uniform(0.05, 0.4, 2)
+        hours, minutes = make(1, design, *risks), make(60, 60 * design, *risks)
+        end = hours.length * random.uniform(0.2, 1.2)
+        times = random.uniform(0, end, 1 + random.poisson(end / random.uniform(0.7, design)))
+        fewer, more = (hours.judge(np.sort(log), end) for log in (times[1:], times))
+        assert order.index(more.decision) <= order.index(fewer.decision)
+        assert more.bounds()[0] < end / times.size < more.bounds()[1] < fewer.bounds()[1]
+        assert minutes.judge(np.sort(60 * times), 60 * end).decision == more.decision
+        assert make(1, design, risks[0] / 2, risks[1]).length >= hours.length

@@ -25,11 +25,9 @@ def test_a_plan_that_is_not_credible_gives_no_chance(settings):
     assert "not credible" in page.cautions[0]
 
 
-def test_a_goal_past_the_ceiling_is_refused_with_a_way_out():
+def test_a_goal_past_the_ceiling_is_refused():
     page = dashboard(goal=300)
     assert "298.5" in page.error
-    page.accept(page.offers[0])
-    assert page.error is None and page.result.plan.credible
 
 
 def test_no_growth_is_needed():

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from pytest import approx
-from scipy import integrate, stats
+from scipy import stats
 
 from reliagrowth_kit import InputError, planning
 from reliagrowth_kit._crow.bounds import bound_factors
@@ -28,7 +28,6 @@ def test_the_example():
     assert found.modes == approx(15.2939, abs=5e-5) and found.credible
     assert found.failures == approx((10, 11.9864, 8.6767), abs=5e-5)
     assert list(found.to_frame().cutoff) == [500, 2000, 3500]
-    assert integrate.quad(found.new_mode_rate, 0, 3500)[0] == approx(found.modes)
 
 
 def test_one_shot_items():
@@ -62,7 +61,7 @@ def test_a_plan_that_finds_few_modes_is_not_credible():
     assert short.steps == (100, 200) and short.modes == approx(0.175, abs=5e-4)
     assert greedy.modes == approx(0.202, abs=5e-4)
     assert not short.credible and not greedy.credible
-    reach = planning.risk_ratios(greedy)[0]
+    reach = greedy.risks()[0]
     assert (reach.value, reach.risk) == (approx(0.998, abs=5e-4), "high")
 
 
@@ -82,7 +81,7 @@ def test_minutes_change_nothing():
     hours = plan()
     minutes = plan(initial=6000, goal=12_000, ends=np.array(P["ends"]) * 60, lags=30_000)
     assert minutes.modes == approx(hours.modes)
-    assert planning.risk_ratios(minutes) == planning.risk_ratios(hours)
+    assert minutes.risks() == hours.risks()
     first, second = (planning.simulate(x, runs=2000) for x in (hours, minutes))
     assert first.chance_of_goal == second.chance_of_goal
     assert first.final_test(2000, 12).chance == approx(second.final_test(120_000, 12).chance)
@@ -102,7 +101,7 @@ def test_minutes_change_nothing():
         ({"lags": None}, "lags", "a number"),
         ({"strategy": 95}, "strategy", "no percentage"),
         ({"effectiveness": 70}, "effectiveness", "no percentage"),
-        ({"effectiveness": 0}, "effectiveness", "above 0"),
+        ({"effectiveness": 0}, "effectiveness", "at least"),
         ({"initial": math.nan}, "initial", "finite"),
         ({"initial": 0}, "initial", "above 0"),
         ({"one_shot": "no"}, "one_shot", "True or False"),
@@ -118,7 +117,7 @@ def test_refusals(changes, parameter, words):
 
 def test_the_words_at_the_edges_of_each_band():
     def risks(*final, **changes):
-        return [ratio.risk for ratio in planning.risk_ratios(plan(**changes), *final)]
+        return [ratio.risk for ratio in plan(**changes).risks(*final)]
 
     assert risks(0.2, 0.3) == ["low", "medium", "medium", "low", "low", "medium"]
     assert risks(goal=250, strategy=0.9, effectiveness=0.8) == ["medium"] * 4

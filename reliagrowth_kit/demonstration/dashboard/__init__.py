@@ -9,24 +9,14 @@ from reliagrowth_kit.demonstration.dashboard import _advice, _settings, _views
 from reliagrowth_kit.ui import levels, source
 from reliagrowth_kit.ui.controls import Values
 from reliagrowth_kit.ui.page import Page
-from reliagrowth_kit.ui.spec import Refusal, Spec
+from reliagrowth_kit.ui.spec import Spec
 
 __all__ = ["dashboard"]
 
 
 def _compute(values: Values) -> demo.Demonstration:
     levels.check_kind(_settings.EXAMPLES, values, "requirement", "design")
-    if values["plan"] == "assurance" and values["one_shot"]:
-        trouble = "plan can take credit only for an MTBF, not for one-shot items."
-        raise Refusal(trouble, parameter="plan", offers=[_advice.NO_CREDIT])
-    test = _settings.make(values, values["plan"])
-    if isinstance(test, demo.Assurance) and test.credit.thin:
-        trouble = (
-            "growth_failures are too few to lean on. At this trust they are worth "
-            f"{test.credit.failures:.2g} of a failure, which would pass almost any design."
-        )
-        raise Refusal(trouble, parameter="growth_failures", offers=[_advice.NO_CREDIT])
-    return test
+    return _settings.make(values, values["plan"])
 
 
 def _code(values: Values) -> str:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from reliagrowth_kit import demonstration as demo
+from reliagrowth_kit._acceptance import Scale
 from reliagrowth_kit._words import typed
 from reliagrowth_kit.ui import levels, trials
 from reliagrowth_kit.ui.controls import Choice, Flag, Number, Record, Values
@@ -16,14 +17,16 @@ from reliagrowth_kit.ui.spec import Group, Offer, Refusal
 EXAMPLES = {"requirement": (100, 0.8), "design": (150, 0.9), "length": (2000, 45)}
 GROWTH = {"growth_failures": 30, "growth_mtbf": 120}
 TERMS = ("requirement", "design", "consumer_risk", "producer_risk")
-
-
-def _log(end: int, *times: int) -> str:
-    return "\n".join(["time,event", *(f"{t},failure" for t in times), f"{end},end"])
-
-
-GOING_WELL = _log(600, 140, 205, 430, 575)
-GOING_BADLY = _log(400, 12, 41, 58, 103, 117, 160, 182, 231, 244, 290, 318, 339, 371, 392)
+PLANS = {
+    "fixed": "Classical: fixed length, from both risks",
+    "length": "A length that I set",
+    "allowed": "A number of failures that I set",
+    "sequential": "Sequential: decide as soon as it is clear",
+    "assurance": "Assurance: take credit for the growth test",
+}
+NO_CREDIT = Offer("Take no credit for the growth test", {"plan": "fixed"})
+GOING_WELL = "time,event\n140,failure\n205,failure\n430,failure\n575,failure\n600,end"
+GOING_BADLY = "12 41 58 103 117 160 182 231 244 290 318 339 371 400"
 
 
 def _plan(*names: str) -> Callable[[Values], bool]:
@@ -53,13 +56,7 @@ GROUPS = [
         levels.ONE_SHOT,
     ]),
     Group("The test", [
-        Choice("plan", "Kind of plan", "fixed", options={
-            "fixed": "Fixed length, from both risks",
-            "length": "Fixed length, of a length that I set",
-            "allowed": "Fixed length, with failures that I set",
-            "sequential": "Sequential: decide as soon as it is clear",
-            "assurance": "Assurance: take credit for the growth test",
-        }, tip="Compare plans shows them side by side."),
+        Choice("plan", "Kind of plan", "fixed", options=PLANS, tip="See Compare plans."),
         Number("consumer_risk", "Risk of passing a poor design", 0.2, symbol="u", low=0.01,
                high=0.45, step=0.01, tip="The consumer's risk: to pass at the requirement."),
         Number("producer_risk", "Risk of failing a good design", 0.2, symbol="v", low=0.01,
@@ -124,8 +121,21 @@ def call(values: Values, plan: str) -> tuple[Callable[..., Any], Values]:
 
 
 def make(values: Values, plan: str) -> Any:
+    """Return a plan, unless it would lean on a credit that cannot bear it."""
+    if plan == "assurance" and values["one_shot"]:
+        trouble = "plan can take credit only for an MTBF, not for one-shot items."
+        raise Refusal(trouble, parameter="plan", offers=[NO_CREDIT])
     function, terms = call(values, plan)
-    return function(**terms)
+    test = function(**terms)
+    if plan == "assurance" and test.credit.failures < 1:  # such a prior favours a rate of 0
+        worth = f"At this trust they are worth {test.credit.failures:.2g} of a failure"
+        trouble = f"growth_failures are too few. {worth}, which would pass almost any design."
+        raise Refusal(trouble, parameter="growth_failures", offers=[NO_CREDIT])
+    return test
+
+
+def scale(values: Values) -> Scale:
+    return Scale(values["one_shot"], unit(values))
 
 
 def log(values: Values) -> tuple[Any, ...]:

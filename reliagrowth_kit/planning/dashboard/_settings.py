@@ -4,20 +4,15 @@ from __future__ import annotations
 
 from reliagrowth_kit import planning, records
 from reliagrowth_kit._checks import InputError
+from reliagrowth_kit.planning.simulation import FinalTest
 from reliagrowth_kit.ui import levels
-from reliagrowth_kit.ui.controls import Flag, Number, Sheet, Values, seed
+from reliagrowth_kit.ui.controls import Number, Sheet, Values, seed
 from reliagrowth_kit.ui.spec import Group
 
 # The made-up examples: a repairable system's figure, and then a one-shot item's.
-EXAMPLES = {
-    "initial": (100, 0.8),
-    "goal": (200, 0.9),
-    "lags": (500, 5),
-    "length": (2000, 78),
-    "requirement": (120, 0.8),
-}
+EXAMPLES = {"initial": (100, 0.8), "goal": (200, 0.9), "requirement": (120, 0.8)}
+EXAMPLES |= {"lags": (500, 5), "length": (2000, 78)}
 _ENDS = ((1000, 2500, 4000), (20, 50, 80))
-_DRAWS = 60_000  # as many as a slider's move has time for
 
 # fmt: off
 _TABLE = records.Table("phases", [
@@ -37,10 +32,8 @@ def _rows(values: Values) -> list[Values]:
 
 
 def _some_lag_is_blank(values: Values) -> bool:
-    try:
-        return any(row.get("lag") is None for row in _rows(values))
-    except InputError:
-        return True
+    unread = isinstance(PHASES.attempt(values), InputError)
+    return unread or any(row.get("lag") is None for row in _rows(values))
 
 
 def _final_test(values: Values) -> bool:
@@ -56,7 +49,7 @@ GROUPS = [
         levels.ONE_SHOT,
     ]),
     Group("Fixes", [
-        Number("strategy", "Share of failures that can be fixed", 0.95, symbol="s", low=0.5, high=1,
+        Number("strategy", "Share that can be fixed", 0.95, symbol="s", low=0.5, high=1,
                step=0.01, tip="The share of the initial failure rate whose causes you would fix."),
         Number("effectiveness", "Share that a fix removes", 0.7, symbol="d", low=0.3, high=1,
                step=0.01, tip="The share of a failure mode's rate that its fix removes."),
@@ -72,12 +65,7 @@ GROUPS = [
                when=_final_test, tip="One more than this fails the test."),
         levels.loss(when=_final_test),
     ], folded=True),
-    Group("Simulation and unit", [
-        Flag("varied", "Some fixes work better than others", False,
-             tip="Each fix's share is Beta with mean d and concentration 10 (up to 2,000 modes)."),
-        seed(),
-        levels.UNIT,
-    ], folded=True),
+    Group("Unit and seed", [levels.UNIT, seed()], folded=True),
 ]
 
 REQUIREMENT = levels.level("requirement", "Requirement in service", 120,
@@ -99,16 +87,13 @@ def terms(values: Values) -> Values:
     return {name: values[name] for name in names} | {"ends": [r["end"] for r in rows], "lags": lags}
 
 
-def draws(values: Values, plan: planning.Plan) -> Values:
-    """Return the arguments of `simulate`."""
-    varied = values["varied"] and plan.modes <= 2000
-    runs = int(max(_DRAWS / (len(plan.ends) + plan.modes * varied), 1000))
-    found = {"runs": min(runs, 20_000), "seed": values["seed"]}
-    if values["shortfall"]:
-        found["effectiveness"] = round(plan.effectiveness - values["shortfall"], 12)
-    return found | ({"concentration": 10} if varied else {})
+def draws(values: Values) -> Values:
+    """Return the arguments of `simulate`, with as many runs as a slider's move has time for."""
+    real = round(values["effectiveness"] - values["shortfall"], 12)
+    runs = min(max(60_000 // len(_rows(values)), 2000), 20_000)
+    return {"runs": runs, "seed": values["seed"], "effectiveness": real}
 
 
-def final_test(values: Values, programs: planning.Programs) -> planning.FinalTest | None:
+def final_test(values: Values, programs: planning.Programs) -> FinalTest | None:
     terms = (values[name] for name in ("length", "allowed", "loss"))
     return programs.final_test(*terms) if _final_test(values) else None

@@ -8,13 +8,14 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from reliagrowth_kit import _checks
-from reliagrowth_kit._crow.limits import MAX_TIME, points, unwrap, within
+from reliagrowth_kit._crow.limits import MAX_TIME, Array, points, unwrap, within
 from reliagrowth_kit._results import Result, readable
 
 
@@ -99,18 +100,34 @@ class FittedCurve(Curve):
         return 1 - self.beta
 
 
+class RecordFit(FittedCurve):
+    """A power law fitted to a record, whose rows are failures or intervals."""
+
+    @property
+    def _rows(self) -> tuple[Array, Array]:
+        raise NotImplementedError
+
+    @property
+    def cumulative_failures(self) -> Array:
+        """The failures seen by the time of each row."""
+        return self._rows[1]
+
+    @property
+    def observed_mtbf(self) -> Array:
+        """The cumulative MTBF seen at each row: a Duane plot. Infinite until the first failure."""
+        with np.errstate(divide="ignore"):
+            return np.divide(*self._rows)
+
+    @cached_property
+    def _count(self) -> float:
+        return float(self.cumulative_failures[-1])
+
+
 @dataclass(frozen=True, repr=False, kw_only=True)
 class PowerLaw(Curve):
-    """A known truth, from which to simulate a test.
+    """A known truth, from which to simulate a test of length `end`.
 
-    Parameters
-    ----------
-    growth_rate
-        1 - beta, from -4 to 0.9.
-    first_failure
-        The time by which one failure is expected.
-    end
-        The length of the test.
+    `growth_rate` is 1 - beta, from -4 to 0.9. One failure is expected by the time `first_failure`.
     """
 
     growth_rate: float

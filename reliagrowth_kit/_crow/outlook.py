@@ -1,4 +1,4 @@
-"""How sure a Crow-AMSAA fit is of the future. All of it assumes that growth goes on as before.
+"""How sure a record is of the future, if growth goes on as before; or if there is no trend.
 
 After n failures by T, the slope B is distributed as Gamma(k) / S and, independently, the failures
 expected by T as Gamma(n). From failure times, S = sum ln(T / t_i), and k is n, or n - 1 if a
@@ -14,8 +14,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from reliagrowth_kit import _checks
 from reliagrowth_kit._crow import limits
-from reliagrowth_kit._crow.curve import FittedCurve
+from reliagrowth_kit._crow.curve import RecordFit
 from reliagrowth_kit._crow.search import bisect, gamma_grid
 from reliagrowth_kit._results import Result
 
@@ -34,7 +35,7 @@ class Forecast(Result):
     _shown = ("until", "expected", "lower", "upper")
 
 
-class Outlook(FittedCurve):
+class Outlook(RecordFit):
     """What the fits to failure times and to counts can both say about further testing."""
 
     @property
@@ -95,3 +96,33 @@ class Outlook(FittedCurve):
         # In a test of set length, the next failure may have been just about to come.
         spare = not getattr(self, "ended_at_failure", False)
         return quantile(tail, self._count), quantile(1 - tail, self._count + spare)
+
+
+@dataclass(frozen=True, repr=False)
+class SteadyFit(Result):
+    """So many `failures`, or none, in a test of length `end`, taken to come at a steady rate."""
+
+    failures: int
+    end: float
+    ended_at_failure: bool = False
+
+    _shown = ("failures", "end", "cumulative_mtbf")
+
+    def __post_init__(self) -> None:
+        fewest = int(_checks.flag("ended_at_failure", self.ended_at_failure))
+        count = _checks.whole("failures", self.failures, at_least=fewest)
+        object.__setattr__(self, "failures", count)
+        object.__setattr__(self, "end", limits.within("end", self.end))
+
+    @property
+    def cumulative_mtbf(self) -> float:
+        """The test time over the failures; infinite if there were none."""
+        return self.end / self.failures if self.failures else math.inf
+
+    def mtbf_bounds(self, confidence: float = 0.9) -> tuple[float, float]:
+        """Return the exponential (chi-square) bounds on the MTBF."""
+        from scipy.special import gammainccinv, gammaincinv
+
+        tail, n = limits.tail(confidence), self.failures
+        lower = self.end / float(gammainccinv(n + (not self.ended_at_failure), tail))
+        return lower, self.end / float(gammaincinv(n, tail)) if n else math.inf

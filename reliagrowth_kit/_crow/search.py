@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from reliagrowth_kit._crow.limits import Array
 
@@ -20,11 +20,7 @@ def bisect(is_past: Callable[[float], object], low: float, high: float) -> float
 
 
 def highest(
-    heights: Callable[[Array], Array],
-    low: ArrayLike,
-    high: ArrayLike,
-    scan: int = 100,
-    zooms: int = 8,
+    heights: Callable[..., Array], low: Any, high: Any, scan: int = 100, zooms: int = 8
 ) -> Array:
     """Return the peak of a function: scan the whole range, then close in on the best point.
 

@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 from reliagrowth_kit import _checks
 from reliagrowth_kit._crow import limits, verdicts
 from reliagrowth_kit._crow.bounds import bound_factors
-from reliagrowth_kit._crow.curve import FittedCurve
+from reliagrowth_kit._crow.curve import RecordFit
 from reliagrowth_kit._crow.limits import Array, unwrap
 from reliagrowth_kit._crow.outlook import Outlook
 from reliagrowth_kit._crow.verdicts import Verdict
@@ -28,18 +28,12 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class _TimesFit(FittedCurve):
+class _TimesFit(RecordFit):
     times: Array
 
     @property
-    def cumulative_failures(self) -> Array:
-        """1, 2, ..., n: the failures seen by each of `times`."""
-        return np.arange(1.0, self.times.size + 1)
-
-    @property
-    def observed_mtbf(self) -> Array:
-        """The cumulative MTBF seen at each of `times`: the points of a Duane plot."""
-        return self.times / self.cumulative_failures
+    def _rows(self) -> tuple[Array, Array]:
+        return self.times, np.arange(1.0, self.times.size + 1)
 
     def to_frame(self) -> pd.DataFrame:
         """Return one row for each failure, with the fitted curves beside what was seen."""
@@ -77,10 +71,8 @@ class CrowFit(_TimesFit, Outlook):
 
         They are the same whether or not the estimate is bias-corrected.
         """
-        lower, upper = bound_factors(
-            self.times.size, confidence, ended_at_failure=self.ended_at_failure
-        )
-        plain = self.cumulative_mtbf / self._plain_beta
+        n, plain = self.times.size, self.cumulative_mtbf / self._plain_beta
+        lower, upper = bound_factors(n, confidence, ended_at_failure=self.ended_at_failure)
         return plain * lower, plain * upper
 
     def mtbf_band(self, times: ArrayLike, confidence: float = 0.9) -> tuple[Any, Any]:
@@ -122,10 +114,6 @@ class CrowFit(_TimesFit, Outlook):
         return verdicts.cramer_von_mises(self._fractions, significance, seed)
 
     @property
-    def _count(self) -> float:
-        return self.times.size
-
-    @property
     def _plain_beta(self) -> float:
         return _plain_beta(self.times, self.end)
 
@@ -159,25 +147,16 @@ class DuaneFit(_TimesFit):
 def crow_amsaa(times: ArrayLike, end: float | None = None, bias_corrected: bool = False) -> CrowFit:
     """Fit the Crow-AMSAA model to failure times.
 
-    Parameters
-    ----------
-    times
-        From 2 to `MAX_FAILURES` cumulative times, in order and in any unit. Ties are fine.
-    end
-        The set time at which the test ended. Without it, the test ended at its last failure.
-    bias_corrected
-        Whether to remove the upward bias of beta.
+    `times` are 2 to `MAX_FAILURES` cumulative times, in order and in any unit; ties are fine.
+    `end` is the set time at which the test ended. Without it, the test ended at its last failure.
+    `bias_corrected` removes the upward bias of beta.
     """
     t, stop = limits.failure_times(times, end)
-    beta = _plain_beta(t, stop)
-    corrected = _checks.flag("bias_corrected", bias_corrected)
-    if corrected:
-        free = t.size - (2 if end is None else 1)
-        if free == 0:
-            _checks.complain(
-                "bias_corrected", "needs at least 3 times when the test ended at a failure, not 2."
-            )
-        beta *= free / t.size
+    corrected, n = _checks.flag("bias_corrected", bias_corrected), t.size
+    free = n - (2 if end is None else 1) if corrected else n
+    if free == 0:
+        _checks.complain("bias_corrected", "needs 3 times if a failure ended the test, not 2.")
+    beta = _plain_beta(t, stop) * (free / n)
     return CrowFit(beta, stop, t, end is None, corrected)
 
 

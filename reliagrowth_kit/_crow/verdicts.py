@@ -28,19 +28,10 @@ _NULL_FAILURES = 40
 
 @dataclass(frozen=True, repr=False)
 class Verdict(Result):
-    """The outcome of a statistical test.
+    """The outcome of a statistical `test`, with its `verdict` in words.
 
-    Attributes
-    ----------
-    test
-        Its name.
-    statistic, p_value
-        None if the record is too short for the test.
-    significant
-        Whether a trend, or a lack of fit, was found at the chosen significance.
-    verdict
-        "improving", "getting worse" or "no clear trend"; "this model does not fit",
-        "no evidence against this model" or "too few failures to test the fit".
+    It is `significant` if it found a trend ("improving", "getting worse") or a lack of fit ("this
+    model does not fit"). `statistic` and `p_value` are None if the record is too short for it.
     """
 
     test: str
@@ -78,28 +69,20 @@ def cramer_von_mises(fractions: Array, significance: float, seed: int) -> Verdic
     return _of_fit(name, statistic, p_value, significance)
 
 
-def chi_square(
-    test: str, statistic: float, freedom: int, significance: float, *, scale: float = 1
-) -> Verdict:
+def chi_square(test: str, misfit: float, freedom: int, level: float, scale: float = 1) -> Verdict:
     """Judge a measure of misfit that is `scale` times a chi-square, if it has any freedom."""
     from scipy.special import chdtrc
 
-    p_value = float(chdtrc(freedom, statistic / scale)) if freedom > 0 else None
-    return _of_fit(test, statistic, p_value, significance, freedom)
+    p_value = float(chdtrc(freedom, misfit / scale)) if freedom > 0 else None
+    return _of_fit(test, misfit, p_value, level, freedom)
 
 
-def _of_fit(
-    test: str,
-    statistic: float,
-    p_value: float | None,
-    significance: float,
-    freedom: int | None = None,
-) -> Verdict:
-    level = limits.significance(significance)
+def _of_fit(test: str, misfit: float, p_value: Any, level: float, freedom: Any = None) -> Verdict:
+    level = limits.significance(level)
     if p_value is None:
         return Verdict(test, None, None, False, "too few failures to test the fit")
     words = "this model does not fit" if p_value < level else "no evidence against this model"
-    return Verdict(test, statistic, p_value, p_value < level, words, freedom)
+    return Verdict(test, misfit, p_value, p_value < level, words, freedom)
 
 
 def _distance(logs: Any) -> Any:

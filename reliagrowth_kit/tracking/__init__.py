@@ -19,8 +19,7 @@ show a trend is a `SteadyFit`. `advise` says what to do about a fit, given a tar
 from reliagrowth_kit._crow.bounds import bound_factors
 from reliagrowth_kit._crow.curve import PowerLaw
 from reliagrowth_kit._crow.limits import MAX_FAILURES, MAX_INTERVALS, MAX_STAGES
-from reliagrowth_kit._crow.outlook import Forecast
-from reliagrowth_kit._crow.steady import SteadyFit
+from reliagrowth_kit._crow.outlook import Forecast, SteadyFit
 from reliagrowth_kit._crow.times import CrowFit, DuaneFit, crow_amsaa, duane
 from reliagrowth_kit._crow.verdicts import Verdict
 from reliagrowth_kit.tracking.advice import Advice, advise

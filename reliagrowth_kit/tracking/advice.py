@@ -11,7 +11,7 @@ import numpy as np
 
 from reliagrowth_kit import _checks
 from reliagrowth_kit._crow import limits
-from reliagrowth_kit._crow.steady import SteadyFit
+from reliagrowth_kit._crow.outlook import SteadyFit
 from reliagrowth_kit._crow.times import CrowFit
 from reliagrowth_kit._crow.verdicts import Verdict
 from reliagrowth_kit._evidence import exact_bounds
@@ -105,10 +105,8 @@ def advise(
 
     if goodness.significant:
         recent = None if isinstance(fit, StageCurve) else _recent(fit)
-        none = math.nan
-        return Advice(
-            *_STEPS["misfit"], estimate, none, none, bounds, trend, goodness, "misfit", None, recent
-        )
+        known = estimate, math.nan, math.nan, bounds, trend, goodness
+        return Advice(*_STEPS["misfit"], *known, "misfit", None, recent)
     if trend.verdict == "getting worse":
         step = "worse"
     elif reached <= now:
@@ -139,7 +137,7 @@ def _without_a_trend(fit: SteadyFit, target: float, confidence: float) -> Advice
 
 def _recent(fit: CrowFit | GroupedFit) -> SteadyFit:
     """Return the stretch that holds the last fifth of the failures, or the last five."""
-    times = np.append(0, fit.times if isinstance(fit, CrowFit) else fit.ends)
+    times = np.append(0, fit._rows[0])
     later = fit._count - np.append(0, fit.cumulative_failures)
     wanted = max(min(FEW, fit._count // 2), fit._count // 5)
     start = np.flatnonzero((later >= wanted) & (times < fit.end))[-1]

@@ -103,10 +103,8 @@ def change_of_slope(
         p_value = (1 + int(np.count_nonzero(_null(n, seed) >= statistic))) / (1 + _RUNS)
     else:
         p_value = math.erfc(math.sqrt(statistic / 2))
-    before, beta = (
-        Segment(first / early, place, first),
-        (t.size - first) / max(total - early, 1e-15 * total),
-    )
+    before = Segment(first / early, place, first)
+    beta = (t.size - first) / max(total - early, 1e-15 * total)
     return ChangeOfSlope(beta, stop, t.size, place, before, statistic, p_value, p_value < level)
 
 
@@ -123,9 +121,7 @@ def _null(n: int, seed: int) -> Any:
     first = np.arange(_SIDE, n - _SIDE + 1, dtype=np.float32)  # ample for counting, and quick
     for _ in range(_RUNS // _BATCH):
         sums = random.standard_exponential((_BATCH, n), np.float32).cumsum(axis=1)
-        sides = (
-            _ratio(n, first, sums[:, i : i + first.size] / sums[:, -1:])
-            for i in (_SIDE - 2, _SIDE - 1)
-        )
+        shares = sums[:, _SIDE - 2 : -_SIDE] / sums[:, -1:]
+        sides = _ratio(n, first, shares[:, :-1]), _ratio(n, first, shares[:, 1:])
         largest.append(np.maximum(*sides).max(axis=1))
     return np.concatenate(largest)

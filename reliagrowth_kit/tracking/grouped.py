@@ -40,26 +40,14 @@ class GroupedFit(Outlook):
 
     _shown = ("beta", "scale", "mtbf", "cumulative_mtbf")
 
-    @property
-    def cumulative_failures(self) -> Array:
-        """The failures seen by each of `ends`."""
-        return np.cumsum(self.failures)
-
-    @property
-    def observed_mtbf(self) -> Array:
-        """The cumulative MTBF seen at each of `ends`; infinite until the first failure."""
-        with np.errstate(divide="ignore"):
-            return self.ends / self.cumulative_failures
-
     def beta_bounds(self, confidence: float = 0.9, *, method: str = "log") -> tuple[float, float]:
         """Return approximate bounds on beta: normal in its "log", or in beta itself by "crow"."""
         return _normal_bounds(self.beta, 1 / self._slope_law[0], confidence, method)
 
     def mtbf_bounds(self, confidence: float = 0.9, *, method: str = "log") -> tuple[float, float]:
         """Return such bounds on the current MTBF. Where Crow's lower one is negative, it is 0."""
-        return _normal_bounds(
-            self.mtbf, 1 / self._count + 1 / self._slope_law[0], confidence, method
-        )
+        variance = 1 / self._count + 1 / self._slope_law[0]
+        return _normal_bounds(self.mtbf, variance, confidence, method)
 
     def goodness_of_fit(self, *, significance: float = 0.1) -> Verdict:
         """Return Pearson's test, on groups of intervals that each expect at least 5 failures."""
@@ -74,9 +62,8 @@ class GroupedFit(Outlook):
         ends, seen = self.ends[lasts], np.diff(self.cumulative_failures[lasts], prepend=0)
         refit = crow_amsaa_grouped(ends, seen) if seen[1:].any() and seen[:-1].any() else self
         means = self._count * np.exp(_log_shares(ends, refit.beta))
-        return chi_square(
-            "Chi-square", float(np.sum((seen - means) ** 2 / means)), len(lasts) - 2, significance
-        )
+        pearson = float(np.sum((seen - means) ** 2 / means))
+        return chi_square("Chi-square", pearson, len(lasts) - 2, significance)
 
     def trend(self, *, significance: float = 0.1) -> Verdict:
         """Return the likelihood-ratio test of beta = 1, as a signed root."""
@@ -98,8 +85,8 @@ class GroupedFit(Outlook):
         )
 
     @property
-    def _count(self) -> float:
-        return float(self.failures.sum())
+    def _rows(self) -> tuple[Array, Array]:
+        return self.ends, np.cumsum(self.failures)
 
     @property
     def _expected(self) -> Array:
@@ -137,13 +124,11 @@ def crow_amsaa_grouped(ends: ArrayLike, failures: ArrayLike) -> GroupedFit:
     return GroupedFit(math.exp(bisect(too_large, -60, 60)), float(t[-1]), t, f)
 
 
-def _normal_bounds(
-    estimate: float, variance: float, confidence: float, method: str
-) -> tuple[float, float]:
-    reach = limits.normal_point(confidence) * math.sqrt(variance)
+def _normal_bounds(x: float, variance: float, level: float, method: str) -> tuple[float, float]:
+    reach = limits.normal_point(level) * math.sqrt(variance)
     if _checks.choice("method", method, ("log", "crow")) == "crow":
-        return estimate * max(1 - reach, 0), estimate * (1 + reach)
-    return estimate * math.exp(-reach), estimate * math.exp(reach)
+        return x * max(1 - reach, 0), x * (1 + reach)
+    return x * math.exp(-reach), x * math.exp(reach)
 
 
 def _widths(ends: Array) -> Array:

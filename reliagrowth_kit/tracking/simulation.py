@@ -21,7 +21,7 @@ from reliagrowth_kit._crow.curve import PowerLaw
 from reliagrowth_kit._crow.limits import MAX_FAILURES, MAX_INTERVALS, MAX_STAGES, Array
 from reliagrowth_kit._crow.times import crow_amsaa, duane
 from reliagrowth_kit._results import Progress, Result
-from reliagrowth_kit.tracking.stage_results import gompertz_curve, lloyd_lipow_curve
+from reliagrowth_kit.tracking.stage_results import curve
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -92,17 +92,11 @@ class Study(Result):
             "Crow-AMSAA, bias-corrected": self.corrected_growth_rate,
             "Duane": self.duane_slope,
         }
-        true = self.truth.growth_rate
-        rows = [
-            (
-                name,
-                x.mean(),
-                x.mean() - true,
-                math.sqrt(np.mean((x - true) ** 2)),
-                *np.quantile(x, [0.05, 0.95]),
-            )
-            for name, x in estimates.items()
-        ]
+        rows = []
+        for name, x in estimates.items():
+            errors = x - self.truth.growth_rate
+            spread = math.sqrt(np.mean(errors**2)), *np.quantile(x, [0.05, 0.95])
+            rows.append((name, x.mean(), errors.mean(), *spread))
         return pd.DataFrame(rows, columns=["estimate", "mean", "bias", "rms_error", "5%", "95%"])
 
     def to_frame(self) -> pd.DataFrame:
@@ -137,9 +131,8 @@ def stage_curve(stages: int, *, initial: float, limit: float, pace: float | None
     k = np.arange(1.0, _checks.whole("stages", stages, at_least=1, at_most=MAX_STAGES) + 1)
     limit = _checks.number("limit", limit, at_least=0, at_most=1)
     initial = _checks.number("initial", initial, at_least=0, at_most=1 if pace is None else limit)
-    if pace is None:
-        return lloyd_lipow_curve(k, initial, limit)
-    return gompertz_curve(k, initial, limit, _checks.number("pace", pace, at_least=0, at_most=1))
+    pace = None if pace is None else _checks.number("pace", pace, at_least=0, at_most=1)
+    return curve(k, initial, limit, pace)
 
 
 def simulate_stages(

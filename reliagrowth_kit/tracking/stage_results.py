@@ -25,14 +25,9 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class StageFit(Result):
-    """A curve fitted to stages of one-shot trials.
+    """A curve fitted to stages of one-shot trials, with the `reliability` that it gives each.
 
-    Attributes
-    ----------
-    reliability
-        The fitted reliability of each stage.
-    on_bound
-        Whether the fit rests on a bound of its parameters.
+    It is `on_bound` if it rests on a bound of its parameters.
     """
 
     trials: Array
@@ -75,9 +70,8 @@ class StageFit(Result):
         # Small stages inflate the deviance. This factor, set by simulation, stops false alarms.
         excess = np.minimum((1 / np.maximum(failing * (1 - failing), 1e-9) - 1) / (4 * n), 0.4)
         scale = 1 + float(np.mean(excess * (n < 25)))
-        return chi_square(
-            "Deviance", max(deviance, 0), n.size - self._parameters, significance, scale=scale
-        )
+        freedom = n.size - self._parameters
+        return chi_square("Deviance", max(deviance, 0), freedom, significance, scale)
 
     def trend(self, *, significance: float = 0.1) -> Verdict:
         """Return the Cochran-Armitage test for a trend over the stages; it uses no fitted curve."""
@@ -134,7 +128,8 @@ class StageCurve(StageFit):
 
     def reliability_at(self, stages: ArrayLike) -> Any:
         """Return the curve at any stages from 1 on, future ones included."""
-        return unwrap(self._curve(limits.points("stages", stages, low=1)))
+        k = limits.points("stages", stages, low=1)
+        return unwrap(curve(k, self.initial, self.limit, getattr(self, "pace", None)))
 
     def stage_to(self, target: float) -> float:
         """Return the first stage whose reliability reaches the target.
@@ -178,7 +173,6 @@ class StageCurve(StageFit):
 
     @classmethod
     def _of(cls, n: Array, f: Array, *parameters: float) -> Self:
-        curve: Any = gompertz_curve if cls._parameters == 3 else lloyd_lipow_curve
         margins = zip(parameters, (1e-9, 1e-9, 1e-6), strict=False)
         on_bound = any(min(x, 1 - x) < margin for x, margin in margins)
         return cls(n, f, curve(np.arange(1.0, n.size + 1), *parameters), on_bound, *parameters)
@@ -191,9 +185,6 @@ class StageCurve(StageFit):
         stage = self.trials.size if stage is None else stage
         return _solver.profile(self.trials, self.failures, log_odds, stage, self._parameters == 3)
 
-    def _curve(self, k: Array) -> Array:
-        raise NotImplementedError
-
 
 @dataclass(frozen=True, repr=False, eq=False)
 class LloydLipowFit(StageCurve):
@@ -201,9 +192,6 @@ class LloydLipowFit(StageCurve):
 
     name = "Lloyd-Lipow"
     _shown = ("initial", "limit", "reliability", "on_bound")
-
-    def _curve(self, k: Array) -> Array:
-        return lloyd_lipow_curve(k, self.initial, self.limit)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -216,15 +204,9 @@ class GompertzFit(StageCurve):
     _parameters = 3
     _shown = ("initial", "limit", "pace", "reliability", "on_bound")
 
-    def _curve(self, k: Array) -> Array:
-        return gompertz_curve(k, self.initial, self.limit, self.pace)
 
-
-def lloyd_lipow_curve(k: Array, initial: float, limit: float) -> Array:
-    """Return the Lloyd-Lipow reliability of stages k."""
-    return limit - (limit - initial) / k
-
-
-def gompertz_curve(k: Array, initial: float, limit: float, pace: float) -> Array:
-    """Return the Gompertz reliability of stages k."""
+def curve(k: Array, initial: float, limit: float, pace: float | None = None) -> Array:
+    """Return the reliability of stages k: Lloyd-Lipow's, or Gompertz's if `pace` is given."""
+    if pace is None:
+        return limit - (limit - initial) / k
     return limit * (initial / limit if limit else 1.0) ** (pace ** (k - 1))

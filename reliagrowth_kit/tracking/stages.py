@@ -30,7 +30,7 @@ from reliagrowth_kit.tracking.stage_results import (
     GompertzFit,
     LloydLipowFit,
     StageFit,
-    lloyd_lipow_curve,
+    curve,
 )
 
 
@@ -90,7 +90,7 @@ def lloyd_lipow(
         candidates.append(np.array([edge, late @ (seen - edge * early) / (late @ late)]))
         candidates.append(np.array([early @ (seen - edge * late) / (early @ early), edge]))
     pairs = np.clip(candidates, 0, 1).tolist()
-    initial, limit = min(pairs, key=lambda p: np.sum((lloyd_lipow_curve(k, *p) - seen) ** 2))
+    initial, limit = min(pairs, key=lambda p: np.sum((curve(k, *p) - seen) ** 2))
     return LloydLipowFit._of(n, f, initial, limit)
 
 

@@ -139,9 +139,12 @@ def test_stages():
 @pytest.mark.parametrize(
     ("plan", "words"),
     [
-        ([[1000, 70], [4000, 100]], "ahead of the plan, which expects 100 hours now, by more"),
+        (
+            "end,planned\n1000,70\n4000,100",
+            "ahead of the plan, which expects 100 hours now, by more",
+        ),
         ("end,planned\n3000,170\n4000,400", "behind the plan, which expects 170 hours now, though"),
-        ("end,planned\n1000,70\n,200", "behind the plan, which expects 200 hours"),
+        ("end,planned\n1000,70", "behind the plan, which expects 200 hours"),
     ],
 )
 def test_ahead_or_behind(plan, words):

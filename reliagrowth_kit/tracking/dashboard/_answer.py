@@ -13,7 +13,7 @@ from reliagrowth_kit._words import counted, percent, typed
 from reliagrowth_kit.tracking import Advice, CrowFit, SteadyFit
 from reliagrowth_kit.tracking.advice import FAR, FEW, planned
 from reliagrowth_kit.tracking.dashboard import _record
-from reliagrowth_kit.tracking.dashboard._settings import PLAN, RECORDS, logged_unit, unit
+from reliagrowth_kit.tracking.dashboard._settings import PLAN, RECORDS, TARGET, logged_unit, unit
 from reliagrowth_kit.ui.controls import Values
 from reliagrowth_kit.ui.spec import Answer, Offer
 
@@ -42,7 +42,7 @@ def answer(values: Values, fit: Any) -> Answer:
     if found.finding == "misfit":
         headline = "The growth model does not fit."
     elif found.finding == "shown":
-        headline = "The target is proven." + f" {headline}" * found.trend.significant
+        headline = f"{headline if found.trend.significant else ''} The target is proven.".strip()
     measure = "Lower bound on the MTBF" if isinstance(fit, SteadyFit) else "Current MTBF"
     doubts = list(_doubts(values, fit, found))
     return Answer(
@@ -128,7 +128,8 @@ def _outlook(values: Values, fit: Any, found: Advice) -> str:
         when = f"in stage {found.reached:,}" if staged else f"at {amount(found.reached)} {units}"
         span = f"{sure(values)}: from {first} to {last}"
         return f"The fit reaches the {goal} {when}, after {amount(found.remaining)} more ({span})."
-    hope = f" Its {sure(values)} start from {first}." if found.reached_bounds[0] < FAR * now else ""
+    soon = found.reached_bounds[0] < FAR * now
+    hope = f" The earliest within the {sure(values)} is {first}." if soon else ""
     if found.reached == math.inf:
         return f"The fit never reaches the {goal}.{hope}"
     return f"The {goal} may come, but not at this pace: it needs over ten times this test.{hope}"
@@ -164,6 +165,8 @@ def _doubts(values: Values, fit: Any, found: Advice) -> Iterator[str | Offer]:
         yield "The record does not establish growth, so do not plan on that forecast."
     elif found.finding == "growing" and found.reached > 3 * (found.reached - found.remaining):
         yield "The target lies far beyond the record, so that forecast is a weak guide."
+    if own and found.finding == "shown" and kind != "stages" and values["target"] == TARGET:
+        yield "That target is the one that the page opens with. Check that it is yours."
     if kind == "stages":
         if fit.failures.sum() < FEW:
             whole = passed(int(fit.trials.sum() - fit.failures.sum()), int(fit.trials.sum()))
@@ -185,7 +188,7 @@ def _doubts(values: Values, fit: Any, found: Advice) -> Iterator[str | Offer]:
         yield Offer("End the test as the log says", {"ending": "failure"})
     if isinstance(fit, CrowFit) and fit.times[0] > 0.6 * fit.end and fit.times.size >= FEW:
         yield "Nothing failed in most of the test. Where did the meter stand when the test began?"
-    elif found.finding == "misfit" and not log.end and fit.beta < 1:
+    elif found.finding == "misfit" and len(log.form.header) < 2 and fit.beta < 1:
         yield (
             "Are these the gaps between failures, sorted by size? Then their order is lost, and "
             f"all that they give is their mean, {_level(values, fit.times.mean())}."

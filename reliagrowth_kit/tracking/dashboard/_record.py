@@ -41,11 +41,8 @@ def truth(values: Values) -> Any:
 
 
 def _draw(values: Values, true: Any) -> _Call:
-    size = {
-        "intervals": {"intervals": values["interval_count"]},
-        "stages": {"trials": values["trials"]},
-    }
-    options = size.get(values["record"], {"failures": stop_after(values)})
+    sizes = {"times": {"failures": stop_after(values)}, "stages": {"trials": values["trials"]}}
+    options = sizes.get(values["record"], {"intervals": values["interval_count"]})
     return f"simulate_{values['record']}", (true,), {**options, "seed": values["seed"]}
 
 
@@ -88,11 +85,7 @@ def _fit(values: Values, columns: tuple[Any, ...]) -> _Call | None:
         if len(first) > 1:
             return "crow_amsaa", columns, {"end": end, "bias_corrected": values["bias_corrected"]}
         if first or end:
-            return (
-                "SteadyFit",
-                (),
-                {"failures": len(first), "end": end or first[0], "ended_at_failure": not end},
-            )
+            return "SteadyFit", (len(first), end or first[0]), {"ended_at_failure": not end}
     if not first:
         return None
     if values["record"] == "stages":
@@ -101,7 +94,7 @@ def _fit(values: Values, columns: tuple[Any, ...]) -> _Call | None:
             _checks.complain("stages", f"needs two stages to show growth. In this one, {alone}.")
         return values["curve"], columns, {"method": "likelihood"}
     if sum(counts) < 2 or not any(counts[1:]):
-        return "SteadyFit", (), {"failures": sum(counts), "end": first[-1]}
+        return "SteadyFit", (sum(counts), first[-1]), {}
     return "crow_amsaa_grouped", columns, {}
 
 
@@ -137,9 +130,9 @@ def advice(values: Values, fit: Any) -> tracking.Advice:
 
 
 def plan(values: Values) -> list[tuple[float, float]]:
-    """Return each planned phase's end and level. A row with no end is the goal, and is left."""
+    """Return each planned phase's end and level. MTBFs do not apply to one-shot trials."""
     rows = found.data if (found := PLAN.read(values)) else ()
-    phases = [(row["end"], row["planned"]) for row in rows if row["end"] is not None]
+    phases = [(row["end"], row["planned"]) for row in rows]
     for row, ((before, _), (end, level)) in enumerate(pairwise([(0, 0), *phases]), 1):
         _checks.number(f"plan (the end in row {row})", end, above=before, at_most=1e150)
         _checks.number(f"plan (the level in row {row})", level, above=0, at_most=1e150)
@@ -159,14 +152,11 @@ def code(values: Values) -> str:
         lines = [f"times = {RECORDS[kind].code(values)}.data"]
     else:
         lines = [f"rows = {RECORDS[kind].code(values)}.data"]
-        lines += [
-            f"{a} = [row[{b!r}] for row in rows]"
-            for a, b in zip(names, _COLUMNS[kind], strict=True)
-        ]
-    return source.script(
-        "tracking",
-        *(lines if call[1] else []),
-        f"fit = {_written((call[0], tuple(names[: len(call[1])]), call[2]))}",
-        f"advice = {_written(('advise', (source.Name('fit'),), goal(values)))}",
-        answer="advice.estimate",
-    )
+        pairs = zip(names, _COLUMNS[kind], strict=True)
+        lines += [f"{name} = [row[{key!r}] for row in rows]" for name, key in pairs]
+    if call[0] == "SteadyFit":
+        lines = [f"fit = {_written(call)}"]
+    else:
+        lines.append(f"fit = {_written((call[0], tuple(names), call[2]))}")
+    advised = _written(("advise", (source.Name("fit"),), goal(values)))
+    return source.script("tracking", *lines, f"advice = {advised}", answer="advice.estimate")

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
-from reliagrowth_kit import _checks, records
+from reliagrowth_kit import records
 from reliagrowth_kit._checks import InputError
 from reliagrowth_kit.ui import controls
 from reliagrowth_kit.ui.controls import Choice, Flag, Number, Record, Sheet, Text, Values
 from reliagrowth_kit.ui.spec import Group
 
+TARGET = 200
 _CURVES = {"lloyd_lipow": "Lloyd-Lipow", "gompertz": "Gompertz"}
 _TIMED = ("times", "intervals")
 _VERSION_1 = {  # the records that version 1 filled in
@@ -23,14 +23,6 @@ _VERSION_1 = {  # the records that version 1 filled in
 WORSE = "time at failure\n200\n300\n360\n390\n400"
 _BURSTS = (2, 4, 6, 8, 10, 12, 950, 960, 970, 980, 990, 995)
 BURSTS = "".join(["time,event\n", *(f"{time},failure\n" for time in _BURSTS), "1000,end"])
-
-
-@dataclass(frozen=True, kw_only=True)
-class _Plan(Sheet):
-    def clean(self, value: Any) -> str:
-        if isinstance(value, list):  # of (end, planned) pairs
-            value = _PHASES.write(_checks.numbers("plan", row, fewest=2, most=2) for row in value)
-        return super().clean(value)
 
 
 def _when(*kinds: str, **others: str) -> Callable[[Values], bool]:
@@ -90,16 +82,16 @@ DATA = [
          when=_when(*_TIMED), tip="It only labels the results: miles, cycles, days."),
 ]
 _PHASES = records.Table("plan", [
-    records.Column("end", "End of the phase", optional=True),
-    records.Column("planned", "Planned in it", names="mtbf, reliability, level, step"),
+    records.Column("end", "End of the phase"),
+    records.Column("planned", "MTBF or reliability planned in it", names="mtbf, reliability, level, step"),
 ], example=[(1000, 100), (2500, 125), (4000, 173)])
-PLAN = _Plan("plan", "The plan's phases", "", record=_PHASES, new_row=("", ""),
+PLAN = Sheet("plan", "The plan's phases", "", record=_PHASES, new_row=("", ""),
              tip="The total test time, or trials, at which a phase ends, and the level in it.")
 
 GROUPS = [
     Group("The goal", [
-        Number("target", "Target mean time between failures", 200, symbol="MTBF", unit=unit, low=10,
-               high=10_000, log=True, when=_when(*_TIMED), tip="What the design must reach."),
+        Number("target", "Target mean time between failures", TARGET, symbol="MTBF", unit=unit,
+               low=10, high=10_000, log=True, when=_when(*_TIMED), tip="What it must reach."),
         Number("target_reliability", "Target reliability", 0.9, low=0.5, high=1, step=0.005,
                when=_when("stages"), tip="The chance of success that one trial must reach."),
     ]),
@@ -180,4 +172,4 @@ def follow(name: str, values: Values) -> Values:
 def from_version_1(values: Values) -> Values:
     kind = values.get("record", "times")
     implied = {kind: _VERSION_1[kind]} if values.get("source") == "own" else {}
-    return {"plan": "", "ahead": 2, "change_at": 0, **implied, **values}
+    return {"plan": "", "until": 0, "change_at": 0, **implied, **values}

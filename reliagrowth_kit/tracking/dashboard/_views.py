@@ -7,12 +7,11 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from reliagrowth_kit import _checks, tracking
+from reliagrowth_kit import tracking
 from reliagrowth_kit._checks import InputError
 from reliagrowth_kit._results import Progress
 from reliagrowth_kit._words import percent
 from reliagrowth_kit.tracking import plots
-from reliagrowth_kit.tracking.advice import FAR
 from reliagrowth_kit.tracking.dashboard import _record, _settings
 from reliagrowth_kit.tracking.dashboard._answer import amount, sure
 from reliagrowth_kit.tracking.dashboard._settings import unit
@@ -109,10 +108,6 @@ def _estimates(run: Run) -> Iterator[Block]:
     yield Table(table, caption, dict(zip(table, formats, strict=True)), [0])
 
 
-def _growth(run: Run) -> list[Block]:
-    return [*_picture(run), *_estimates(run)]
-
-
 def _your_data(run: Run) -> list[Block]:
     if run.values["source"] != "own":
         return [Note("The page shows a simulated test. A record entered here takes its place.")]
@@ -137,8 +132,9 @@ def _failures(run: Run) -> Iterator[Block]:
         return
     if _record.advice(values, fit).finding == "misfit":
         yield Note("The fit is rejected, so it makes no forecast.", caution=True)
+    elif (until := values["until"] or 2 * fit.end) < fit.end:
+        yield Note(f"The test ran {amount(fit.end)} {unit(values)}; go beyond that.", True)
     else:
-        until = fit.end * _checks.number("ahead", values["ahead"], at_least=1, at_most=FAR)
         more = fit.forecast(until, values["confidence"])
         yield Note(
             f"By {amount(until)} {unit(values)} in all, expect {amount(more.expected)} more "
@@ -146,14 +142,9 @@ def _failures(run: Run) -> Iterator[Block]:
             "goes on as before."
         )
     yield Figure(partial(plots.failures, fit, forecast=more, **_beside(run)), caption, height=320)
-    times = fit.times if values["record"] == "times" else fit.ends
-    table = {
-        f"Test time ({unit(values)})": times,
-        "Failures so far": fit.cumulative_failures,
-        "Expected by the fit": fit.expected_failures(times),
-        f"Current MTBF by the fit ({unit(values)})": fit.mtbf_at(times),
-    }
-    yield Table(table, "The record beside the fit.", dict.fromkeys(list(table)[2:], ",.5g"))
+    times, counts = fit._rows
+    table = {f"Test time ({unit(values)})": times, "Failures so far": counts}
+    yield Table(table | {"Expected by the fit": fit.expected_failures(times)}, "The record.")
 
 
 def _change(run: Run) -> Iterator[Block]:
@@ -197,10 +188,9 @@ def _by_stage(run: Run) -> Iterator[Block]:
     explained = "Discrete Crow expects λ × N^β failures in N trials. A smaller pace is faster."
     yield Table(summary, explained, dict.fromkeys(summary, ".3g") | {"Limit": ".2%"})
     yield from (Note(each.note, caution=True) for each in fits if each.note)
-    shares = {"Seen": fit.observed, **{each.name.title(): each.reliability for each in fits}}
-    shares |= {} if truth is None else {"Truth": truth}
-    counts = fit.to_frame().iloc[:, :3].rename(columns=str.title)
-    yield Table(counts.assign(**shares), "Reliability in each stage.", dict.fromkeys(shares, ".2%"))
+    table = fit.to_frame().rename(columns=str.title)
+    shares = dict.fromkeys(["Observed", "Reliability"], ".2%")
+    yield Table(table, f"The record, and the {fit.name} fit.", shares)
 
 
 def _study(run: Run, progress: Progress | None = None, runs: int | None = None) -> tracking.Study:
@@ -242,8 +232,8 @@ def _many(run: Run) -> list[Block]:
 
 
 # fmt: off
-_AHEAD = Number("ahead", "Forecast to", 2, unit="times the test so far", low=1, high=FAR, step=0.1,
-                when=lambda values: not _staged(values), tip="2 doubles the test time.")
+_UNTIL = Number("until", "Forecast until", 0, unit=unit, low=0, high=30_000, step=100,
+                when=lambda values: not _staged(values), tip="In all; 0 means twice the test.")
 _CHANGE_AT = Number("change_at", "Time of a known change", 0, unit=unit, low=0, high=3000, step=10,
                     tip="0 searches for it. Give one only if you knew it before seeing the data.")
 _LOT_SIZE = Number("lot_size", "Units in your lot", 200, low=10, high=10_000, log=True, whole=True,
@@ -256,10 +246,10 @@ _TO_SIMULATED = Action("Switch to simulated failure times",
                        lambda *_: {"source": "simulated", "record": "times"},
                        tip="Your data are kept.", when=lambda values: not _repeatable(values))
 VIEWS = [
-    _tab("Growth", _growth, object),
+    _tab("Growth", lambda run: [*_picture(run), *_estimates(run)], object),
     View(YOUR_DATA, _your_data, _settings.DATA),
     _tab("What now?", what_now, object, [_LOT_SIZE]),
-    _tab("Failures", _failures, _LAWS | tracking.StageFit, [_AHEAD]),
+    _tab("Failures", _failures, _LAWS | tracking.StageFit, [_UNTIL]),
     _tab("Plan", _picture, object, [_settings.PLAN], more=True),
     _tab("Duane plot", _duane, _LAWS, more=True),
     _tab("Verdicts", verdicts, object, more=True),

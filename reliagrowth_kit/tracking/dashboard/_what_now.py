@@ -19,43 +19,36 @@ from reliagrowth_kit.ui.spec import Run
 def what_now(run: Run) -> Iterator[Block]:
     values, fit = run.values, run.result
     found, staged = _record.advice(values, fit), values["record"] == "stages"
+    name = values["case_name"] or ("" if values["source"] == "own" else "A simulated growth test")
+    about = {"case_name": name} | ({} if staged else {"unit": unit(values)})
     yield Note(f"{found.reason} This advice is a rule of thumb, and weighs no costs.")
-    if values["record"] == "times":
-        yield from _with_the_log(values, fit)
+    if isinstance(fit, tracking.CrowFit):
+        yield from _with_the_log(values, fit, about)
     yield Note("Will it pass a final test? That page takes your target, and any fit that holds.")
     target = _record.goal(values)["target"]
     design = 1 - (1 - target) / 2 if staged else 1.5 * target
     known = {"requirement": target, "design": float(f"{design:.12g}"), "one_shot": staged}
-    known |= {} if staged else {"unit": unit(values)}
     if isinstance(fit, tracking.CrowFit | tracking.GroupedFit) and found.finding != "misfit":
-        known |= {
-            "growth_failures": int(fit._count),
-            "growth_mtbf": fit.cumulative_mtbf / fit._plain_beta,
-        }
-    yield Link("Plan the demonstration test", "demonstration", known)
+        uncorrected = fit.cumulative_mtbf / fit._plain_beta
+        known |= {"growth_failures": int(fit._count), "growth_mtbf": uncorrected}
+    yield Link("Plan the demonstration test", "demonstration", known | about)
     if staged:
         yield from _to_taaf(values, fit)
 
 
-def _with_the_log(values: Values, fit: Any) -> Iterator[Block]:
-    if not isinstance(fit, tracking.CrowFit):
-        return
-    log = times = "time\n" + "\n".join(map(repr, fit.times.tolist()))
+def _with_the_log(values: Values, fit: tracking.CrowFit, about: Values) -> Iterator[Block]:
+    log = times = "cumulative time\n" + "\n".join(map(repr, fit.times.tolist()))
     if values["source"] == "own":
         log = values["times"]  # if its modes raise a question, that page asks it
         with suppress(InputError):
             log = found.text if (found := RECORDS["times"].read(values, "log")) else log
     yield Note("What will fixes that you have put off buy? That page takes the log and its modes.")
-    yield Link(
-        "Project the delayed fixes",
-        "projection",
-        {"log": log, "end": fit.end, "unit": unit(values)},
-    )
+    yield Link("Project the delayed fixes", "projection", {"log": log, "end": fit.end, **about})
     yield Note(
         "Is more testing worth its cost? That page counts each failure as one fault, found and "
         "fixed. Its costs start as the paper's, so set your own before you trust its answer."
     )
-    known = {"hours": fit.end, "fault_times": times, "unit": unit(values)}
+    known = {"hours": fit.end, "fault_times": times, **about}
     yield Link("Open these failure times in the cost-benefit page", "cost_benefit", known, 2)
 
 

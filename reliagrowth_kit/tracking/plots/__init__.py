@@ -7,19 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from reliagrowth_kit import tracking
 from reliagrowth_kit._crow.limits import MAX_TIME, MIN_TIME, Array
 from reliagrowth_kit._words import amount, percent
-from reliagrowth_kit.tracking import (
-    ChangeOfSlope,
-    CrowFit,
-    DuaneFit,
-    Forecast,
-    GroupedFit,
-    PowerLaw,
-    StageFit,
-    SteadyFit,
-    Study,
-)
+from reliagrowth_kit.tracking import CrowFit, GroupedFit, PowerLaw, StageFit, SteadyFit, Study
 from reliagrowth_kit.tracking.advice import planned
 from reliagrowth_kit.tracking.stage_results import StageCurve
 from reliagrowth_kit.ui import theme
@@ -27,16 +18,7 @@ from reliagrowth_kit.ui import theme
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = [
-    "coverage",
-    "duane",
-    "estimates",
-    "failures",
-    "mtbf",
-    "proof",
-    "stage_failures",
-    "stages",
-]
+__all__ = ["coverage", "duane", "estimates", "failures", "mtbf", "stage_failures", "stages"]
 
 _Fit = CrowFit | GroupedFit
 _Plan = Sequence[tuple[float, float]]
@@ -121,7 +103,7 @@ def duane(
     fit: _Fit,
     ax: Axes,
     *,
-    line: DuaneFit | None = None,
+    line: tracking.DuaneFit | None = None,
     truth: PowerLaw | None = None,
     pinned: _Fit | None = None,
     unit: str = "hours",
@@ -155,8 +137,8 @@ def failures(
     truth: PowerLaw | None = None,
     pinned: _Fit | None = None,
     unit: str = "hours",
-    forecast: Forecast | None = None,
-    change: ChangeOfSlope | None = None,
+    forecast: tracking.Forecast | None = None,
+    change: tracking.ChangeOfSlope | None = None,
 ) -> Axes:
     """Draw the failures seen and expected by each time, with any `forecast` or `change`."""
     times, counts = _seen(fit)
@@ -176,10 +158,8 @@ def failures(
             grid = _grid(*span)
             ax.plot(grid, np.minimum(law.expected_failures(grid), 10 * top), **style, label=name)
     if forecast:
-        low, middle, high = np.minimum(
-            seen + np.array([forecast.lower, forecast.expected, forecast.upper]), 10 * top
-        )
-        _bar(ax, right, middle, (low, high))
+        more = np.minimum([forecast.expected, forecast.lower, forecast.upper], 10 * top)
+        _bar(ax, right, seen + more[0], seen + more[1:])
     ax.plot(times, counts, **_SEEN, label="Seen")
     limits: dict[str, Any] = {"x": (0, 1.02 * right), "y": (0, top), "whole": "y"}
     theme.axes(ax, f"Test time ({unit})", "Failures so far", **limits)
@@ -189,20 +169,13 @@ def failures(
     return ax
 
 
-def proof(
-    fit: SteadyFit, ax: Axes, *, target: float, confidence: float = 0.9, unit: str = "hours"
-) -> Axes:
+def proof(fit: SteadyFit, ax: Axes, *, target: float, confidence: float, unit: str) -> Axes:
     """Draw the lower bound on the MTBF of a clean test, and its rise if nothing more fails."""
     lower = fit.mtbf_bounds(confidence)[0]
     pace = SteadyFit(fit.failures, fit.end).mtbf_bounds(confidence)[0] / fit.end
     right = 1.2 * max(fit.end, target / pace)
-    ax.plot(
-        [fit.end, right],
-        [pace * fit.end, pace * right],
-        **_FIT,
-        linestyle=":",
-        label="If nothing more fails",
-    )
+    times = np.array([fit.end, right])
+    ax.plot(times, pace * times, **_FIT, linestyle=":", label="If nothing more fails")
     ax.plot(fit.end, lower, "o", color=theme.MAIN, markersize=8, label="Proven so far")
     ax.axhline(target, **_TARGET, label="Target")
     limits: dict[str, Any] = {"x": (0, right), "y": (0, 1.2 * max(lower, pace * right))}
@@ -325,6 +298,5 @@ def _bar(ax: Axes, x: float, estimate: float, bounds: Any) -> None:
 
 
 def _seen(fit: _Fit) -> tuple[Array, Array]:
-    times = fit.times if isinstance(fit, CrowFit) else fit.ends
-    some = _some(times.size)
-    return times[some], fit.cumulative_failures[some]
+    times, counts = fit._rows
+    return times[_some(times.size)], counts[_some(times.size)]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -104,10 +104,8 @@ def advise(
     trend, goodness = (test(significance=significance) for test in (fit.trend, fit.goodness_of_fit))
 
     if goodness.significant:
-        recent = None if isinstance(fit, StageCurve) else _recent(fit)
-        known = estimate, math.nan, math.nan, bounds, trend, goodness
-        return Advice(*_STEPS["misfit"], *known, "misfit", None, recent)
-    if trend.verdict == "getting worse":
+        step = "misfit"
+    elif trend.verdict == "getting worse":
         step = "worse"
     elif reached <= now:
         step = "shown" if lower >= target else "met"
@@ -115,9 +113,12 @@ def advise(
         step = "flat"
     else:
         step = "short" if reached > FAR * now else "growing"
-    span = min(span[0], max(reached, now)), max(span[1], reached)
-    remaining = max(reached - now, 0)
-    return Advice(*_STEPS[step], estimate, reached, remaining, bounds, trend, goodness, step, span)
+    reached = math.nan if goodness.significant else reached
+    remaining = float(np.maximum(reached - now, 0))
+    advice = Advice(*_STEPS[step], estimate, reached, remaining, bounds, trend, goodness, step)
+    if goodness.significant:
+        return advice if isinstance(fit, StageCurve) else replace(advice, recent=_recent(fit))
+    return replace(advice, reached_bounds=(min(span[0], now + remaining), max(span[1], reached)))
 
 
 def planned(plan: Sequence[tuple[float, float]], now: float, goal: float) -> float:

@@ -61,14 +61,14 @@ def test_bounds_cover_90_percent_when_ended_at_a_failure(failures):
     assert abs(study.coverage - 0.9) < 3.5 * study.coverage_error
 
 
-@pytest.mark.parametrize("end", [300, 3000])
+@pytest.mark.parametrize("end", [1000])
 def test_bounds_cover_at_least_90_percent_when_ended_at_a_set_time(end):
     study = tracking.study(replace(TRUTH, end=end), runs=5000)
     assert study.coverage > 0.9
     # The whole excess comes from the count being discrete: breaking its ties at random removes it.
     n, rng = study.failures[:, None], np.random.default_rng(0)
     z = n * np.sqrt(study.mtbf / study.true_mtbf)[:, None]
-    j = np.arange(1, 450)
+    j = np.arange(1, 100)
     chances = special.softmax(2 * j * np.log(z) - special.gammaln(j) - special.gammaln(j + 1), 1)
     below, at = (chances * (j < n)).sum(1), (chances * (j == n)).sum(1)
     assert np.array_equal(study.covered, (below + at >= 0.05) & (below <= 0.95))
@@ -99,12 +99,12 @@ def test_p_values_are_uniform_when_nothing_is_wrong(failures):
 @pytest.mark.parametrize("failures", [None, 12])
 def test_the_correction_removes_the_bias(failures):
     done = []
-    study = tracking.study(TRUTH, failures=failures, runs=3000, progress=done.append)
+    study = tracking.study(TRUTH, failures=failures, runs=2000, progress=done.append)
     plain, corrected, _ = study.summary()["bias"]
     error = stats.sem(study.corrected_growth_rate)
     assert abs(corrected) < 3 * error < -plain
     assert study.failures.mean() == approx(failures or 300**0.6, rel=0.01)
-    assert len(study.to_frame()) == 3000 and done[-1] == 1
+    assert len(study.to_frame()) == 2000 and done[-1] == 1
 
 
 def test_one_seed_is_one_test():

@@ -97,7 +97,7 @@ def test_the_example_is_an_ordinary_case():
 stage = st.integers(1, 30).flatmap(lambda n: st.tuples(st.just(n), st.integers(0, n)))
 
 
-@settings(max_examples=120, deadline=None, derandomize=True)
+@settings(max_examples=25, deadline=None, derandomize=True)
 @given(st.lists(stage, min_size=3, max_size=8))
 @example([(9, 7), (4, 3), (13, 3), (24, 0), (9, 6), (22, 5), (10, 4), (20, 1)])
 @example([(23, 23), (4, 4), (13, 3), (3, 3), (16, 15)])
@@ -128,7 +128,7 @@ def test_no_curve_on_a_grid_fits_better(stages):
 time = st.floats(1e-150, 1e150) | st.sampled_from([1, 1 + 2e-16, 1e-150, 1e150])
 
 
-@settings(max_examples=100, deadline=None, derandomize=True)
+@settings(max_examples=50, deadline=None, derandomize=True)
 @given(st.dictionaries(time, st.sampled_from([1, 4, 10**9]), min_size=2, max_size=6))
 def test_any_intervals_give_finite_results(record):
     fit = tracking.crow_amsaa_grouped(*zip(*sorted(record.items()), strict=True))

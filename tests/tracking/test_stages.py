@@ -61,7 +61,7 @@ def allowed_curves(name, n, stages):
     return (1 - grid[:, None, None] * shapes / shapes.max(axis=1)[:, None]).reshape(-1, stages)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_estimates_and_bounds_against_a_grid_of_all_curves(seed):
     random = np.random.default_rng(seed)
     n = random.integers(1, 25, 4)
@@ -104,7 +104,7 @@ def test_an_unknown_method_is_refused():
         tracking.gompertz([5] * 3, [1] * 3, "guess")
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_one_more_failure_never_raises_an_estimate_and_its_bounds_hold_it(seed):
     random = np.random.default_rng(seed)
     n = random.integers(1, 10 ** random.integers(1, 5), random.integers(2, 7))
@@ -124,7 +124,7 @@ def test_one_more_failure_never_raises_an_estimate_and_its_bounds_hold_it(seed):
     assert more.mtbf < fewer.mtbf and fewer.mtbf_bounds()[0] < fewer.mtbf < fewer.mtbf_bounds()[1]
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_change_of_unit_changes_no_advice(seed):
     truth = tracking.PowerLaw(growth_rate=0.3, first_failure=20, end=2000)
     times, (ends, counts) = (

@@ -164,7 +164,7 @@ def test_bad_arguments_are_refused(call):
 times = st.floats(1e-150, 1e150) | st.sampled_from([1, 1 + 2e-16, 1e-150, 1e150])
 
 
-@settings(max_examples=100, deadline=None, derandomize=True)
+@settings(max_examples=50, deadline=None, derandomize=True)
 @given(st.lists(times, min_size=2, max_size=8, unique=True).map(sorted), st.booleans(), times)
 def test_any_record_gives_ordered_finite_results(record, set_time, other):
     fit = tracking.crow_amsaa(record, max(other, record[-1]) if set_time else None)

@@ -83,7 +83,7 @@ DATA = [
 ]
 _PHASES = records.Table("plan", [
     records.Column("end", "End of the phase"),
-    records.Column("planned", "MTBF or reliability planned in it", names="mtbf, reliability, level, step"),
+    records.Column("planned", "MTBF or reliability planned in it", names="mtbf, reliability, step"),
 ], example=[(1000, 100), (2500, 125), (4000, 173)])
 PLAN = Sheet("plan", "The plan's phases", "", record=_PHASES, new_row=("", ""),
              tip="The total test time, or trials, at which a phase ends, and the level in it.")

@@ -50,6 +50,16 @@ def race(states: int, resolution: int, needed: float) -> Race:
     )
 
 
+def four_moves(name: str, two: redesign.Program, bench: float, overhaul: float) -> Race:
+    extra = [
+        redesign.Test("bench", bench, [0.3, 0.7, 0.99]),
+        redesign.Redesign("overhaul", overhaul, [[0.2, 0.3, 0.5], [0, 0.4, 0.6], [0, 0, 1]]),
+    ]
+    solvers = (partial(redesign.solve, p) for p in (replace(two, extra_moves=extra), two))
+    work = f"redesign.solve, four moves, {name}"
+    return Race(work, "the same with two moves", *medians(*solvers, repeats=9), needed=1 / 5)
+
+
 def certificate(states: int, widest: float) -> Finding:
     plan = redesign.solve(example(states))
     start = time.perf_counter()
@@ -92,10 +102,14 @@ def run() -> list[Race | Growth | Finding]:
     small, large = example(), replace(example(), budget=10_000)
     fractional = [replace(p, test_cost=3.7, redesign_cost=5.3) for p in (small, large)]
     plans = redesign.solve(small), redesign.solve(large)
+    money = replace(small, budget=2.4e6, unit_cost=8000, test_cost=35_000, redesign_cost=120_000)
     linear = "at most linear in the budget"
     return [
         race(3, 200, needed=1),
         race(5, 40, needed=20),
+        # The costs 3 and 13 leave five times as many budget levels as 5 and 5 alone.
+        four_moves("the paper's example", small, bench=3, overhaul=13),
+        four_moves("real money", money, bench=21_000, overhaul=260_000),
         Finding(
             "redesign.solve, value with 5 states",
             f"{five:.3f}",

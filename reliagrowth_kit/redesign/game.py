@@ -10,12 +10,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from reliagrowth_kit import _checks as check
-from reliagrowth_kit._checks import InputError
 from reliagrowth_kit._results import Progress, Result
-from reliagrowth_kit.redesign._solver.backup import ACTIONS
-from reliagrowth_kit.redesign._solver.ladder import budget_ladder
+from reliagrowth_kit._words import typed
+from reliagrowth_kit.redesign.moves import Test
 from reliagrowth_kit.redesign.plan import solve
-from reliagrowth_kit.redesign.program import Program, _money, _reporter
+from reliagrowth_kit.redesign.program import Program, _money
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,7 +31,7 @@ class Turn(Result):
     budget, belief
         What the player had and could know when choosing.
     choice, move
-        What was chosen, and what came of it: "redesign", "pass", "fail" or "build".
+        What was chosen, and what came of it: a move as `Program.after` takes it, or "build".
     state
         The true state when choosing, counted from 1 (the worst).
     best_action, loss
@@ -96,18 +95,9 @@ class Debrief(Result):
 
 @dataclass(frozen=True, repr=False)
 class Game(Result):
-    """A game so far. It holds nothing of the hidden state until the player builds.
+    """A game so far. Until the player builds, the state stays hidden and `debrief` is None.
 
-    Attributes
-    ----------
-    program, seed, choices
-        As given to `play`.
-    moves
-        What the player saw, as `Program.after` takes it.
-    now
-        The program from here on, with the budget left and the belief.
-    debrief
-        None until the player builds.
+    `moves` is what the player saw, as `Program.after` takes it, and `now` the program from there.
     """
 
     program: Program
@@ -137,24 +127,18 @@ def play(
 ) -> Game:
     """Replay a game. One more choice never changes what the earlier ones brought.
 
-    Parameters
-    ----------
-    program
-        The problem. The hidden state is drawn from its prior.
-    choices
-        Up to `MAX_CHOICES` (500) of "test", "redesign" and, last, "build".
-    seed
-        Players with the same seed start in the same state, and their nth redesigns and nth tests
-        use the same random numbers.
-    progress
-        Called with the fraction done. The debrief solves the program once for each choice.
+    The hidden state is drawn from the prior. `choices` holds up to `MAX_CHOICES` (500) names of
+    moves and, last, "build". Players with the same seed start in the same state, and their nth
+    redesigns and nth tests use the same random numbers. The debrief solves the program once for
+    each choice, and calls `progress` with the fraction done.
     """
-    budget_ladder(check.instance("program", program, Program))  # too large? say so before play
+    options = {move.name: move for move in check.instance("program", program, Program).options}
     entries = enumerate(check.items("choices", choices, most=MAX_CHOICES), 1)
-    choices = tuple(str(check.choice(f"choices (entry {i})", c, ACTIONS)) for i, c in entries)
+    names = ("build", *options)
+    choices = tuple(str(check.choice(f"choices (entry {i})", c, names)) for i, c in entries)
     if "build" in choices[:-1]:
-        raise InputError("choices goes on after 'build', but building ends the game.")
-    seed, report = check.seed(seed), _reporter(progress)
+        check.complain("choices", "goes on after 'build', but building ends the game.")
+    seed, report = check.seed(seed), check.progress(progress)
     design, testing, building = np.random.default_rng(seed).spawn(3)
 
     states, moves = [int(design.choice(program.states, p=program.prior))], []
@@ -162,16 +146,16 @@ def play(
     for i, choice in enumerate(choices, 1):
         if choice == "build":
             break
-        state, cost = states[-1], program.test_cost if choice == "test" else program.redesign_cost
-        if _money(cost) > left:
-            allowed = f"one that the {check.brief(left)} left of the budget can pay for"
+        state, option = states[-1], options[choice]
+        if _money(option.cost) > left:
+            allowed = f"one that the {typed(float(left))} left of the budget can pay for"
             check.refuse(f"choices (entry {i})", choice, allowed)
-        left -= _money(cost)
-        if choice == "test":
-            moves.append("pass" if testing.random() < program.pass_probabilities[state] else "fail")
+        left -= _money(option.cost)
+        if isinstance(option, Test):
+            moves.append(option.outcomes[testing.random() >= option.pass_probabilities[state]])
         else:
-            moves.append("redesign")
-            state = int(design.choice(program.states, p=program.transition[state]))
+            moves.append(option.name)
+            state = int(design.choice(program.states, p=option.transition[state]))
         states.append(state)
 
     debrief = None
@@ -188,7 +172,7 @@ def play(
                 Turn(then.budget, belief, choice, move, states[i] + 1, plan.first_action, loss)
             )
             report((i + 1) / len(choices))
-        built, reliability = math.floor(left), program.reliabilities[states[-1]]
+        built, reliability = left // _money(program.unit_cost), program.reliabilities[states[-1]]
         working = int(building.binomial(built, reliability))
         debrief = Debrief(tuple(turns), states[-1] + 1, reliability, built, working, best_value)
     return Game(program, seed, choices, tuple(moves), program.after(moves), debrief)

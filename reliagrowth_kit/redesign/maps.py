@@ -2,22 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from reliagrowth_kit import _checks as check
 from reliagrowth_kit._results import Result
-from reliagrowth_kit.redesign._solver.backup import (
-    ACTIONS,
-    action_values,
-    back_up,
-    best_actions,
-    model_of,
-)
+from reliagrowth_kit.redesign._solver.backup import TIE, action_values, back_up, model_of
 from reliagrowth_kit.redesign._solver.lattice import finest, lattice
-from reliagrowth_kit.redesign._solver.search import GRAPH_BYTES, passes
+from reliagrowth_kit.redesign._solver.search import GRAPH_BYTES, node_bytes, passes
 from reliagrowth_kit.redesign.plan import solve
 from reliagrowth_kit.redesign.program import Program
 
@@ -26,6 +21,8 @@ if TYPE_CHECKING:
 
 MAX_MAP_RESOLUTION = 400
 _MAP_SETTLED = 3e-4  # the actions stop changing well before the values do
+_LINE = 200  # beliefs, for two states
+_STARTS = 66  # priors that the search walks from
 _NOISE = 1e-5  # two searches for the same plan may differ by this fraction of its value
 
 
@@ -92,9 +89,9 @@ class PolicyMap(_Priors):
     budgets
         The budget at each point.
     actions
-        The best first action found: "build", "redesign" or "test".
-    values
-        The working systems to expect.
+        The name of the best first action found.
+    values, action_values
+        The working systems to expect; and the same for each first action, by name.
     resolution
         The number of steps along a side.
     """
@@ -103,13 +100,15 @@ class PolicyMap(_Priors):
     actions: np.ndarray
     values: np.ndarray
     resolution: int
+    action_values: Mapping[str, np.ndarray] = field(kw_only=True, default_factory=dict)
 
     _shown = ("corner_labels", "shares")
 
     @property
     def shares(self) -> dict[str, float]:
         """The fraction of the points at which each action comes first."""
-        return {action: float(np.mean(self.actions == action)) for action in ACTIONS}
+        names = ("build", *(move.name for move in self.program.options))
+        return {name: float(np.mean(self.actions == name)) for name in names}
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each point."""
@@ -131,15 +130,18 @@ def policy_map(program: Program, *, resolution: int = 60) -> PolicyMap:
         model = model_of(program)
         left = model.ladder.left
         # Every budget is on show, so none is solved more roughly than another.
-        beliefs = lattice(2, finest(2, min(200, GRAPH_BYTES / 28 / len(left))))
+        beliefs = lattice(2, finest(2, min(_LINE, GRAPH_BYTES / node_bytes(model) / len(left))))
         stop = np.full(len(left), len(beliefs))
         graph = back_up(model, beliefs, np.zeros_like(stop), stop)
         wanted = np.linspace(left[0], left[-1], resolution + 1)
         levels = np.unique(np.searchsorted(-left, -wanted).clip(max=len(left) - 1))[::-1]
         values = np.vstack([action_values(model, graph, weights, level) for level in levels])
-        weights, budgets = np.tile(weights, (len(levels), 1)), left[levels].repeat(len(weights))
-    actions = np.array(ACTIONS)[best_actions(values)]
-    return PolicyMap(program, weights, budgets, actions, values.max(axis=1), resolution)
+        money = np.where(levels, left[levels] * program.unit_cost, program.budget)
+        weights, budgets = np.tile(weights, (len(levels), 1)), money.repeat(len(weights))
+    names, most = ["build", *(move.name for move in program.options)], values.max(axis=1)
+    actions = np.array(names)[(values >= most[:, None] * (1 - TIE)).argmax(axis=1)]
+    each = dict(zip(names, values.T, strict=True))
+    return PolicyMap(program, weights, budgets, actions, most, resolution, action_values=each)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -234,9 +236,9 @@ def _corners(program: Program) -> np.ndarray:
 def _values_at(program: Program, beliefs: np.ndarray, settled: float = 0) -> np.ndarray:
     """Return each first action's value at each belief, from one search that serves them all."""
     model, corners = model_of(program), _corners(program)
-    starts = lattice(len(corners), finest(len(corners), 66)) @ corners
-    values = np.full((len(beliefs), 3), -np.inf)
-    for graph in passes(program, model, starts):
+    starts = lattice(len(corners), finest(len(corners), _STARTS)) @ corners
+    values = np.full((len(beliefs), 1 + len(model.outcomes)), -np.inf, order="F")
+    for graph in passes(model, starts[0], starts):
         latest = action_values(model, graph, beliefs)
         change = np.abs(latest.max(axis=1) - values.max(axis=1)).max()
         values = np.maximum(values, latest)

@@ -4,21 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from reliagrowth_kit import _checks as check
 from reliagrowth_kit._results import Progress, Result
-from reliagrowth_kit.redesign._solver.backup import ACTIONS, BUILD, REDESIGN, TEST
+from reliagrowth_kit.redesign._solver.backup import BUILD, model_of
 from reliagrowth_kit.redesign._solver.walks import NEGLIGIBLE, play_out, thin
 from reliagrowth_kit.redesign.plan import Plan
-from reliagrowth_kit.redesign.program import _money, _reporter
+from reliagrowth_kit.redesign.program import _money
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MAX_DEPTH = 12
+MAX_OUTCOME = 1_000_000  # systems
 MAX_RUNS = 2_000_000
 MAX_SIMULATED_MOVES = 2_000_000_000
 _BATCH = 20_000
@@ -74,8 +76,10 @@ class Outcome(Result):
 
 
 def outcome_distribution(plan: Plan) -> Outcome:
-    """Return the chance of each number of working systems, without simulation."""
+    """Return the chance of each number of working systems, for up to `MAX_OUTCOME` (a million)."""
     links, systems, mass = check.instance("plan", plan, Plan)._nodes
+    if systems[0] > MAX_OUTCOME:
+        check.complain("plan", f"can build over {MAX_OUTCOME:,} systems: simulate it instead.")
     ends = links[:, 0] == BUILD
     built = np.array([np.bincount(systems[ends], m, systems[0] + 1) for m in mass[ends].T])
     working = np.array(
@@ -96,8 +100,8 @@ class Branch(Result):
         The chance of coming here from the start, and from the point before.
     budget, belief, reliability
         The budget left, the belief, and the reliability expected under it.
-    action
-        What the plan does here.
+    action, kind
+        The name of what the plan does here, and whether that is to "build", "redesign" or "test".
     children
         Where that leads, a pass before a failure. Impossible outcomes are left out. Empty after
         "build" and at the depth asked for.
@@ -111,6 +115,7 @@ class Branch(Result):
     reliability: float
     action: str
     children: tuple[Branch, ...]
+    kind: str = "build"
 
     _shown = ("moves", "probability", "budget", "belief", "action")
 
@@ -133,34 +138,33 @@ def decision_tree(plan: Plan, *, depth: int = 4) -> Branch:
     """Return the plan's first `depth` moves, at most `MAX_DEPTH` (12), with their chances."""
     program, links = check.instance("plan", plan, Plan).program, plan._nodes.links
     depth = check.whole("depth", depth, at_most=MAX_DEPTH)
-    q, u = np.array(program.pass_probabilities), np.array(program.transition)
-    budget, test, redesign = map(_money, (program.budget, program.test_cost, program.redesign_cost))
 
-    def grow(node: int, moves: tuple[str, ...], mass: np.ndarray, before: float) -> Branch:
-        action, onward, failed = links[node]
-        probability = float(mass.sum())
-        ways = []
-        if len(moves) < depth and action == REDESIGN:
-            ways = [("redesign", onward, mass @ u)]
-        elif len(moves) < depth and action == TEST:
-            ways = [("pass", onward, mass * q), ("fail", failed, mass * (1 - q))]
+    def grow(
+        node: int, moves: tuple[str, ...], left: Fraction, mass: np.ndarray, before: float
+    ) -> Branch:
+        move = None if links[node, 0] == BUILD else program.options[links[node, 0]]
+        probability, children = float(mass.sum()), []
+        if move and len(moves) < depth:
+            ways = zip(move.outcomes, links[node, 1:], mass @ move.effects, strict=False)
+            children = [
+                grow(child, (*moves, word), left - _money(move.cost), part, probability)
+                for word, child, part in ways
+                if part.any()
+            ]
         belief = mass / probability
         return Branch(
             moves=moves,
             probability=min(1.0, probability),
             chance=min(1.0, probability / before),
-            budget=float(budget - sum(redesign if m == "redesign" else test for m in moves)),
+            budget=float(left),
             belief=tuple(belief.tolist()),
             reliability=float(belief @ program.reliabilities),
-            action=ACTIONS[action],
-            children=tuple(
-                grow(child, (*moves, move), part, probability)
-                for move, child, part in ways
-                if part.any()
-            ),
+            action=move.name if move else "build",
+            children=tuple(children),
+            kind=type(move).__name__.lower() if move else "build",
         )
 
-    return grow(0, (), np.array(program.prior), 1.0)
+    return grow(0, (), _money(program.budget), np.array(program.prior), 1.0)
 
 
 def simulate(
@@ -168,21 +172,9 @@ def simulate(
 ) -> pd.DataFrame:
     """Follow a plan many times, each against a hidden state drawn from the prior.
 
-    Parameters
-    ----------
-    plan
-        From `solve`.
-    runs
-        At most `MAX_RUNS` (two million), and `MAX_SIMULATED_MOVES` (2e9) expected moves in all.
-    seed
-        The same seed gives the same runs.
-    progress
-        Called with the fraction done.
-
-    Returns
-    -------
-    DataFrame
-        A row for each run, with the columns working, built, tests and redesigns.
+    Returns a row for each run: working, built, tests and redesigns (of all kinds), then the count
+    of each extra move. The limits are `MAX_RUNS` (two million), and `MAX_SIMULATED_MOVES` (2e9)
+    expected moves in all. `progress` is called with the fraction done.
     """
     import pandas as pd
 
@@ -190,21 +182,22 @@ def simulate(
     moves = 1 + plan.expected_tests + plan.expected_redesigns
     most = min(MAX_RUNS, int(MAX_SIMULATED_MOVES / moves))
     runs = check.whole("runs", runs, at_least=1, at_most=most)
-    random, report = np.random.default_rng(check.seed(seed)), _reporter(progress)
-    q, thresholds = np.array(program.pass_probabilities), np.array(program.transition).cumsum(1)
-    thresholds /= thresholds[:, -1:]
+    random, report = np.random.default_rng(check.seed(seed)), check.progress(progress)
+    _, effects, outcomes, _ = model_of(program)
+    thresholds = np.concatenate([effects[:, 0], effects[:, 1]], axis=2).cumsum(axis=2)
+    thresholds /= thresholds[..., -1:]
     states = random.choice(program.states, runs, p=program.prior)
-    records = np.zeros((runs, 3), np.int64)
+    records = np.zeros((runs, len(outcomes) + 1), np.int64)
     for first in range(0, runs, _BATCH):
         batch = slice(first, first + _BATCH)
-        play_out(links, q, thresholds, random, states[batch], records[batch])
+        play_out(links, thresholds, random, states[batch], records[batch])
         report(min(1.0, batch.stop / runs))
-    built = systems[records[:, BUILD]]
-    return pd.DataFrame(
-        {
-            "working": random.binomial(built, np.array(program.reliabilities)[states]),
-            "built": built,
-            "tests": records[:, TEST],
-            "redesigns": records[:, REDESIGN],
-        }
-    )
+    counts, built = records[:, :-1], systems[records[:, -1]]
+    columns = {
+        "working": random.binomial(built, np.array(program.reliabilities)[states]),
+        "built": built,
+        "tests": counts[:, outcomes == 2].sum(axis=1),
+        "redesigns": counts[:, outcomes == 1].sum(axis=1),
+    }
+    extra = {move.name: counts[:, program.options.index(move)] for move in program.extra_moves}
+    return pd.DataFrame(columns | extra)

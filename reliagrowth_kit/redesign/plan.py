@@ -10,24 +10,19 @@ import numpy as np
 
 from reliagrowth_kit import _checks as check
 from reliagrowth_kit._results import Progress, Result
-from reliagrowth_kit.redesign._solver.backup import (
-    ACTIONS,
-    BUILD,
-    REDESIGN,
-    TEST,
-    TIE,
-    action_values,
-    back_up,
-    best_node,
-    model_of,
-)
+from reliagrowth_kit._words import amount, listed
+from reliagrowth_kit.redesign._solver import backup
 from reliagrowth_kit.redesign._solver.beliefs import every_belief
+from reliagrowth_kit.redesign._solver.ladder import MAX_LEVELS, in_systems, ladder_of
 from reliagrowth_kit.redesign._solver.search import MOST_PASSES, passes
+from reliagrowth_kit.redesign._solver.sweep import informed
 from reliagrowth_kit.redesign._solver.walks import follow
-from reliagrowth_kit.redesign.program import Program, _reporter
+from reliagrowth_kit.redesign.program import Program
 
 if TYPE_CHECKING:
     import pandas as pd
+
+ACTIONS = ("build", "redesign", "test")  # those of every program, in the order that settles ties
 
 
 class _Nodes(NamedTuple):
@@ -50,13 +45,17 @@ class Plan(Result):
         Working systems to expect. It is exact for this plan; `certify` bounds what a better plan
         could add.
     first_action
-        "build", "redesign" or "test".
+        "build", "redesign", "test", or the name of an extra move.
     action_values
         The value of opening with each affordable action and going on as well as was found.
-    expected_tests, expected_redesigns, expected_built
-        Means over all the ways that the program can go.
+    expected_tests, expected_redesigns, expected_built, expected_moves
+        Means over all the ways that the program can go. The last counts each move by name.
     final_belief, final_reliability
         The chance of building in each state, and the mean reliability of the design built.
+    rounded_costs, rounding_loss
+        Costs that leave too many different amounts are rounded up to a grid, so the plan can
+        always be paid for. These are the costs that were, and the most working systems that it can
+        have lost.
     """
 
     program: Program
@@ -68,16 +67,22 @@ class Plan(Result):
     expected_built: float
     final_belief: tuple[float, ...]
     final_reliability: float
+    expected_moves: Mapping[str, float] = field(kw_only=True, default_factory=dict)
+    rounded_costs: Mapping[str, float] = field(kw_only=True, default_factory=dict)
+    rounding_loss: float = field(kw_only=True, default=0.0)
     _nodes: _Nodes = field(kw_only=True)
 
-    _shown = (
-        "first_action",
-        "value",
-        "expected_tests",
-        "expected_redesigns",
-        "expected_built",
-        "final_reliability",
-    )
+    _shown = ("first_action", "value", "expected_moves", "expected_built", "final_reliability")
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """What was rounded, if anything, and what that can have cost."""
+        costs = listed(f"{name} to {amount(x, 6)}" for name, x in self.rounded_costs.items())
+        text = (
+            f"The costs have no coarse common unit, so the plan rounds some up: {costs}. That "
+            f"loses at most {amount(1.05 * self.rounding_loss, 2)} working systems."
+        )
+        return (text,) if costs else ()
 
     @property
     def action_losses(self) -> dict[str, float]:
@@ -97,45 +102,67 @@ def solve(program: Program, *, progress: Progress | None = None) -> Plan:
 
     Up to about a dozen moves every history is examined, and the plan is optimal. Beyond that the
     search concentrates on likely beliefs, and `certify` tells how close to optimal it came.
-
-    Parameters
-    ----------
-    program
-        Its budget and costs may leave at most `MAX_LEVELS` (300,000) different amounts.
-    progress
-        Called with the fraction done.
+    `progress` is called with the fraction done.
     """
-    model = model_of(check.instance("program", program, Program))
-    report = _reporter(progress)
+    model = backup.model_of(check.instance("program", program, Program))
+    report = check.progress(progress)
     prior = np.array(program.prior)
     histories = every_belief(model, prior)
-    graphs = [back_up(model, *histories)] if histories else passes(program, model, prior[None])
-    value, openings = -1.0, np.full(3, -np.inf)
+    graphs = [backup.back_up(model, *histories)] if histories else passes(model, prior, prior[None])
+    names = ["build", *(move.name for move in program.options)]
+    value, openings = -1.0, np.zeros(len(names))
     for done, graph in enumerate(graphs, 1):
-        openings = np.maximum(openings, action_values(model, graph, prior[None])[0])
-        root, worth = best_node(graph, 0, prior)
-        if worth > value * (1 + TIE):
-            value, nodes = worth, _Nodes(*follow(model, graph, root, prior))
+        openings = np.maximum(openings, backup.action_values(model, graph, prior[None])[0])
+        root, worth = backup.best_node(graph, 0, prior)
+        if worth > value * (1 + backup.TIE):
+            value, best = worth, (graph, root)
         report(done / (MOST_PASSES + 1))
 
-    actions, affordable = nodes.links[:, 0], program.actions
-    openings[actions[0]] = value
-    reached = np.einsum("ni->n", nodes.mass)
-    final = nodes.mass[actions == BUILD].sum(axis=0).clip(max=1)
+    nodes = _Nodes(*follow(model, *best, prior))
+    moves, affordable = nodes.links[:, 0], program.actions
+    openings[1 + moves[0]] = value
+    reached, builds = np.einsum("ni->n", nodes.mass), moves == backup.BUILD
+    counts = np.bincount(1 + moves, reached, len(names))[1:]
+    final = nodes.mass[builds].sum(axis=0).clip(max=1)
+    worths = zip(names, openings.clip(max=value).tolist(), strict=True)
+    rounded, loss = _rounding(program, model, value)
     report(1.0)
     return Plan(
         program=program,
         value=value,
-        first_action=ACTIONS[actions[0]],
-        action_values={
-            action: min(max(float(worth), 0.0), value)
-            for action, worth in zip(ACTIONS, openings, strict=True)
-            if action in affordable
-        },
-        expected_tests=float(reached[actions == TEST].sum()),
-        expected_redesigns=float(reached[actions == REDESIGN].sum()),
-        expected_built=float((reached * nodes.systems)[actions == BUILD].sum()),
+        first_action=names[1 + moves[0]],
+        action_values={name: worth for name, worth in worths if name in affordable},
+        expected_tests=float(counts[model.outcomes == 2].sum()),
+        expected_redesigns=float(counts[model.outcomes == 1].sum()),
+        expected_built=float((reached * nodes.systems)[builds].sum()),
         final_belief=tuple(final.tolist()),
         final_reliability=min(1.0, float(final @ model.r)),
+        expected_moves=dict(zip(names[1:], counts.tolist(), strict=True)),
+        rounded_costs=rounded,
+        rounding_loss=loss,
         _nodes=nodes,
     )
+
+
+def _rounding(
+    program: Program, model: backup.Model, value: float
+) -> tuple[dict[str, float], float]:
+    """Return the costs that were rounded up, and a bound on the working systems that it lost.
+
+    The best plan at the true costs is worth `value` or more, so on average it spends at most
+    N - value / r_k. At costs higher by the share e it spends e times that more, and each system
+    that it then cannot build, with one more for the floor, would have worked with chance r_k.
+    Nor can it beat a plan that sees the state for free.
+    """
+    budget, costs = in_systems(program)
+    paid, true, best = model.ladder.costs, np.array(costs, float), program.reliabilities[-1]
+    dearer = zip(program.options, paid.tolist(), paid > true, strict=True)
+    rounded = {move.name: cost * program.unit_cost for move, cost, changed in dearer if changed}
+    if not rounded:
+        return {}, 0.0
+    share, room = float((paid / true.clip(1e-200)).max()) - 1, float(budget) * best - value
+    loss = min(share * room + best, room)
+    ladder = ladder_of(budget, costs[: np.count_nonzero(model.outcomes == 1)], MAX_LEVELS)
+    if len(ladder.left):
+        loss = min(loss, float(informed(model._replace(ladder=ladder)) @ program.prior) - value)
+    return rounded, max(loss, 0.0)

@@ -2,24 +2,32 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from reliagrowth_kit import _checks as check
-from reliagrowth_kit._checks import InputError
-from reliagrowth_kit._results import Progress, Result
+from reliagrowth_kit._results import Result
+from reliagrowth_kit._words import typed
+from reliagrowth_kit.redesign.moves import (
+    MAX_STATES,
+    Redesign,
+    Test,
+    _chances,
+    _distribution,
+    _matrix,
+    _Numbers,
+)
 
-MAX_STATES = 8
-MAX_BUDGET = 1_000_000
+MAX_BUDGET = 1_000_000_000  # systems
 MAX_MOVES = 100_000
-
-_Numbers = Sequence[float] | np.ndarray
+MAX_EXTRA_MOVES = 4  # of each kind
+_RESERVED = "build redesign test pass fail working built tests redesigns"
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,10 +36,9 @@ class Program(Result):
 
     Parameters
     ----------
-    budget
-        Money in hand, counted in systems: 0 to `MAX_BUDGET` (a million).
-    test_cost, redesign_cost
-        Above 0, in systems. They need not be whole.
+    budget, test_cost, redesign_cost, unit_cost
+        Money, in any one currency. `unit_cost` is the price of a system; at 1, as in the paper,
+        money is counted in systems. The budget may buy up to `MAX_BUDGET` (a billion) of them.
     reliabilities
         Field reliability in each of 2 to `MAX_STATES` (8) design states, increasing.
     transition
@@ -43,6 +50,8 @@ class Program(Result):
         `max_acceleration`.
     test_reliabilities
         The chance of passing a test in each state, in place of `acceleration`.
+    extra_moves
+        Further kinds of `Test` and `Redesign`, up to `MAX_EXTRA_MOVES` (4) of each.
     """
 
     budget: float
@@ -54,35 +63,30 @@ class Program(Result):
     acceleration: float = 1.0
     _: KW_ONLY
     test_reliabilities: _Numbers | None = None
+    unit_cost: float = 1.0
+    extra_moves: Sequence[Test | Redesign] = ()
 
-    _shown = (
-        "budget",
-        "test_cost",
-        "redesign_cost",
-        "reliabilities",
-        "pass_probabilities",
-        "transition",
-        "prior",
-    )
+    _shown = ("budget", "unit_cost", "reliabilities", "prior", "options")
 
     def __post_init__(self) -> None:
         reliabilities = _increasing(self.reliabilities)
         states = len(reliabilities)
-        matrix: Any = self.transition
-        if hasattr(matrix, "to_numpy"):  # iterating over a DataFrame would give its column names
-            matrix = matrix.to_numpy()
-        rows = enumerate(check.items("transition", matrix, fewest=states, most=states), 1)
         clean = {
-            "budget": check.number("budget", self.budget, at_least=0, at_most=MAX_BUDGET),
+            "budget": check.number("budget", self.budget, at_least=0),
             "test_cost": check.number("test_cost", self.test_cost, above=0),
             "redesign_cost": check.number("redesign_cost", self.redesign_cost, above=0),
+            "unit_cost": check.number("unit_cost", self.unit_cost, above=0),
             "reliabilities": reliabilities,
-            "transition": tuple(_distribution(f"transition row {i}", x, states) for i, x in rows),
+            "transition": _matrix(self.transition, states),
             "prior": _distribution("prior", self.prior, states),
             "acceleration": check.number("acceleration", self.acceleration, at_least=1),
+            "extra_moves": _extra_moves(self.extra_moves, states),
         }
         for name, value in clean.items():
             object.__setattr__(self, name, value)
+        if self.systems > MAX_BUDGET:
+            allowed = f"at most the price of {MAX_BUDGET:,} systems at {typed(self.unit_cost)} each"
+            check.refuse("budget", self.budget, allowed)
         if self._worst_pass_probability() < 0:
             most = check.brief(self.max_acceleration)
             allowed = f"at most {most}, at which the worst state fails every test"
@@ -126,15 +130,26 @@ class Program(Result):
         return min(1.0, float(np.dot(self.prior, self.pass_probabilities)))
 
     @property
+    def systems(self) -> int:
+        """The number of systems that the budget would build now."""
+        return _money(self.budget) // _money(self.unit_cost)
+
+    @property
     def build_value(self) -> float:
         """The working systems to expect from building now."""
-        return math.floor(_money(self.budget)) * self.expected_reliability
+        return self.systems * self.expected_reliability
+
+    @cached_property
+    def options(self) -> tuple[Test | Redesign, ...]:
+        """Every kind of move, in the order that settles ties: the redesigns, then the tests."""
+        redesign = Redesign("redesign", self.redesign_cost, self.transition)
+        test = Test("test", self.test_cost, self.pass_probabilities)
+        return tuple(sorted((redesign, test, *self.extra_moves), key=lambda m: isinstance(m, Test)))
 
     @property
     def actions(self) -> tuple[str, ...]:
-        """Which of "build", "redesign" and "test" the budget can pay for."""
-        costs = {"build": 0.0, "redesign": self.redesign_cost, "test": self.test_cost}
-        return tuple(name for name, cost in costs.items() if _money(cost) <= _money(self.budget))
+        """The names of the moves that the budget can pay for, after "build"."""
+        return ("build", *(m.name for m in self.options if _money(m.cost) <= _money(self.budget)))
 
     def after(self, moves: Sequence[str]) -> Program:
         """Return the program from there on, with the budget left and the updated belief.
@@ -142,42 +157,48 @@ class Program(Result):
         Parameters
         ----------
         moves
-            Up to `MAX_MOVES` (100,000) of "redesign", "pass" and "fail", oldest first. They need
-            not follow any plan. An unaffordable move or an impossible outcome is an `InputError`.
+            Up to `MAX_MOVES` (100,000) of "redesign", "pass" and "fail", oldest first. Extra moves
+            go by name: "overhaul", "bench pass", "bench fail". They need not follow any plan. An
+            unaffordable move or an impossible outcome is an `InputError`.
         """
-        q = np.array(self.pass_probabilities)
-        # In logarithms, so that a long record never makes an unlikely state an impossible one.
-        with np.errstate(divide="ignore"):
-            belief, transition = np.log(self.prior), np.log(np.array(self.transition))
-            evidence = {"pass": np.log(q), "fail": np.log1p(-q)}
-        left, test, redesign = map(_money, (self.budget, self.test_cost, self.redesign_cost))
-        record = check.items("moves", moves, most=MAX_MOVES)
-        for i, move in enumerate(record, 1):
-            name = f"moves (entry {i})"
-            check.choice(name, move, ("redesign", "pass", "fail"))
-            cost = redesign if move == "redesign" else test
-            if cost > left:
-                raise InputError(
-                    f"{name} is '{move}', which costs {check.brief(cost)}, "
-                    f"but only {check.brief(left)} of the budget is left."
-                )
-            left -= cost
-            if move == "redesign":
-                belief = np.logaddexp.reduce(belief[:, None] + transition, axis=0)
-            elif np.isneginf(belief + evidence[move]).all():
-                raise InputError(_impossible(name, move, np.isfinite(belief)))
-            else:
-                belief = belief + evidence[move]
-        if not record:
-            return self
-        weights = np.exp(belief - belief.max())
-        return replace(self, budget=float(left), prior=tuple(weights / weights.sum()))
+        record, left = self._record(moves), _money(self.budget)
+        costs = {move.name: _money(move.cost) for move in self.options}
+        for i, (move, outcome) in enumerate(record, 1):
+            if costs[move.name] > left:
+                trouble = f"costs {typed(move.cost)}, but only {typed(float(left))} of the budget"
+                word = move.outcomes[outcome]
+                check.complain(f"moves (entry {i})", f"is '{word}', which {trouble} is left.")
+            left -= costs[move.name]
+        joint = np.array(list(self._log_joints(record)))
+        if (lost := np.isneginf(joint).all(axis=1)).any():
+            i = int(lost.argmax())
+            check.complain(f"moves (entry {i})", _impossible(*record[i - 1], joint[i - 1]))
+        weights = np.exp(joint[-1] - joint[-1].max())
+        return replace(self, budget=float(left), prior=weights / weights.sum()) if record else self
 
     def reliability_after_redesigns(self, count: int) -> float:
         """Return the reliability to expect after so many redesigns, with no test between them."""
         count = check.whole("count", count, at_most=MAX_MOVES)
         belief = np.array(self.prior) @ np.linalg.matrix_power(np.array(self.transition), count)
         return min(1.0, float(belief @ self.reliabilities))
+
+    def _record(self, moves: Sequence[str]) -> list[tuple[Test | Redesign, int]]:
+        """Return each entry of a record as a move and the number of its outcome."""
+        known = {word: (m, o) for m in self.options for o, word in enumerate(m.outcomes)}
+        entries = enumerate(check.items("moves", moves, most=MAX_MOVES), 1)
+        return [known[check.choice(f"moves (entry {i})", word, known)] for i, word in entries]
+
+    def _log_joints(self, record: list[tuple[Test | Redesign, int]]) -> Iterator[np.ndarray]:
+        """Yield ln P(the record so far, state i), at the start and after each move.
+
+        In logarithms, a long record never makes an unlikely state an impossible one.
+        """
+        with np.errstate(divide="ignore"):
+            joint, effects = np.log(self.prior), {m.name: np.log(m.effects) for m in self.options}
+        yield joint
+        for move, outcome in record:
+            joint = np.logaddexp.reduce(joint[:, None] + effects[move.name][outcome], axis=0)
+            yield joint
 
     def _worst_pass_probability(self) -> float:
         q = 1 - self.acceleration * (1 - self.reliabilities[0])
@@ -223,10 +244,6 @@ def _money(amount: float) -> Fraction:
     return simple if float(simple) == amount else check.exact(min(amount, 1e308))
 
 
-def _chances(name: str, values: Any, states: int) -> tuple[float, ...]:
-    return check.numbers(name, values, fewest=states, most=states, at_least=0, at_most=1)
-
-
 def _increasing(values: Any) -> tuple[float, ...]:
     r = check.numbers("reliabilities", values, fewest=2, most=MAX_STATES, at_least=0, at_most=1)
     if any(low >= high for low, high in pairwise(r)):
@@ -234,29 +251,29 @@ def _increasing(values: Any) -> tuple[float, ...]:
     return r
 
 
-def _distribution(name: str, values: Any, states: int) -> tuple[float, ...]:
-    # The slack admits what rounding makes of 1 - 0.9 - 0.1, or of three thirds.
-    chances = check.numbers(name, values, fewest=states, most=states)
-    tidied = [min(max(x, 0.0), 1.0) if -1e-12 < x < 1 + 1e-12 else x for x in chances]
-    chances = _chances(name, tidied, states)
-    total = math.fsum(chances)
-    if abs(total - 1) > 1e-6:
-        raise InputError(f"{name} must sum to 1, but {check.brief(chances)} sums to {total:.9g}.")
-    return chances if abs(total - 1) < 1e-14 else tuple(x / total for x in chances)
+def _extra_moves(values: Any, states: int) -> tuple[Test | Redesign, ...]:
+    moves = tuple(check.items("extra_moves", values, most=2 * MAX_EXTRA_MOVES))
+    taken = set(_RESERVED.split())
+    for i, move in enumerate(moves, 1):
+        entry = f"extra_moves (entry {i})"
+        if not isinstance(move, Test | Redesign):
+            check.refuse(entry, move, "a Test or a Redesign")
+        if (size := move.effects.shape[1]) != states:
+            check.complain(entry, f"has chances for {size} states, but the design has {states}.")
+        words = {word.casefold() for word in (move.name, *move.outcomes)}
+        if words & taken:
+            check.complain(entry, f"needs another name: {check.brief(move.name)} is taken.")
+        if sum(type(other) is type(move) for other in moves[:i]) > MAX_EXTRA_MOVES:
+            check.complain(entry, f"is past the limit of {MAX_EXTRA_MOVES} moves of each kind.")
+        taken |= words
+    return moves
 
 
-def _impossible(name: str, move: str, possible: np.ndarray) -> str:
-    states = " or ".join(str(i + 1) for i in np.flatnonzero(possible))
+def _impossible(move: Test | Redesign, failed: int, log_joint: np.ndarray) -> str:
+    states = " or ".join(str(i + 1) for i in np.flatnonzero(np.isfinite(log_joint)))
     return (
-        f"{name} is '{move}', which the model deems impossible: by then the design must be in "
-        f"state {states}, where every test {'fails' if move == 'pass' else 'passes'}. Check the "
+        f"is '{move.outcomes[failed]}', which the model deems impossible: by then the design must "
+        f"be in state {states}, where every test {'passes' if failed else 'fails'}. Check the "
         "record, or give other states some prior weight, or "
-        + ("lower the acceleration or raise" if move == "pass" else "lower")
-        + " that state's reliability."
+        f"{'lower' if failed else 'lower the acceleration or raise'} that state's reliability."
     )
-
-
-def _reporter(progress: Progress | None) -> Progress:
-    if progress is not None and not callable(progress):
-        check.refuse("progress", progress, "a function or None")
-    return float if progress is None else progress

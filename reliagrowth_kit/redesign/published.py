@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from reliagrowth_kit._published import Comparison, read_table
+from reliagrowth_kit.redesign._solver.backup import BUILD
 from reliagrowth_kit.redesign.maps import acceleration_gain
-from reliagrowth_kit.redesign.plan import solve
+from reliagrowth_kit.redesign.plan import Plan, solve
 from reliagrowth_kit.redesign.program import Program, transition_matrix
 
 if TYPE_CHECKING:
@@ -20,16 +21,14 @@ __all__ = ["accelerated_example", "acceleration_table", "compare", "example", "p
 _SOURCE = "Shevasuthisilp and Vardeman (2004)"
 _BINS = ["unchanged", "gain_0_5", "gain_5_10", "gain_10_15", "gain_15_20"]
 _ROUNDING = 1e-9
+_TRIALS = 25_000
 _ERRATA = (
-    "The printed values stray to both sides of the optimum, as means of simulated runs would. "
-    "The first row's 770.31 is more than any plan can reach (769.42), and a plan of two redesigns "
-    "and no test is printed as 862.32 although it works out at 862.207.",
-    "In Table A.4, for reliabilities (0.80, 0.85, 0.90) and prior (0, 0.7, 0.3), the first final "
-    "probability should read 0.202; with the printed 0.220 the three do not sum to 1.",
-    "For the middle range of budgets, Section 4.2.1 names a test as the alternative to building. "
-    "Proposition 7 rules a test out there, and the alternative is a redesign.",
-    "A lattice with M = 5,000, as stated, would have 2.6e13 points for five states, so a coarser "
-    "one must have been used.",
+    "In Tables A.4 and A.5, for reliabilities (0.80, 0.85, 0.90), prior (0, 0.7, 0.3) and D = 5, "
+    "the first final probability should read 0.202; with 0.220 the three do not sum to 1.",
+    "For the middle range of budgets, the formula of Section 4.2.1 has the test's term where "
+    "Proposition 7 calls for the redesign's.",
+    "The one lattice that is stated, M = 5,000, would have 2.6e13 points for five states, so the "
+    "timings for more than three states presumably used a coarser one.",
 )
 
 
@@ -73,16 +72,29 @@ def _program(row: Any, prior: Sequence[float], acceleration: float = 1) -> Progr
     return Program(row.budget, *costs, reliabilities, transition, prior, acceleration)
 
 
+def _standard_error(plan: Plan) -> float:
+    """Return that of the paper's mean, over its trials, of systems built x their reliability."""
+    links, systems, mass = plan._nodes
+    ends = links[:, 0] == BUILD
+    scores = np.outer(systems[ends], plan.program.reliabilities)
+    return float(np.sqrt((mass[ends] * (scores - plan.value) ** 2).sum() / _TRIALS))
+
+
 def _compare_plans() -> Comparison:
     printed = plans_table()
     plans = [solve(_program(row, (row.s1, row.s2, row.s3))) for row in printed.itertuples()]
     values = np.array([plan.value for plan in plans])
+    errors = np.array([_standard_error(plan) for plan in plans])
+    off = (np.abs(values - printed.value) - 0.005) / errors.clip(
+        min=_ROUNDING
+    )  # 2 decimals printed
     table = printed[["table"]].assign(
         prior=[" ".join(f"{s:g}" for s in plan.program.prior) for plan in plans],
         printed_action=printed.first_action,
         action=[plan.first_action for plan in plans],
         printed_value=printed.value,
         value=values.round(3),
+        standard_error=errors.round(3),
         printed_tests=printed.tests,
         tests=[round(plan.expected_tests, 2) for plan in plans],
     )
@@ -90,11 +102,13 @@ def _compare_plans() -> Comparison:
     shortfall = (1 - values / printed.optimum_at_least).max()
     within = shortfall <= 1e-4 and (values <= printed.optimum_at_most + _ROUNDING).all()
     summary = (
-        f"{same.sum()} of {len(table)} first actions are as printed, and values differ from the "
-        f"printed ones by at most {np.abs(values / printed.value - 1).max():.2%}. Each value must "
-        "lie under a proven upper bound and within 0.01% of the best plan known; the largest "
-        f"shortfall is {max(shortfall, 0):.4%}. Mean tests are not judged, because plans of almost "
-        "equal value can test quite differently."
+        f"{same.sum()} of {len(table)} first actions are as printed. The paper gives these tables "
+        f"as simulation results from {_TRIALS:,} trials, so a printed value may lie on either side "
+        f"of the optimum: the first, {printed.value[0]}, is {off[0]:.1f} standard errors above it. "
+        f"Ours are exact, and differ by at most {np.abs(values / printed.value - 1).max():.2%}, or "
+        f"{off.max():.1f} standard errors. Each must lie under a proven upper bound and within "
+        f"0.01% of the best plan known; the largest shortfall is {max(shortfall, 0):.4%}. Mean "
+        "tests are not judged, because plans of almost equal value can test quite differently."
     )
     return Comparison(
         f"{_SOURCE}, Tables A.1 to A.5", table, bool(same.all() and within), summary, _ERRATA
@@ -115,6 +129,7 @@ def _compare_acceleration() -> Comparison:
     summary = (
         "How many of 66 priors gain nothing from acceleration, up to 5 systems, 5 to 10, 10 to 15, "
         f"and more. {(table.printed == table.computed).sum()} of {len(table)} cases match exactly. "
-        f"The paper simulated its gains, so a count may be off by 5; the most is {worst}."
+        f"The paper's gains are means of {_TRIALS:,} trials, so a count may be off by 5; "
+        f"the most is {worst}."
     )
     return Comparison(f"{_SOURCE}, Tables A.7 to A.9", table, worst <= 5, summary)

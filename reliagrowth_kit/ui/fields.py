@@ -10,7 +10,6 @@ import copy
 from collections.abc import Callable
 from contextlib import suppress
 from html import escape
-from itertools import groupby
 from typing import Any
 
 import ipywidgets as w
@@ -269,26 +268,3 @@ class NameField(Field):
         traits = {"placeholder": self.control.label, "tooltip": self.control.tip}
         self._input = self._watch(parts.make(w.Text, continuous_update=False, **traits))
         return [self._input]
-
-
-class StepsField(Field):
-    def _build(self) -> list[Any]:
-        def adding(step: str, text: str) -> Any:
-            return parts.button(text, self.control.tip, lambda: self._set([*self.value, step]))
-
-        buttons = [adding(step, text) for step, text in self.control.options.items()]
-        if self.control.undo:
-            tip = "Remove the last step"
-            buttons.append(
-                parts.button("Take off the last", tip, lambda: self._set(self.value[:-1]))
-            )
-        self._history = parts.make(w.HTML, "rg-understood")
-        return [self._heading(), parts.box("rg-row", buttons), self._history]
-
-    def _set(self, steps: list[str]) -> None:
-        self.value = steps
-
-    def _show(self, value: list[str]) -> None:
-        runs = [(self.control.options[step], len(list(run))) for step, run in groupby(value)]
-        words = [text if count == 1 else f"{text} × {count}" for text, count in runs]
-        self._history.value = escape(f"So far: {' → '.join(words) or 'nothing'}")

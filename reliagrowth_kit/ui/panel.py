@@ -9,7 +9,7 @@ from typing import Any
 
 import ipywidgets as w
 
-from reliagrowth_kit.ui import controls, data_fields, fields, parts
+from reliagrowth_kit.ui import controls, data_fields, fields, parts, steps
 from reliagrowth_kit.ui.controls import Action, Control, Values
 from reliagrowth_kit.ui.spec import CASE_NAME, Group
 from reliagrowth_kit.ui.work import Work
@@ -27,7 +27,8 @@ _FIELDS: dict[type[Control], type[fields.Field]] = {
     controls.Matrix: fields.MatrixField,
     controls.Choice: fields.ChoiceField,
     controls.Flag: fields.FlagField,
-    controls.Steps: fields.StepsField,
+    controls.Steps: steps.StepsField,
+    controls.History: steps.HistoryField,
     controls.Text: fields.TextField,
     controls.Record: data_fields.RecordField,
     controls.Sheet: data_fields.SheetField,

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from reliagrowth_kit import InputError, redesign
+from reliagrowth_kit.redesign import textbook
 from reliagrowth_kit.redesign.published import example
-from tests.redesign import oracle
 
 CHOICES = ["test", "redesign", "test", "test", "build"]
 SMALL = redesign.Program(14, 2, 2, [0.1, 0.9], [[0.5, 0.5], [0.3, 0.7]], [0.7, 0.3])
@@ -27,7 +27,7 @@ def test_losses_match_the_plain_recursion():
     game = redesign.play(SMALL, CHOICES, seed=5)
     assert game.debrief.to_frame().choice.tolist() == CHOICES
     for i, turn in enumerate(game.debrief.turns):
-        exact = oracle.action_values(SMALL.after(game.moves[:i]))
+        exact = textbook.action_values(SMALL.after(game.moves[:i]))
         assert turn.loss == pytest.approx(max(exact.values()) - exact[turn.choice], abs=1e-9)
     assert game.debrief.built == 6
 

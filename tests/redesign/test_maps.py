@@ -6,7 +6,7 @@ from hypothesis import given, settings
 
 from reliagrowth_kit import InputError, redesign
 from reliagrowth_kit.redesign.published import accelerated_example, example
-from tests.redesign.oracle import programs
+from tests.redesign.cases import programs
 
 
 @pytest.mark.parametrize("program", [example(2), example(3), example(5), accelerated_example()])

@@ -63,6 +63,13 @@ def test_the_launcher_can_compile_ahead():
     from reliagrowth_kit.redesign._solver import backup, beliefs, ladder, sweep, walks
 
     redesign._warm_up()
-    loops = [backup._back_up, backup._envelope, beliefs.wander, ladder._merge, walks.follow]
-    for loop in [*loops, sweep.sweep, walks.play_out, walks.thin]:
+    loops = [
+        backup._back_up,
+        backup._worth,
+        beliefs.wander,
+        beliefs._histories,
+        ladder._merge,
+        walks.follow,
+    ]
+    for loop in [*loops, sweep.sweep, sweep.informed, walks.play_out, walks.thin]:
         assert len(loop.signatures) == 1

@@ -6,17 +6,17 @@ import pytest
 from hypothesis import given
 
 from reliagrowth_kit import InputError, redesign
-from reliagrowth_kit.redesign import published
+from reliagrowth_kit.redesign import _homework, published, textbook
 from reliagrowth_kit.redesign._solver.ladder import budget_ladder
 from reliagrowth_kit.redesign._solver.lattice import interpolation, lattice
 from reliagrowth_kit.redesign.published import example
-from tests.redesign import oracle
+from tests.redesign import cases
 
 
 @pytest.mark.parametrize("seed", range(30))
 def test_small_programs_match_the_plain_recursion(seed):
-    program = oracle.random_program(seed, moves=8)
-    plan, exact = redesign.solve(program), oracle.action_values(program)
+    program = cases.random_program(seed, moves=8)
+    plan, exact = redesign.solve(program), textbook.action_values(program)
     assert plan.action_values == pytest.approx(exact, rel=1e-9)
     assert exact[plan.first_action] == pytest.approx(max(exact.values()), rel=1e-9)
     assert redesign.certify(plan, resolution=3).upper >= max(exact.values())
@@ -24,7 +24,7 @@ def test_small_programs_match_the_plain_recursion(seed):
 
 @pytest.mark.parametrize("seed", range(10))
 def test_the_search_matches_an_exhaustive_solution(seed, monkeypatch):
-    program = oracle.random_program(seed, moves=12)
+    program = cases.random_program(seed, moves=12)
     exact = redesign.solve(program).action_values
     monkeypatch.setattr("reliagrowth_kit.redesign.plan.every_belief", lambda *_: None)
     assert redesign.solve(program).action_values == pytest.approx(exact, rel=1e-4)
@@ -82,10 +82,16 @@ def test_a_gain_that_takes_thousands_of_redesigns_is_found():
 
 
 def test_the_paper_reproduces():
-    assert [comparison.agrees for comparison in published.compare()] == [True, True]
+    plans, gains = published.compare()
+    assert plans.agrees and gains.agrees
+    assert "simulation results from 25,000 trials" in plans.summary
+    rows = plans.table
+    assert (abs(rows.value - rows.printed_value) < 2 * rows.standard_error).all()
+    runs = redesign.simulate(redesign.solve(example()), runs=25_000, seed=1)
+    assert rows.standard_error[0] == pytest.approx(runs.working.sem(), rel=0.03)
 
 
-@given(oracle.programs())
+@given(cases.programs())
 def test_a_plan_is_consistent(program):
     plan = redesign.solve(program)
     spent = (
@@ -105,7 +111,7 @@ def test_a_plan_is_consistent(program):
     assert outcome.mean == pytest.approx(plan.value)
 
 
-@given(oracle.programs(most=10))
+@given(cases.programs(most=10))
 def test_value_is_convex_and_rises_with_the_budget(program):
     value = redesign.solve(program).value
     knowing = [redesign.solve(replace(program, prior=s)).value for s in np.eye(program.states)]
@@ -144,9 +150,6 @@ def test_interpolation_recovers_the_belief(states):
 
 
 def test_limits():
-    for cost in (1e-308, 0.001):
-        with pytest.raises(InputError, match="300,000"):
-            redesign.solve(replace(example(), test_cost=cost))
     plan = redesign.solve(example())
     for name, call in {
         "resolution": lambda: redesign.certify(plan, resolution=5000),
@@ -154,10 +157,12 @@ def test_limits():
         "depth": lambda: redesign.decision_tree(plan, depth=13),
         "program": lambda: redesign.solve(plan),
         "plan": lambda: redesign.certify(example()),
+        "budget": lambda: replace(example(), unit_cost=1e-7),
         "progress": lambda: redesign.solve(example(), progress=1),
     }.items():
-        with pytest.raises(InputError, match=name):
+        with pytest.raises(InputError, match=name) as refusal:
             call()
+        assert refusal.value.parameter == name
 
 
 def test_a_rare_but_long_branch_is_not_cut_short():
@@ -168,12 +173,28 @@ def test_a_rare_but_long_branch_is_not_cut_short():
 
 @pytest.mark.parametrize("budget", [0, 1e-308, 1e-14, 0.5, 1, 123.456789012345678])
 @pytest.mark.parametrize("costs", [(5e-324, 1e-15), (1e308, 1e308), (0.5, 1e308), (1 / 3, 2**0.5)])
-def test_extreme_amounts_give_a_plan_or_a_refusal(budget, costs):
+def test_extreme_amounts_give_a_plan(budget, costs):
     program = replace(example(), budget=budget, test_cost=costs[0], redesign_cost=costs[1])
-    if costs[0] < 1e-300 and budget >= 0.5:
-        with pytest.raises(InputError, match="limit"):
-            redesign.solve(program)
-    else:
-        plan = redesign.solve(program)
-        assert program.build_value <= plan.value <= 0.9 * budget
-        assert tuple(plan.action_values) == program.actions
+    plan = redesign.solve(program)
+    assert program.build_value <= plan.value <= 0.9 * budget
+    assert tuple(plan.action_values) == program.actions
+
+
+def test_the_textbooks_lattice_bounds_the_plan_as_the_certificate_does():
+    program = replace(example(2), budget=60, test_cost=2, redesign_cost=3, prior=[0.6, 0.4])
+    plan, bound = redesign.solve(program), textbook.lattice_value(program, 50)
+    assert redesign.certify(plan, resolution=50).upper == pytest.approx(bound)
+    assert plan.value <= bound < 1.002 * plan.value
+
+
+def test_homework_can_be_answered_from_its_data():
+    drawn = [_homework.draw(np.random.default_rng(seed)) for seed in range(6)]
+    assert len({homework.data for homework in drawn}) == 6
+    for homework in drawn:
+        exec(homework.data, {}, case := {})
+        program, answers = redesign.Program(**case), {q.name: q.answer for q in homework.questions}
+        r, u, s = (np.array(case[name]) for name in ("reliabilities", "transition", "prior"))
+        joint = s * (1 - r) @ u * r
+        assert answers["chance_good"] == pytest.approx(joint[2] / joint.sum())
+        assert answers["build_now"] == pytest.approx(case["budget"] // case["unit_cost"] * s @ r)
+        assert answers["best_value"] == redesign.solve(program).value

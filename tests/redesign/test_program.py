@@ -7,7 +7,7 @@ from hypothesis import given
 
 from reliagrowth_kit import InputError, redesign
 from reliagrowth_kit.redesign.published import example
-from tests.redesign.oracle import programs
+from tests.redesign.cases import programs
 
 JUNK = [
     float("nan"),
@@ -78,6 +78,7 @@ def test_bad_moves(moves):
         "budget",
         "test_cost",
         "redesign_cost",
+        "unit_cost",
         "reliabilities",
         "transition",
         "prior",
@@ -86,8 +87,9 @@ def test_bad_moves(moves):
 )
 def test_junk_is_refused_by_name(name):
     for junk in JUNK:
-        with pytest.raises(InputError, match=name):
+        with pytest.raises(InputError, match=name) as refusal:
             replace(example(), **{name: junk})
+        assert refusal.value.parameter == name
 
 
 @pytest.mark.parametrize(

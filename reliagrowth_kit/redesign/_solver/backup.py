@@ -1,7 +1,10 @@
 """One pass of the recursion, from the smallest budget up, at a chosen set of beliefs.
 
-A node is a plan from some budget on: a move, and the nodes that follow it. Its vector holds that
-plan's exact value in each state, so its value at a belief s is vector . s.
+A node is a plan from some budget on: a move, and the node that follows each of its outcomes o. Its
+vector alpha holds that plan's exact value in each state, so its value at a belief s is alpha . s::
+
+    alpha = floor(m) r                   to build
+    alpha = sum over o of M_o alpha_o    to move on, where alpha_o = argmax of alpha . (s M_o)
 """
 
 from __future__ import annotations
@@ -12,20 +15,21 @@ import numpy as np
 
 from reliagrowth_kit._jit import jit
 from reliagrowth_kit.redesign._solver.ladder import Ladder, budget_ladder
-from reliagrowth_kit.redesign.program import MAX_STATES, Program
+from reliagrowth_kit.redesign.moves import MAX_STATES
+from reliagrowth_kit.redesign.program import Program
 
-ACTIONS = ("build", "redesign", "test")  # in the order that settles ties
-BUILD, REDESIGN, TEST = range(3)
+BUILD = -1  # in place of a move's number
 TIE = 1e-12  # values this close, relative to their size, differ only by rounding
-_SLOTS = 4093  # of the hash table that spots repeated nodes; a prime
+_SINGLE_TIE = 1e-6  # the same for gains, which are compared in single precision for speed
+_SLOTS = 4096  # of the hash table that spots repeated nodes
 
 
 class Model(NamedTuple):
-    """A program as plain arrays, under the paper's symbols."""
+    """A program as plain arrays. A redesign has 1 outcome, and a test 2: pass and fail."""
 
     r: np.ndarray
-    q: np.ndarray
-    u: np.ndarray
+    effects: np.ndarray  # M[move, outcome]
+    outcomes: np.ndarray
     ladder: Ladder
 
 
@@ -34,54 +38,62 @@ class Graph(NamedTuple):
 
     edges: np.ndarray
     vectors: np.ndarray
-    links: np.ndarray  # the action, the next node (after a pass), the next node after a failure
+    links: np.ndarray  # the move, then the next node after each outcome
 
 
-def model_of(program: Program) -> Model:
-    """Convert a program, or refuse it if it has too many budget levels."""
-    arrays = program.reliabilities, program.pass_probabilities, program.transition
-    r, q, u = (np.array(values) for values in arrays)
-    return Model(r, q, u, budget_ladder(program))
+def model_of(program: Program, ladder: Ladder | None = None) -> Model:
+    """Convert a program."""
+    outcomes = np.array([len(move.outcomes) for move in program.options])
+    effects = np.zeros((len(outcomes), 2, program.states, program.states))
+    for i, move in enumerate(program.options):
+        effects[i, : outcomes[i]] = move.effects
+    return Model(
+        np.array(program.reliabilities), effects, outcomes, ladder or budget_ladder(program)
+    )
 
 
-def successors(model: Model, beliefs: np.ndarray) -> np.ndarray:
-    """Return the beliefs after a redesign, a pass and a failure, each scaled by its chance."""
-    moved = np.einsum("bi,ij->bj", beliefs, model.u)
-    return np.stack([moved, beliefs * model.q, beliefs * (1 - model.q)])
+def open_levels(model: Model) -> int:
+    """Count the levels that can pay for a redesign. Below them a test is no use either."""
+    cheapest = np.where(model.outcomes == 1, model.ladder.costs, np.inf).argmin()
+    return int(np.count_nonzero(model.ladder.after[:, cheapest] >= 0))
 
 
 def back_up(model: Model, beliefs: np.ndarray, start: np.ndarray, stop: np.ndarray) -> Graph:
     """Find, at each level, the best node for each of beliefs[start[level] : stop[level]]."""
-    ahead = successors(model, beliefs)
-    # Single precision doubles the speed of the search for successors. Values stay in double.
-    columns = np.zeros((3, MAX_STATES, len(beliefs)), np.float32)
-    columns[:, : len(model.r)] = ahead.transpose(0, 2, 1)
+    stop = np.where(np.arange(len(stop)) < open_levels(model), stop, start)
     room = int((stop - start + 1).sum())
-    graph = Graph(
-        np.zeros(len(start) + 1, np.int64),
-        np.empty((room, len(model.r))),
-        np.empty((room, 3), np.int32),
-    )
-    _back_up(model, graph, np.einsum("bi,i->b", beliefs, model.r), ahead, columns, start, stop)
+    vectors, links = np.empty((room, len(model.r))), np.empty((room, 3), np.int32)
+    graph = Graph(np.zeros(len(start) + 1, np.int64), vectors, links)
+    now = np.einsum("bi,i->b", beliefs, model.r)
+    _back_up(model, graph, now, *_look_ahead(model, beliefs), start, stop)
     return graph
 
 
 def action_values(model: Model, graph: Graph, beliefs: np.ndarray, level: int = 0) -> np.ndarray:
-    """Return each action's value (columns as in ACTIONS; -inf if unaffordable) at each belief."""
-    ladder = model.ladder
-    values = np.full((len(beliefs), 3), -np.inf)
-    values[:, BUILD] = ladder.systems[level] * (beliefs @ model.r)
-    moved, passed, failed = successors(model, beliefs)
-    if (below := ladder.after_redesign[level]) >= 0:
-        values[:, REDESIGN] = _envelope(graph, below, moved)
-    if (below := ladder.after_test[level]) >= 0:
-        values[:, TEST] = _envelope(graph, below, passed) + _envelope(graph, below, failed)
+    """Return, for each belief, the value of building and of each move (-inf if unaffordable)."""
+    values = np.full((1 + len(model.outcomes), len(beliefs)), -np.inf)
+    values[0] = model.ladder.systems[level] * np.einsum("bi,i->b", beliefs, model.r)
+    ahead, _ = _look_ahead(model, beliefs)
+    most, best = np.empty(len(beliefs), np.float32), np.empty(len(beliefs), np.int32)
+    for move, below in enumerate(model.ladder.after[level].tolist()):
+        if below >= 0:
+            values[1 + move] = 0
+            for outcome in range(model.outcomes[move]):
+                _best_nodes(graph, below, ahead[move, outcome], 0, len(beliefs), most, best)
+                alphas = graph.vectors.take(best, axis=0)
+                values[1 + move] += _worth(beliefs, model.effects[move, outcome], alphas)
+    return values.T
+
+
+@jit()
+def _worth(beliefs: np.ndarray, effect: np.ndarray, alphas: np.ndarray) -> np.ndarray:
+    """Return s M alpha for each belief s and its alpha, in double precision."""
+    values = np.zeros(len(beliefs))
+    for b in range(len(beliefs)):
+        for i in range(len(effect)):
+            for j in range(len(effect)):
+                values[b] += beliefs[b, i] * effect[i, j] * alphas[b, j]
     return values
-
-
-def best_actions(values: np.ndarray) -> np.ndarray:
-    """Return the best column of each row of `action_values`; ties go to build, then redesign."""
-    return np.argmax(values >= values.max(axis=-1, keepdims=True) * (1 - TIE), axis=-1)
 
 
 @jit()
@@ -98,116 +110,114 @@ def best_node(graph: Graph, level: int, belief: np.ndarray) -> tuple[int, float]
     return best, most
 
 
-@jit()
-def _envelope(graph: Graph, level: int, beliefs: np.ndarray) -> np.ndarray:
-    values = np.empty(len(beliefs))
-    for b in range(len(beliefs)):
-        values[b] = best_node(graph, level, beliefs[b])[1]
-    return values
+def _look_ahead(model: Model, beliefs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return s M_o as [move, outcome, state, belief], and the reliability expected after a move."""
+    s = np.ascontiguousarray(beliefs.T)
+    ahead = np.zeros((len(model.effects), 2, MAX_STATES, len(beliefs)), np.float32)
+    ahead[:, :, : len(s)] = model.effects.swapaxes(2, 3) @ s
+    return ahead, (model.effects @ model.r).sum(axis=1) @ s
+
+
+@jit(fastmath=True, inline="always")
+def _argmax(
+    alphas: np.ndarray, s: np.ndarray, start: int, most: np.ndarray, best: np.ndarray, width: int
+) -> None:
+    """Set best[b] = argmax of (alpha - the first alpha) . s[:, start + b], and most[b] to the max.
+
+    This is the hot loop. Beliefs run innermost and nothing branches, so the processor takes many
+    at a time. The first node builds, and the gain over it keeps more digits than the value would.
+    """
+    gain = np.zeros(MAX_STATES, np.float32)
+    for b in range(len(most)):
+        most[b], best[b] = 0, 0
+    for node in range(1, len(alphas)):
+        for i in range(alphas.shape[1]):
+            gain[i] = alphas[node, i] - alphas[0, i]
+        for b in range(len(most)):
+            value = np.float32(0)
+            for i in range(width):
+                value += gain[i] * s[i, np.uint64(start + b)]
+            leader = np.int32(node * (value > most[b]))  # 0 unless this node is the best so far
+            best[b], most[b] = max(best[b], leader), max(most[b], value)
 
 
 @jit(fastmath=True)
-def _choose(
-    vectors: np.ndarray,
-    first: int,
-    last: int,
-    s: np.ndarray,
-    start: int,
-    stop: int,
-    most: np.ndarray,
-    chosen: np.ndarray,
-    v: np.ndarray,
+def _best_nodes(
+    graph: Graph, level: int, s: np.ndarray, low: int, high: int, most: np.ndarray, best: np.ndarray
 ) -> None:
-    """Set chosen[b] to the best of the nodes first..last at the belief in column start + b of s.
-
-    This is the hot loop. Beliefs run innermost and the sum over states is written out, so that
-    the compiler handles many beliefs with each instruction.
-    """
-    states = vectors.shape[1]
-    for b in range(stop - start):
-        most[b], chosen[b] = 0, first
-    offset = np.uint64(start)  # unsigned, which spares the check for negative indices
-    for node in range(first + 1, last):
-        for i in range(states):
-            v[i] = vectors[node, i] - vectors[first, i]  # the gain over building keeps more digits
-        v0, v1, v2, v3, v4, v5, v6, v7 = v[0], v[1], v[2], v[3], v[4], v[5], v[6], v[7]
-        for b in range(stop - start):
-            c = offset + np.uint64(b)
-            gain = v0 * s[0, c] + v1 * s[1, c] + v2 * s[2, c]
-            if states > 3:
-                gain += v3 * s[3, c] + v4 * s[4, c]
-            if states > 5:
-                gain += v5 * s[5, c] + v6 * s[6, c] + v7 * s[7, c]
-            # Nodes come in rising order, so a maximum does the work of a slower conditional store.
-            chosen[b] = max(chosen[b], np.int32(node * (gain > most[b])))
-            most[b] = max(most[b], gain)
+    """Find a level's best node at each belief in s[:, low:high], and its gain over building."""
+    first = graph.edges[level + 1]
+    alphas, most = graph.vectors[first : graph.edges[level]], most[: high - low]
+    # A width that is a constant lets the compiler write the sum over states out.
+    if alphas.shape[1] <= 3:
+        _argmax(alphas, s, low, most, best, 3)
+    elif alphas.shape[1] <= 5:
+        _argmax(alphas, s, low, most, best, 5)
+    else:
+        _argmax(alphas, s, low, most, best, MAX_STATES)
+    for b in range(high - low):
+        best[b] += first
 
 
-@jit()
+@jit(fastmath=True)
 def _back_up(
     model: Model,
     graph: Graph,
-    reliability: np.ndarray,
+    now: np.ndarray,
     ahead: np.ndarray,
-    columns: np.ndarray,
+    then: np.ndarray,
     start: np.ndarray,
     stop: np.ndarray,
 ) -> None:
-    r, q, u, (_, systems, after_test, after_redesign) = model
+    r, effects, outcomes, (_, _, systems, after) = model
     edges, vectors, links = graph
-    states = len(r)
-    most, scratch = np.empty(len(reliability), np.float32), np.zeros(MAX_STATES, np.float32)
-    chosen = np.zeros((3, len(reliability)), np.int32)
-    seen = np.full(_SLOTS, -1)
+    widest = (stop - start).max()
+    most = np.zeros((2, widest), np.float32)
+    onward = np.zeros((len(outcomes), 2, widest), np.int32)
+    value, chosen = np.empty(widest), np.empty(widest, np.int64)
+    seen = np.full(_SLOTS, -1, np.int32)
     node = 0
     for level in range(len(systems) - 1, -1, -1):
-        for i in range(states):
+        for i in range(len(r)):
             vectors[node, i] = systems[level] * r[i]
         links[node, 0], links[node, 1], links[node, 2] = BUILD, node, node
         node += 1
-        edges[level] = node
         low, high = start[level], stop[level]
-        if low == high or after_redesign[level] < 0:  # a test is no use without a redesign
-            continue
-        for branch in range(3):
-            below = after_test[level] if branch else after_redesign[level]
-            if below >= 0:
-                first, last = edges[below + 1], edges[below]
-                _choose(
-                    vectors, first, last, columns[branch], low, high, most, chosen[branch], scratch
-                )
 
-        for b in range(low, high):
-            moved, passed, failed = chosen[0, b - low], chosen[1, b - low], chosen[2, b - low]
-            build, redesign, test = systems[level] * reliability[b], 0.0, 0.0
-            for i in range(states):
-                redesign += vectors[moved, i] * ahead[0, b, i]
-                test += vectors[passed, i] * ahead[1, b, i] + vectors[failed, i] * ahead[2, b, i]
-            if after_test[level] >= 0 and test > max(build, redesign) * (1 + TIE):
-                action = TEST
-            elif redesign > build * (1 + TIE):
-                action, passed, failed = REDESIGN, moved, moved
-            else:
+        # V(s) = max( floor(m) r . s,  for each move the sum over o of max alpha . (s M_o) )
+        for b in range(high - low):
+            value[b], chosen[b] = systems[level] * now[np.uint64(low + b)], BUILD
+        for move in range(len(outcomes) if high > low else 0):
+            below = after[level, move]
+            if below < 0:
                 continue
+            for o in range(outcomes[move]):
+                _best_nodes(graph, below, ahead[move, o], low, high, most[o], onward[move, o])
+            built, second = systems[below], outcomes[move] - 1
+            for b in range(high - low):
+                gain = most[0, b] + second * most[1, b]
+                worth = built * then[move, np.uint64(low + b)] + gain
+                better = worth > value[b] * (1 + TIE) + gain * _SINGLE_TIE
+                value[b], chosen[b] = (worth, move) if better else (value[b], chosen[b])
 
-            slot = (passed * 67 + failed) % _SLOTS
+        # Each distinct choice becomes a node.
+        for b in range(high - low):
+            move = chosen[b]
+            if move == BUILD:
+                continue
+            one, other = onward[move, 0, b], onward[move, outcomes[move] - 1, b]
+            slot = (one * 67 + other) & (_SLOTS - 1)
             twin = seen[slot]
-            if (
-                twin >= edges[level + 1]
-                and links[twin, 1] == passed
-                and links[twin, 2] == failed
-                and links[twin, 0] == action
+            if twin >= edges[level + 1] and (
+                (links[twin, 0], links[twin, 1], links[twin, 2]) == (move, one, other)
             ):
                 continue
             seen[slot] = node
-            links[node, 0], links[node, 1], links[node, 2] = action, passed, failed
-            for i in range(states):
-                value = 0.0
-                if action == TEST:
-                    value = q[i] * vectors[passed, i] + (1 - q[i]) * vectors[failed, i]
-                else:
-                    for j in range(states):
-                        value += u[i, j] * vectors[moved, j]
-                vectors[node, i] = value
+            links[node, 0], links[node, 1], links[node, 2] = move, one, other
+            for i in range(len(r)):
+                alpha = effects[move, 1, i, i] * vectors[other, i]  # a failure moves no state
+                for j in range(len(r)):
+                    alpha += effects[move, 0, i, j] * vectors[one, j]
+                vectors[node, i] = alpha
             node += 1
         edges[level] = node

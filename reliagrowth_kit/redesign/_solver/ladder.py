@@ -1,65 +1,104 @@
-"""The budgets that can occur, N - aT - bD, and the moves that lead from one to another."""
+"""The budgets that can occur, N - aT - bD - ..., and the moves that lead from one to another.
+
+Money here is an exact fraction of the price of one system, so no rounding can lose a system and
+the currency plays no part.
+"""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from reliagrowth_kit._checks import InputError, brief
 from reliagrowth_kit._jit import jit
 from reliagrowth_kit.redesign.program import Program, _money
 
 MAX_LEVELS = 300_000
+LEAST_REACH = 10  # rounds of one redesign and one test: a plan may well spend so much
+_DENSEST = 20_000  # levels within that reach; more would leave too few beliefs for each
+_EXACT_WITH_EXTRAS = 30_000  # levels
+_GRID_LEVELS = 12_000, 250_000  # the fewest and the most steps of a grid
+_STEPS_PER_MOVE = 3  # of the cheapest, where that fits
+_GRIDS_TRIED = 500  # for each cost
 
 
 class Ladder(NamedTuple):
-    """Budget levels, the largest first. A move that a level cannot pay for leads to -1."""
+    """Budget levels, the largest first. after[level, move] is -1 if that cannot be paid for."""
 
+    costs: np.ndarray
     left: np.ndarray
     systems: np.ndarray
-    after_test: np.ndarray
-    after_redesign: np.ndarray
+    after: np.ndarray
 
 
-def budget_ladder(program: Program) -> Ladder:
-    """List the levels in whole units of money, where rounding cannot lose a system."""
-    budget = _money(program.budget)
-    costs = [min(_money(cost), budget + 1) for cost in (program.test_cost, program.redesign_cost)]
+def in_systems(program: Program) -> tuple[Fraction, list[Fraction]]:
+    """Return the budget and the cost of each move. One that is out of reach is just out of it."""
+    budget, *costs = (
+        _money(amount) / _money(program.unit_cost)
+        for amount in (program.budget, *(move.cost for move in program.options))
+    )
+    return budget, [cost if cost <= budget else Fraction(budget // 1 + 1) for cost in costs]
+
+
+def budget_ladder(program: Program, rounded: Callable[[Fraction], int] = math.ceil) -> Ladder:
+    """List the levels at the true costs or, if those leave too many, at costs rounded to a grid."""
+    budget, costs = in_systems(program)
+    ladder = ladder_of(budget, costs, _EXACT_WITH_EXTRAS if program.extra_moves else MAX_LEVELS)
+    outcomes = np.array([len(move.outcomes) for move in program.options])
+    reach = min(LEAST_REACH * one_round(ladder, outcomes), float(budget))
+    if 0 < np.count_nonzero(ladder.left >= float(budget) - reach) <= _DENSEST:
+        return ladder
+    fewest, most = _GRID_LEVELS
+    grid = min(max(fewest, _STEPS_PER_MOVE * budget // min(costs)), most)
+    grid = int(min(grid, _DENSEST * budget / Fraction(max(reach, 5e-324))))
+
+    # Try steps that divide one of the costs, and take the one that changes the costs least.
+    payable = [cost for cost in costs if cost <= budget]
+    steps = [(budget, grid)]
+    for cost in payable:
+        steps += [(cost, n) for n in range(cost * grid // budget, 0, -1)[:_GRIDS_TRIED]]
+    shares = {cost: max(float(cost / budget), 1e-300) for cost in (*payable, budget)}
+    counts = np.outer([n / shares[cost] for cost, n in steps], [shares[cost] for cost in payable])
+    whole = np.ceil(counts - 1e-9) if rounded is math.ceil else np.floor(counts + 1e-9)
+    cost, n = steps[np.abs(np.log(whole.clip(min=1) / counts)).sum(axis=1).argmin()]
+    on_grid = [max(rounded(c * n / cost), 1) * cost / n if c <= budget else c for c in costs]
+    return ladder_of(budget, on_grid, MAX_LEVELS)
+
+
+def one_round(ladder: Ladder, outcomes: np.ndarray) -> float:
+    """Return the cost of the cheapest redesign (one outcome) and the cheapest test (two)."""
+    return float(ladder.costs[outcomes == 1].min() + ladder.costs[outcomes == 2].min())
+
+
+def ladder_of(budget: Fraction, costs: Sequence[Fraction], most: int) -> Ladder:
+    """List the levels in a unit that divides every amount; none at all if there are over `most`."""
     unit = math.lcm(*(amount.denominator for amount in (budget, *costs)))
     if unit * (budget + 1) > 2**61:  # digits past the 18th of the budget do not fit in 64 bits
         unit = 10 ** (18 - len(str(math.ceil(budget))))
-    total = math.floor(budget * unit)
-    test, redesign = (math.ceil(cost * unit) for cost in costs)
-    room = min(total // math.gcd(test, redesign), MAX_LEVELS) + 1
-    spent, after_test, after_redesign = _merge(total, test, redesign, room)
-    if len(spent) > MAX_LEVELS:
-        raise InputError(
-            f"budget {brief(program.budget)} with test_cost {brief(program.test_cost)} and "
-            f"redesign_cost {brief(program.redesign_cost)} can leave over {MAX_LEVELS:,} different "
-            "amounts, which is the limit. Round the costs to fewer digits, raise them, or lower "
-            "the budget."
-        )
-    return Ladder((total - spent) / unit, (total - spent) // unit, after_test, after_redesign)
+    total, prices = math.floor(budget * unit), [math.ceil(cost * unit) for cost in costs]
+    room = min(total // math.gcd(*prices) + 1, most)
+    spent, after = _merge(total, np.array(prices), room)
+    return Ladder(np.array(costs, float), (total - spent) / unit, (total - spent) // unit, after)
 
 
 @jit()
-def _merge(total: int, test: int, redesign: int, room: int) -> tuple[np.ndarray, ...]:
-    """List the sums of the two costs in order: each is an earlier sum plus one of them."""
-    spent = np.zeros(room, np.int64)
-    after_test, after_redesign = np.full(room, -1), np.full(room, -1)
-    count, i, j = 1, 0, 0
-    while count < room:
-        amount = min(spent[i] + test, spent[j] + redesign)
+def _merge(total: int, prices: np.ndarray, room: int) -> tuple[np.ndarray, np.ndarray]:
+    """List the sums of the prices in order: each is an earlier sum plus one of them."""
+    spent, after = np.zeros(room, np.int64), np.full((room, len(prices)), -1, np.int32)
+    source = np.zeros(len(prices), np.int64)  # the first level that each move has yet to leave
+    for level in range(1, room + 1):
+        amount = total + 1
+        for move, price in enumerate(prices):
+            amount = min(amount, spent[source[move]] + price)
         if amount > total:
-            break
-        spent[count] = amount
-        if amount == spent[i] + test:
-            after_test[i] = count
-            i += 1
-        if amount == spent[j] + redesign:
-            after_redesign[j] = count
-            j += 1
-        count += 1
-    return spent[:count], after_test[:count], after_redesign[:count]
+            return spent[:level], after[:level]
+        if level < room:
+            spent[level] = amount
+            for move, price in enumerate(prices):
+                if spent[source[move]] + price == amount:
+                    after[source[move], move] = level
+                    source[move] += 1
+    return spent[:0], after[:0]

@@ -1,58 +1,72 @@
-"""Solve, see where the plan goes, and solve again at those beliefs, until the values settle."""
+"""Solve, see where the plan goes, and solve again at those beliefs, until the values settle.
+
+The reach of a pass is the spending down to which it uses all of its beliefs. The plan seldom goes
+deeper, so there it uses fewer and fewer.
+"""
 
 from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
-from reliagrowth_kit.redesign._solver.backup import Graph, Model, action_values, back_up, model_of
+from reliagrowth_kit.redesign._solver.backup import Graph, Model, action_values, back_up
 from reliagrowth_kit.redesign._solver.beliefs import wander
+from reliagrowth_kit.redesign._solver.ladder import LEAST_REACH, MAX_LEVELS, ladder_of, one_round
 from reliagrowth_kit.redesign._solver.lattice import finest, lattice
-from reliagrowth_kit.redesign.program import Program
 
 MOST_PASSES = 8
 GRAPH_BYTES = 100_000_000
 _SETTLED = 2e-5  # a pass that changes no value by more than this fraction is the last
-_FIRST_BELIEFS = 60
-_REACHED_BELIEFS = 200
+
+_FIRST_BELIEFS = 60  # on a lattice
+_REACHED_BELIEFS = 200  # in the second pass, for one prior; twice as many for a map
 _GROWTH = 1.3  # of the number of beliefs, from pass to pass
+_FEWEST_BELIEFS = 16  # on a level, down to _DEEPEST reaches; below that the plan builds
+_DEEPEST = 8
+
 _WALKS_PER_BELIEF = 1.5
-_FEWEST_BELIEFS = 16
+_BEST_EVERY = 4  # one walk in so many opens with a poorer move, to make its value accurate too
+_MEMORY = 0.5  # the weight of earlier passes' visits
+
+_FIRST_REACH = 500  # rounds of a redesign and a test,
+_FIRST_LEVELS = 10_000  # but no more levels than this
+_WALKS_IN_REACH = 0.9  # the share of walks that end within the reach
+_LONGEST_WALK = 2.5  # in reaches
+
+_STAND_IN_ERROR = 0.2  # the most that a stand-in's cost differs from the true one, as a share
+_STAND_IN_SAVING = 2  # a stand-in has at least so many times fewer levels
+_FEW_LEVELS = 600  # too few to need one
 
 
-def passes(program: Program, model: Model, starts: np.ndarray) -> Iterator[Graph]:
-    """Yield plan graphs, tuned more and more to the beliefs that the given priors lead to."""
-    stand_in = _stand_in(program, model)
-    if stand_in is None:
-        yield from (graph for graph, _, _ in _refine(program, model, starts))
+def passes(model: Model, prior: np.ndarray, starts: np.ndarray) -> Iterator[Graph]:
+    """Yield plan graphs, tuned more and more to the beliefs that the `starts` lead to."""
+    scout = _stand_in(model)
+    if scout is None:
+        yield from (graph for graph, _, _ in _refine(model, prior, starts))
         return
-    scout = model_of(stand_in)
-    graph, beliefs, reach = deque(_refine(stand_in, scout, starts), maxlen=1).pop()
-    # The pass on the true levels is the costly one, so first try whether a shorter reach would do.
-    full, short = (
-        action_values(scout, g, starts).clip(min=0)
-        for g in (graph, _tapered(scout, beliefs, reach / 2))
-    )
-    yield _tapered(
-        model, beliefs, reach / 2 if (full - short).max() <= _SETTLED * full.max() else reach
-    )
+    graph, beliefs, reach = deque(_refine(scout, prior, starts), maxlen=1).pop()
+    # The pass on the true levels is the costly one, so first try whether half the reach would do.
+    graphs = graph, _tapered(scout, beliefs, reach / 2)
+    full, half = (action_values(scout, g, starts).clip(min=0) for g in graphs)
+    enough = (full - half).max() <= _SETTLED * full.max()
+    yield _tapered(model, beliefs, reach / 2 if enough else reach)
 
 
 def _refine(
-    program: Program, model: Model, starts: np.ndarray
+    model: Model, prior: np.ndarray, starts: np.ndarray
 ) -> Iterator[tuple[Graph, np.ndarray, float]]:
     """Yield each pass's graph, with the beliefs and the reach that it was solved for."""
-    left, states = model.ladder.left, program.states
-    always = np.vstack([program.prior, np.eye(states)])
+    left, states, kinds = model.ladder.left, len(prior), len(model.outcomes)
+    always = np.vstack([prior, np.eye(states)])
     beliefs = np.vstack([always, lattice(states, finest(states, _FIRST_BELIEFS))])
-    both_moves = min(program.test_cost + program.redesign_cost, program.budget + 1)
-    reach, least_reach = 500 * both_moves, 10 * both_moves
+    a_round = one_round(model.ladder, model.outcomes)
+    least_reach = LEAST_REACH * a_round
+    reach = max(min(_FIRST_REACH * a_round, left[0] - left[:_FIRST_LEVELS][-1]), least_reach)
     size = _REACHED_BELIEFS * (1.0 if len(starts) == 1 else 2.0)
-    best, pool, score = np.zeros((len(starts), 3)), np.zeros((1, states)), np.zeros(1)
+    best, pool, score = np.zeros((len(starts), 1 + kinds)), np.zeros((1, states)), np.zeros(1)
     for seed in range(MOST_PASSES):
         # The first pass looks at every level, lest a gain that takes very many moves be missed.
         graph = _tapered(model, beliefs, reach, everywhere=0 if seed else len(always))
@@ -63,55 +77,59 @@ def _refine(
             break
         if (best - values).max() > _SETTLED * values.max():
             # A pass that loses value has cut short some rare but long branch of the plan.
-            least_reach = min(2 * reach, program.budget)
+            least_reach = min(2 * reach, left[0])
         best = np.maximum(best, values)
 
-        # One walk in four opens with the poorer move, so that its value is accurate too.
-        walks = np.arange(max(int(size * _WALKS_PER_BELIEF), 4 * len(starts)))
+        walks = np.arange(max(int(size * _WALKS_PER_BELIEF), _BEST_EVERY * len(starts)))
         origin = walks * len(starts) // len(walks)
-        better = values[origin, 1:].argmax(axis=1)
-        openings = 1 + np.where(walks % 4, better, 1 - better)
+        detour = np.where(walks % _BEST_EVERY, 0, 1 + walks // _BEST_EVERY % (kinds - 1))
+        openings = (values[origin, 1:].argmax(axis=1) + detour) % kinds
         found, visits, ends = wander(model, graph, starts[origin], openings, seed)
         pool = np.where(score[:, None] > 0, pool, found)
-        score = score / 2 + visits
+        score = _MEMORY * score + visits
         met = np.flatnonzero(score > 0)
-        beliefs = np.vstack(
-            [always, pool[met[np.argsort(-score[met], kind="stable")[: int(size)]]]]
-        )
+        most_met = met[np.argsort(-score[met], kind="stable")[: int(size)]]
+        beliefs = np.vstack([always, pool[most_met]])
         spent = left[0] - left[np.sort(ends)]
-        reach = max(spent[len(spent) * 9 // 10], spent[-1] / 2.5, least_reach)
+        usual = spent[int(len(spent) * _WALKS_IN_REACH)]
+        reach = max(usual, spent[-1] / _LONGEST_WALK, least_reach)
         size *= _GROWTH
 
 
 def _tapered(model: Model, beliefs: np.ndarray, reach: float, everywhere: int = 0) -> Graph:
-    """Solve at fewer of the beliefs on levels that the plan seldom comes down to.
-
-    At least nine walks in ten spend less than `reach`, and the chance of spending more falls off
-    geometrically. The beliefs that matter most come first.
-    """
+    """Solve at a share of the beliefs that falls off past the reach. The likeliest come first."""
     left = model.ladder.left
     depth = (left[0] - left) / max(reach, 1e-300)
-    nodes = GRAPH_BYTES / (8 * len(model.r) + 12) - len(left) * (everywhere + 1)
-    counts = np.maximum(len(beliefs) * np.exp(np.minimum(1 - depth, 0)), _FEWEST_BELIEFS) * (
-        depth < 8
-    )
-    counts *= min(1, max(nodes, len(left)) / counts.sum())
+    counts = np.maximum(len(beliefs) * np.exp(np.minimum(1 - depth, 0)), _FEWEST_BELIEFS)
+    counts *= depth < _DEEPEST
+    room = GRAPH_BYTES / node_bytes(model) - len(left) * (everywhere + 1)
+    counts *= min(1, max(room, len(left)) / counts.sum())
     stop = counts.astype(np.int64).clip(everywhere, len(beliefs))
     return back_up(model, beliefs, np.zeros_like(stop), stop)
 
 
-def _stand_in(program: Program, model: Model) -> Program | None:
-    """Return a program with nearly the same costs and far fewer levels, if there is one.
+def node_bytes(model: Model) -> int:
+    """Return the size of a node: a double for each state, and three links."""
+    return 8 * len(model.r) + 3 * 4
+
+
+def _stand_in(model: Model) -> Model | None:
+    """Return a model with nearly the same costs and far fewer levels, if there is one.
 
     Costs such as 3.7 and 5.3 leave 16 times as many levels as 3.6 and 5.4 do, yet lead to much
     the same beliefs. So those are found on the stand-in, and the true program is solved once.
     """
-    costs, levels = (program.test_cost, program.redesign_cost), len(model.ladder.left)
-    if levels < max(1000, 2.5 * program.budget / min(costs)) or max(costs) > program.budget:
+    left = model.ladder.left
+    costs = model.ladder.costs.clip(min=left[0] / MAX_LEVELS)
+    if len(left) < _FEW_LEVELS:
         return None
-    large, small = Fraction(max(costs) / min(costs)).limit_denominator(3).as_integer_ratio()
-    unit = float(f"{sum(costs) / (large + small):.3g}")
-    if 2.5 * program.budget / unit > levels:
+    # The coarsest step that fits, from a little over the least cost down to a third of it.
+    for step in costs.min() * np.geomspace(1 + _STAND_IN_ERROR, 1 / 3, 40):
+        counts = (costs / step).round()
+        if np.abs(counts * step / costs - 1).max() <= _STAND_IN_ERROR:
+            break
+    step = Fraction(f"{np.mean(costs / counts):.3g}")
+    if _STAND_IN_SAVING * left[0] / step > len(left):
         return None
-    test, redesign = (small, large) if costs[0] < costs[1] else (large, small)
-    return replace(program, test_cost=test * unit, redesign_cost=redesign * unit)
+    near = [min(int(count) * step, Fraction(int(left[0]) + 1)) for count in counts]
+    return model._replace(ladder=ladder_of(Fraction(f"{left[0]:.12g}"), near, MAX_LEVELS))

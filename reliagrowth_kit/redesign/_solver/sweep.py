@@ -1,4 +1,4 @@
-"""The recursion on a lattice of beliefs, for the certificate."""
+"""Upper bounds: the recursion on a lattice of beliefs, and with the state in plain sight."""
 
 from __future__ import annotations
 
@@ -18,20 +18,37 @@ def sweep(
     start: int,
     stop: int,
 ) -> None:
-    """Fill in the levels from stop - 1 back to start; level i lives in row i % window."""
-    _, systems, after_test, after_redesign = model.ladder
-    window, states = len(values), corners.shape[2]
+    """Fill in the levels from stop - 1 back to start; level i lives in row i % len(values).
+
+    A row of `corners` and `weights` interpolates one belief's successors, move after move.
+    """
+    r, _, outcomes, (_, _, systems, after) = model
+    ends = np.cumsum(outcomes) * len(r)
     for level in range(stop - 1, start - 1, -1):
-        here = values[level % window]
-        tested = values[after_test[level] % window]
-        redesigned = values[after_redesign[level] % window]
-        can_test, can_redesign = after_test[level] >= 0, after_redesign[level] >= 0
+        here, rows = values[level % len(values)], after[level] % len(values)
         for b in range(len(reliability)):
-            redesign, test = 0.0, 0.0
-            for i in range(states):
-                if can_redesign:
-                    redesign += weights[b, 0, i] * redesigned[corners[b, 0, i]]
-                if can_test:
-                    test += weights[b, 1, i] * tested[corners[b, 1, i]]
-                    test += weights[b, 2, i] * tested[corners[b, 2, i]]
-            here[b] = max(systems[level] * reliability[b], redesign, test)
+            most, term = systems[level] * reliability[b], np.uint64(0)
+            for move in range(len(outcomes)):
+                value, row = 0.0, np.uint64(rows[move])
+                while term < ends[move]:
+                    value += weights[b, term] * values[row, corners[b, term]]
+                    term += np.uint64(1)
+                if after[level, move] >= 0:
+                    most = max(most, value)
+            here[b] = most
+
+
+@jit()
+def informed(model: Model) -> np.ndarray:
+    """Return the value of each state to one who always sees it. The moves must be redesigns."""
+    r, effects, _, (_, _, systems, after) = model
+    values = np.empty((len(systems), len(r)))
+    for level in range(len(systems) - 1, -1, -1):
+        for i in range(len(r)):
+            values[level, i] = systems[level] * r[i]
+            for move, below in enumerate(after[level]):
+                value = 0.0
+                for j in range(len(r) if below >= 0 else 0):
+                    value += effects[move, 0, i, j] * values[below, j]
+                values[level, i] = max(values[level, i], value)
+    return values[0]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from reliagrowth_kit._jit import jit
-from reliagrowth_kit.redesign._solver.backup import BUILD, REDESIGN, TEST, Graph, Model
+from reliagrowth_kit.redesign._solver.backup import BUILD, Graph, Model
 
 NEGLIGIBLE = 1e-18
 
@@ -13,7 +13,7 @@ NEGLIGIBLE = 1e-18
 @jit()
 def follow(model: Model, graph: Graph, root: int, prior: np.ndarray) -> tuple[np.ndarray, ...]:
     """Keep the nodes that the root leads to, and push the prior forward through them."""
-    _, q, u, ladder = model
+    _, effects, _, ladder = model
     edges, _, old_links = graph
     # Links point to lower numbers, so one sweep downward meets every node after its parents.
     renumbered = np.full(root + 1, -1, np.int32)
@@ -35,17 +35,14 @@ def follow(model: Model, graph: Graph, root: int, prior: np.ndarray) -> tuple[np
             continue
         while old < edges[level + 1]:
             level += 1
-        action = old_links[old, 0]
-        onward, failed = renumbered[old_links[old, 1]], renumbered[old_links[old, 2]]
-        links[node, 0], links[node, 1], links[node, 2] = action, onward, failed
+        move = old_links[old, 0]
+        one, other = renumbered[old_links[old, 1]], renumbered[old_links[old, 2]]
+        links[node, 0], links[node, 1], links[node, 2] = move, one, other
         systems[node] = ladder.systems[level]
-        for i in range(len(prior)):
-            if action == TEST:
-                mass[onward, i] += mass[node, i] * q[i]
-                mass[failed, i] += mass[node, i] * (1 - q[i])
-            elif action == REDESIGN:
-                for j in range(len(prior)):
-                    mass[onward, j] += mass[node, i] * u[i, j]
+        for i in range(len(prior) if move != BUILD else 0):
+            for j in range(len(prior)):
+                mass[one, j] += mass[node, i] * effects[move, 0, i, j]
+                mass[other, j] += mass[node, i] * effects[move, 1, i, j]
     return links, systems, mass
 
 
@@ -74,22 +71,23 @@ def thin(built: np.ndarray, r: float) -> np.ndarray:
 @jit()
 def play_out(
     links: np.ndarray,
-    q: np.ndarray,
     thresholds: np.ndarray,
     random: np.random.Generator,
     states: np.ndarray,
     records: np.ndarray,
 ) -> None:
-    """Move each run's state on to its last; record its counts of moves and the node that builds."""
+    """Move each run's state on to its last; record its count of each move, then its last node.
+
+    thresholds[move, state] adds up the chances of each outcome and next state.
+    """
     for run in range(len(states)):
         node, state = 0, states[run]
         while links[node, 0] != BUILD:
-            records[run, links[node, 0]] += 1
-            draw = random.random()
-            if links[node, 0] == TEST:
-                node = links[node, 1 if draw < q[state] else 2]
-            else:
-                node, old, state = links[node, 1], state, 0
-                while draw >= thresholds[old, state]:
-                    state += 1
-        states[run], records[run, BUILD] = state, node
+            move = links[node, 0]
+            records[run, move] += 1
+            draw, event = random.random(), 0
+            while draw >= thresholds[move, state, event]:
+                event += 1
+            outcome, state = divmod(event, thresholds.shape[1])
+            node = links[node, 1 + outcome]
+        states[run], records[run, -1] = state, node

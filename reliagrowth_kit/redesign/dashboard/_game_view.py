@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from reliagrowth_kit import redesign
 from reliagrowth_kit._checks import InputError
 from reliagrowth_kit.redesign import plots
-from reliagrowth_kit.redesign.dashboard import _settings, _views
+from reliagrowth_kit.redesign.dashboard import _data, _settings, _views
 from reliagrowth_kit.ui.blocks import Block, Figure, Note, Table
 from reliagrowth_kit.ui.controls import Action, Steps, Values, seed
 from reliagrowth_kit.ui.spec import Run, View
@@ -17,11 +17,8 @@ from reliagrowth_kit.ui.spec import Run, View
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_EVENTS = {
-    "redesign": "You redesigned. Only tests can tell whether it helped.",
-    "pass": "The test passed.",
-    "fail": "The test failed.",
-}
+_EVENTS = {"pass": "The test passed.", "fail": "The test failed."}
+_REDESIGNED = "You redesigned. Only tests can tell whether it helped."
 _RULES = (
     "The design's state is hidden. Test and redesign as you see fit, then build as many working "
     "systems as you can. Everyone with the same seed has the same luck."
@@ -35,7 +32,10 @@ def _show(run: Run) -> list[Block]:
     game = redesign.play(run.result.program, choices, seed=run.values["seed"])
     if game.debrief:
         return _debrief(game, game.debrief)
-    news = f"Move {len(game.moves)}: {_EVENTS[game.moves[-1]]}" if game.moves else _RULES
+    news = _RULES
+    if game.moves:
+        tested = game.moves[-1] != choices[-1]
+        news = f"Move {len(choices)}: {_EVENTS[game.moves[-1][-4:]] if tested else _REDESIGNED}"
     draw = partial(plots.history, game.program, moves=game.moves)
     caption = "All that you can know so far. Darker states are more reliable."
     return [Note(news), Figure(draw, caption, height=250), _views.standing(game.now)]
@@ -57,7 +57,7 @@ def _debrief(game: redesign.Game, end: redesign.Debrief) -> list[Block]:
         "Choice": range(1, len(end.turns) + 1),
         "Budget": [turn.budget for turn in end.turns],
         "True state": [turn.state for turn in end.turns],
-        "You chose": [t.choice + f" ({t.move})" * (t.choice == "test") for t in end.turns],
+        "You chose": [t.choice + f" ({t.move[-4:]})" * (t.move != t.choice) for t in end.turns],
         "Best move": [turn.best_action for turn in end.turns],
         "Lost": [turn.loss for turn in end.turns],
     }
@@ -78,19 +78,22 @@ def _unfinished(values: Values) -> bool:
 def _overspent(values: Values) -> bool:
     if paid := list(takewhile(lambda choice: choice != "build", values["choices"])):
         try:
-            program = _settings.first_program(values).after(values["moves"])
+            program = _settings.first_program(values).after(_data.moves(values))
             redesign.play(program, paid, seed=values["seed"])
         except InputError as error:
-            return str(error).startswith("choices")
+            return error.parameter == "choices"
     return False
 
 
+_PLAIN = {"test": "Test", "redesign": "Redesign", "build": "Build"}
 _CHOICES = Steps(
     "choices",
     "Your next move",
     [],
-    options={"test": "Test", "redesign": "Redesign", "build": "Build"},
-    undo=False,  # it would make tests free
+    options=_PLAIN,
+    varies=lambda values: {
+        "options": {**_PLAIN, **{m.name: m.name for m in _data.offered(values)}}
+    },
     tip="Building spends all that is left, and shows the truth.",
     when=_unfinished,
 )
@@ -106,4 +109,4 @@ _AGAIN = Action(
     tip="Change the seed for different luck",
     when=lambda values: bool(values["choices"]),
 )
-VIEW = View("Game", _show, [_CHOICES, seed(), _TAKE_BACK, _AGAIN])
+VIEW = View("Game", _show, [_CHOICES, seed(), _TAKE_BACK, _AGAIN], more=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 from typing import Any
 
@@ -9,20 +10,46 @@ import numpy as np
 
 from reliagrowth_kit import _checks, redesign
 from reliagrowth_kit._checks import InputError
-from reliagrowth_kit.ui.controls import Control, Flag, Matrix, Number, Numbers, Steps, Values
+from reliagrowth_kit.redesign.dashboard import _data
+from reliagrowth_kit.ui.controls import Control, Flag, Matrix, Number, Numbers, Values
 from reliagrowth_kit.ui.spec import Group
+
+PLAIN = (
+    "budget",
+    "unit_cost",
+    "test_cost",
+    "redesign_cost",
+    "reliabilities",
+    "prior",
+    "acceleration",
+)
+_PAPER = {"unit_cost": 1}
 
 
 def _paper_matrix(values: Values) -> np.ndarray:
     return redesign.transition_matrix(values["states"], values["stay"], values["improve"])
 
 
-def _editable_matrix(values: Values) -> list[list[float]]:
-    """Return the paper's matrix in digits that fit a box, with rows that still sum to 1."""
-    matrix = _paper_matrix(values).round(5)
+def in_digits(chances: Any) -> list[list[float]]:
+    """Return a matrix in digits that fit a box, with rows that still sum to 1."""
+    matrix = np.round(chances, 5)
     for row in matrix:
         row[row.argmax()] += 1 - row.sum()
     return matrix.round(5).tolist()
+
+
+def _editable_matrix(values: Values) -> list[list[float]]:
+    return in_digits(_paper_matrix(values))
+
+
+def _price(name: str, label: str, default: float, symbol: str, tip: str, *ends: float) -> Number:
+    """Return a slider whose low end, high end and step keep pace with the price of a system."""
+
+    def scaled(values: Values) -> Values:
+        scale = 10.0 ** round(math.log10(min(max(values["unit_cost"], 1e-9), 1e12)))
+        return {end: x * scale for end, x in zip(("low", "high", "step"), ends, strict=True)}
+
+    return Number(name, label, default, symbol=symbol, tip=tip, varies=scaled, **scaled(_PAPER))
 
 
 def _most_acceleration(values: Values) -> float:
@@ -37,13 +64,12 @@ def _by_sliders(values: Values) -> bool:
 
 # fmt: off
 GROUPS = [
-    Group("Money, counted in systems", [
-        Number("budget", "Budget", 1000, symbol="N", low=0, high=3000, step=10,
-               tip="The number of systems that all your money would build."),
-        Number("test_cost", "Cost of a test", 5, symbol="T", low=1, high=100, step=0.5,
-               tip="One test costs as much as building this many systems."),
-        Number("redesign_cost", "Cost of a redesign", 5, symbol="D", low=1, high=100, step=0.5,
-               tip="One redesign costs as much as building this many systems."),
+    Group("Money, in any one currency", [
+        _price("budget", "Budget", 1000, "N", "All the money, before any move.", 0, 3000, 10),
+        Number("unit_cost", "Price of one system", 1, symbol="c", low=0.1, high=1e6, log=True,
+               tip="At 1, as in the paper, money is counted in systems."),
+        _price("test_cost", "Cost of a test", 5, "T", "With the system it uses.", 1, 100, 0.5),
+        _price("redesign_cost", "Cost of a redesign", 5, "D", "Good or bad.", 1, 100, 0.5),
     ]),
     Group("The design is in one hidden state", [
         Number("states", "Number of states", 3, symbol="k", low=2, high=redesign.MAX_STATES,
@@ -51,9 +77,9 @@ GROUPS = [
         Numbers("reliabilities", "Reliability in each state", [0.1, 0.5, 0.9], symbol="r",
                 entry="State {}", low=0, high=1, step=0.01,
                 tip="The chance that a system works in the field. Worst state first."),
-        Numbers("prior", "Chance of each state at the start", [1, 0, 0], symbol="s",
+        Numbers("prior", "Prior: your belief in each state", [1, 0, 0], symbol="s",
                 entry="State {}", low=0, high=1, step=0.01, shares=True,
-                tip="Your belief before any move (the prior). The chances sum to 1."),
+                tip="The chance of each state before any move. The chances sum to 1."),
     ]),
     Group("What redesigns and tests do", [
         Number("stay", "Chance a redesign does nothing", 0.05, symbol="g", low=0, high=1,
@@ -73,15 +99,10 @@ TRANSITION = Matrix(
     _editable_matrix({"states": 3, "stay": 0.05, "improve": 0.25}), symbol="u",
     row="From {}", column="To {}", tip="Type your own chances. Each row must sum to 1.",
 )
-MOVES = Steps(
-    "moves", "Your moves", [],
-    options={"redesign": "Redesigned", "pass": "Test passed", "fail": "Test failed"},
-    tip="Enter what has happened, on the plan or off it. Every tab then counts from now.",
-)
 # fmt: on
 
 _LEFT = [item for group in GROUPS for item in group.controls if isinstance(item, Control)]
-PROGRAM = [control.name for control in (*_LEFT, TRANSITION, MOVES)]
+PROGRAM = [control.name for control in (*_LEFT, TRANSITION)] + _data.NAMES
 
 
 def first_program(values: Values) -> redesign.Program:
@@ -89,9 +110,9 @@ def first_program(values: Values) -> redesign.Program:
     if len(values["reliabilities"]) != values["states"]:
         allowed = f"from 2 to {redesign.MAX_STATES}, with one reliability for each"
         _checks.refuse("states", values["states"], allowed)
-    names = ("budget", "test_cost", "redesign_cost", "reliabilities", "prior", "acceleration")
     transition = values["transition"] if values["own_matrix"] else _paper_matrix(values)
-    return redesign.Program(transition=transition, **{name: values[name] for name in names})
+    given = {name: values[name] for name in PLAIN}
+    return redesign.Program(transition=transition, extra_moves=_data.extras(values), **given)
 
 
 def follow(name: str, values: Values) -> Values:

@@ -9,44 +9,56 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from reliagrowth_kit import _checks, redesign
+from reliagrowth_kit._words import percent
 from reliagrowth_kit.redesign import plots
-from reliagrowth_kit.redesign.dashboard import _settings
-from reliagrowth_kit.redesign.plots._words import amount
+from reliagrowth_kit.redesign.dashboard import _data, _settings
+from reliagrowth_kit.redesign.plots._words import systems
 from reliagrowth_kit.ui.blocks import Block, Figure, Note, Table
 from reliagrowth_kit.ui.controls import Number
-from reliagrowth_kit.ui.spec import Job, Run, View
+from reliagrowth_kit.ui.spec import YOUR_DATA, Job, Run, View
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_MAP_STEPS = 70
 _DEEPEST = 6  # a deeper tree has no room for its labels
 
 
 def _first_move(run: Run) -> list[Block]:
     plan, now = run.result, run.result.program
     plans = {"Follow the plan": plan} | ({"The pinned plan": run.pinned} if run.pinned else {})
+    names = {"test": "Tests", "redesign": "Redesigns"} | {
+        m.name: f"“{m.name}”" for m in now.extra_moves
+    }
     table = {
         "On average": [*plans, "Build now"],
-        "Tests": [*(p.expected_tests for p in plans.values()), 0],
-        "Redesigns": [*(p.expected_redesigns for p in plans.values()), 0],
-        "Systems built": [*(p.expected_built for p in plans.values()), int(now.budget)],
-        "Reliability": [*(p.final_reliability for p in plans.values()), now.expected_reliability],
+        **{names[x]: [*(p.expected_moves.get(x) for p in plans.values()), 0] for x in names},
+        "Systems built": [*(p.expected_built for p in plans.values()), now.systems],
+        "Reliability": [
+            *(percent(p.final_reliability) for p in plans.values()),
+            percent(now.expected_reliability),
+        ],
         "Working systems": [*(p.value for p in plans.values()), now.build_value],
     }
+    found = redesign.policy_map(now, resolution=_MAP_STEPS)
 
     def draw(left: Axes, right: Axes) -> None:
-        plots.first_moves(plan, left, pinned=run.pinned)
-        plots.final_state(plan, right)
+        plots.policy(found, left)
+        plots.first_moves(plan, right, pinned=run.pinned)
 
     caption = (
-        "A test tells you about the design, a redesign changes it, and building spends all that "
-        "is left. Each move's worth assumes that you choose well afterwards. The plan is a rule "
-        "for every later move: see it on the Tree tab, or try to beat it on the Game tab."
+        "A test tells you about the design, a redesign changes it, and building spends the rest. "
     )
-    formats = dict.fromkeys(table, ",.1f") | {"Reliability": ".3f"}
+    if now.states > 2:
+        caption += "The nearer a belief lies to a corner, the likelier that state. "
+    if now.states > 3:
+        caption += "The top corner mixes the middle states as your belief does. "
+    caption += "A move's worth assumes that you choose well after it."
     return [
-        Figure(draw, caption, panels=2, height=340),
-        Table(table, "The whole program, from now until you build.", formats, [0]),
+        Figure(draw, caption, panels=2, height=370),
+        Table(
+            table, "The whole program, from now until you build.", dict.fromkeys(table, ",.1f"), [0]
+        ),
     ]
 
 
@@ -64,33 +76,11 @@ def standing(now: redesign.Program) -> Table:
 
 def _what_now(run: Run) -> list[Block]:
     def draw(left: Axes, right: Axes) -> None:
-        plots.history(_settings.first_program(run.values), left, moves=run.values["moves"])
+        plots.history(_settings.first_program(run.values), left, moves=_data.moves(run.values))
         plots.first_moves(run.result, right)
 
-    caption = (
-        "Enter what has happened, on the plan or off it; every tab then counts from now. A pass "
-        "shifts belief to the better (darker) states, and a failure to the worse."
-    )
-    return [Figure(draw, caption, panels=2, height=290), standing(run.result.program)]
-
-
-def _map(run: Run) -> list[Block]:
-    program = run.result.program
-    if program.states == 2:
-        caption = "The best move found for each belief and budget. The dotted line is your belief."
-    else:
-        caption = (
-            "The best move found for each belief, at this budget. At a corner you are sure of the "
-            "state; the nearer a point is to a corner, the likelier that state. On the dotted "
-            "line across a corner, its chance is 50%."
-        )
-    if program.states > 3:
-        caption += (
-            f" This is a slice through your belief: the top corner mixes states 2 to "
-            f"{program.states - 1} as you do, or evenly if you give them no chance."
-        )
-    found = redesign.policy_map(program, resolution=150)
-    return [Figure(partial(plots.policy, found), caption, height=440)]
+    caption = "A pass shifts belief to the better (darker) states, and a failure to the worse."
+    return [Figure(draw, caption, panels=2, height=250), standing(run.result.program)]
 
 
 def _tree(run: Run) -> list[Block]:
@@ -103,6 +93,9 @@ def _tree(run: Run) -> list[Block]:
 
 def _outcome(run: Run) -> list[Block]:
     plans = {"This plan": run.result} | ({"Pinned": run.pinned} if run.pinned else {})
+    if any(plan.program.systems > redesign.MAX_OUTCOME for plan in plans.values()):
+        caption = f"The chance of each number is found for up to {redesign.MAX_OUTCOME:,} systems."
+        return [Figure(partial(plots.final_state, run.result), caption)]
     found = [redesign.outcome_distribution(plan) for plan in plans.values()]
     table: dict[str, list[Any]] = {
         "Plan": list(plans),
@@ -113,12 +106,14 @@ def _outcome(run: Run) -> list[Block]:
         table[f"{sure:.0%} chance of at least"] = [o.quantile(1 - sure) for o in found]
     caption = (
         "Exact chances, shaded by the state in which the design is built. A good plan can still "
-        "be unlucky: the search may be long, or a poor design may pass its tests."
+        "be unlucky: the search may be long, or a poor design may pass its tests. These "
+        "chances hold only if your prior and your matrix are right."
     )
     formats = dict.fromkeys(table, ",.0f") | dict.fromkeys(("Mean", "Standard deviation"), ",.1f")
     return [
         Figure(partial(plots.outcome, found[0]), caption, height=330),
         Table(table, "Working systems, over all the ways that the program can go.", formats),
+        Figure(partial(plots.final_state, run.result), "The state that you build in.", height=260),
     ]
 
 
@@ -150,10 +145,10 @@ def _acceleration(run: Run) -> list[Block]:
     caption = (
         f"Stress multiplies the chance of failing a test by the factor a. At its greatest, "
         f"{most:,.4g}, state 1 fails every test, and you gain "
-        f"{amount(max(plans[-1].value - plans[0].value, 0))} working systems."
+        f"{systems(max(plans[-1].value - plans[0].value, 0))} working systems."
     )
     if run.job and program.states > 2:
-        caption += " The triangle holds the same beliefs as on the Map tab."
+        caption += " The triangle holds the same beliefs as on the Best move tab."
     table = {
         "Acceleration, a": [plan.program.acceleration for plan in plans],
         "State 1 passes": [plan.program.pass_probabilities[0] for plan in plans],
@@ -208,12 +203,11 @@ _PROOF = Job(
     _settings.PROGRAM,
 )
 VIEWS = [
-    View("Best move", _first_move),
-    View("What now?", _what_now, [_settings.MOVES]),
+    View("Best move", _first_move, formerly=["Map"]),
+    View(YOUR_DATA, _what_now, _data.CONTROLS, formerly=["What now?"]),
     View("Tree", _tree, [_DEPTH]),
-    View("Map", _map),
     View("Outcome", _outcome),
-    View("Matrix", _matrix, [_settings.TRANSITION]),
-    View("Acceleration", _acceleration, job=_GAINS),
-    View("Certificate", _certificate, job=_PROOF),
+    View("Matrix", _matrix, [_settings.TRANSITION], more=True),
+    View("Acceleration", _acceleration, job=_GAINS, more=True),
+    View("Certificate", _certificate, job=_PROOF, more=True),
 ]

@@ -9,103 +9,73 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.patches import Rectangle
 
+from reliagrowth_kit._words import amount, percent
 from reliagrowth_kit.redesign import Branch, Certificate, Debrief, Outcome, Plan, Program
 from reliagrowth_kit.redesign.plots._maps import gain, policy
 from reliagrowth_kit.redesign.plots._words import (
-    COLORS,
-    amount,
-    chance,
-    reliability,
+    KINDS,
+    VALUE,
+    ink,
+    key,
+    move_colors,
+    named,
     shade,
     state_colors,
-)
+    systems,
+)  # fmt: skip
 from reliagrowth_kit.ui import theme
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 __all__ = [
-    "acceleration",
-    "bounds",
-    "final_state",
-    "first_moves",
-    "gain",
-    "history",
-    "losses",
-    "matrix",
-    "outcome",
-    "policy",
-    "tree",
-    "untested",
-]
+    "acceleration", "bounds", "final_state", "first_moves", "gain", "history", "losses", "matrix",
+    "outcome", "policy", "tree", "untested",
+]  # fmt: skip
 
-_VALUE = "Expected working systems"
 _MOVES_SHOWN = 24
 _BINS = 100
 
 
 def first_moves(plan: Plan, ax: Axes, *, pinned: Plan | None = None) -> Axes:
     """Draw what each first move is worth, if the plan goes on as well as it can after it."""
-    actions = ("test", "redesign", "build")
-    before = pinned.action_values if pinned else {}
-    top = 1.05 * max(plan.value, *before.values(), 1)
-    for x, action in enumerate(actions):
-        value, text = plan.action_values.get(action, 0), "cannot be\npaid for"
+    colors, before = move_colors(plan.program), pinned.action_values if pinned else {}
+    end = 1.04 * max(plan.value, *before.values(), 1)
+    for row, (action, color) in enumerate(colors.items()):
+        value, text = plan.action_values.get(action, 0), "cannot be paid for"
+        best, loss = action == plan.first_action, plan.value - value
         if action in plan.action_values:
-            ax.add_artist(Rectangle((x - 0.39, 0), 0.78, value, facecolor=COLORS[action]))
-            loss = plan.action_losses[action]
-            verdict = f"loses {amount(loss)}" if loss >= 0.05 else "as good"
-            text = f"{amount(value)}\n{'best' if action == plan.first_action else verdict}"
-        inside = value > 0.25 * top
-        ax.text(
-            x,
-            value / 2 if inside else value + 0.11 * top,
-            text,
-            color="white" if inside and action == "build" else theme.INK,
-            weight="bold" if action == plan.first_action else "normal",
-            ha="center",
-            va="center",
-        )
+            ax.add_artist(Rectangle((0, row - 0.36), value, 0.72, facecolor=color))
+            verdict = "best" if best else f"loses {systems(loss)}" if loss >= 0.05 else "as good"
+            text = f"{systems(value)}: {verdict}"
+        if inside := value > 0.5 * end:
+            theme.label(ax, 0, row, text, ink(color), dx=6)
+        else:
+            theme.label(ax, value, row, text, dx=4)
+        ax.texts[-1].set_weight("bold" if best and inside else "normal")
     if pinned:
-        places = np.array([actions.index(action) for action in before])
-        heights = list(before.values())
-        ax.hlines(heights, places - 0.46, places + 0.46, label="Pinned", **theme.PINNED_LINE)
-        theme.legend(ax)
-    ax.set_title("What each move is worth")
-    ax.set_xlim(-0.55, 2.55)
-    ax.set_ylim(0, top)
-    ax.set_xticks(range(3), ["Test", "Redesign", "Build now"])
-    ax.set_ylabel(_VALUE)
-    theme.ticks(ax.yaxis)
-    ax.locator_params("y", nbins=5)
+        rows = np.array([row for row, action in enumerate(colors) if action in before])
+        places = [before[action] for action in colors if action in before]
+        ax.vlines(places, rows - 0.46, rows + 0.46, **theme.PINNED_LINE)
+    ax.set_title("What each move is worth" + " (dashed: pinned)" * bool(pinned))
+    theme.axes(ax, VALUE, "", x=(0, end), y=(len(colors) - 0.5, -0.5))
+    ax.locator_params("x", nbins=4)
+    ax.set_yticks(range(len(colors)), list(map(named, colors)), parse_math=False)
     return ax
 
 
 def final_state(plan: Plan, ax: Axes) -> Axes:
     """Draw the chance of each state now, and when the plan comes to build."""
-    program, colors = plan.program, state_colors(plan.program)
+    program, colors = plan.program, state_colors(plan.program).values()
     for x, name, belief in ((0, "Now", program.prior), (1, "When you build", plan.final_belief)):
-        bottom = 0.0
-        for state, share in enumerate(belief):
-            if share > 0.001:
-                ax.add_artist(Rectangle((x - 0.47, bottom), 0.94, share, facecolor=colors[state]))
-            if share >= 0.05:
-                text = f"{chance(share)} chance of {reliability(program.reliabilities[state])}"
-                ink = _state_ink(program, state)
-                ax.text(
-                    x,
-                    bottom + share / 2,
-                    text,
-                    color=ink,
-                    ha="center",
-                    va="center_baseline",
-                    size=9.5,
-                )
-            bottom += share
-        ax.text(x, -0.04, name, ha="center", va="top")
-    ax.set_title("The design's reliability")
-    ax.set_xlim(-0.47, 1.47)
-    ax.set_ylim(-0.16, 1)
+        parts = zip(belief, np.cumsum(belief), program.reliabilities, colors, strict=True)
+        for share, top, r, color in parts:
+            ax.add_artist(Rectangle((x - 0.47, top - share), 0.94, share, facecolor=color))
+            if share >= 0.06:
+                text = f"{percent(share, 0)} chance of {amount(r, 6)}"
+                theme.label(ax, x, top - share / 2, text, ink(color))
+        theme.label(ax, x, 0, name, dy=-6)
+    ax.set(title="The design's reliability", xlim=(-0.47, 1.47), ylim=(-0.16, 1))
     ax.set_axis_off()
     return ax
 
@@ -115,36 +85,32 @@ def history(
 ) -> Axes:
     """Draw the belief after each of the latest `moves`, under the true states if they are given."""
     steps = range(max(len(moves) - _MOVES_SHOWN, 0), len(moves) + 1)
-    beliefs = np.array([program.after(moves[:step]).prior for step in steps])
+    program.after(moves)  # refuses what could not be drawn
+    record = program._record(moves)
+    joints = np.array(list(program._log_joints(record)))[steps]
+    beliefs = np.exp(joints - np.logaddexp.reduce(joints, axis=1, keepdims=True))
     edges = np.add.outer(np.array(steps), [-0.42, 0.42]).ravel()
     tops = np.column_stack([beliefs.cumsum(axis=1), 0 * beliefs]).reshape(len(edges), -1)
-    for state, color in reversed(list(enumerate(state_colors(program)))):
-        ax.stairs(tops[:-1, state], edges, fill=True, color=color, linewidth=0)
-    if truth:
-        for step in steps:
-            theme.label(ax, step, 1, str(truth[step]), dy=2)
+    _stack(program, ax, tops[:-1].T, edges)
+    for step, state in zip(steps, (truth or [])[steps[0] :], strict=False):
+        theme.label(ax, step, 1, str(state), dy=2)
     room = max(len(steps), 8)
     x = (steps[0] - 0.6, steps[0] + room - 0.4)
     letters = "Move: R redesign, P test passed, F test failed"
     theme.axes(ax, letters, "Chance of each state", x=x, y=(0, 1.1), percent="y")
-    first = "Start" if room < 14 else "0"
-    ax.set_xticks(steps, [moves[step - 1][0].upper() if step else first for step in steps])
+    marks = ["Start" if room < 14 else "0"]
+    marks += ["PF"[failed] if len(move.outcomes) == 2 else "R" for move, failed in record]
+    ax.set_xticks(steps, marks[steps[0] :])
     ax.set_title("Your belief, under the true state" if truth else "Your belief, move by move")
-    _name_states(program, ax)
     return ax
 
 
-def _state_ink(program: Program, state: int) -> str:
-    return "white" if state >= (program.states - 1) / 2 else theme.INK
-
-
-def _name_states(program: Program, ax: Axes) -> None:
-    """Put a key to the states' colours in the right margin."""
-    for state, color in enumerate(state_colors(program)):
-        y = 0.5 + 0.11 * (state - program.states / 2)
-        ink = _state_ink(program, state)
-        box = {"facecolor": color, "edgecolor": "none", "pad": 2}
-        ax.text(1.012, y, f"State {state + 1}", color=ink, bbox=box, transform=ax.transAxes)
+def _stack(program: Program, ax: Axes, tops: np.ndarray, edges: np.ndarray) -> None:
+    """Draw each state's part of some bars, from the running totals over the states."""
+    colors = state_colors(program)
+    for top, color in reversed(list(zip(tops, colors.values(), strict=True))):
+        ax.stairs(top, edges, fill=True, color=color, linewidth=0)
+    key(ax, colors)
 
 
 def tree(root: Branch, ax: Axes) -> Axes:
@@ -157,25 +123,26 @@ def tree(root: Branch, ax: Axes) -> Axes:
         y = sum(rows) / len(rows) if rows else len(ends)
         for child, row in zip(branch.children, rows, strict=True):
             ax.plot([x, x, x + 1], [y, row, row], color=theme.MUTED, linewidth=1)
-            if branch.action == "test":
-                color, side = (theme.INK, 1) if child.moves[-1] == "pass" else (theme.FAIL, -1)
-                text = f"{child.moves[-1]} {chance(child.chance)}"
+            if branch.kind == "test":
+                result = child.moves[-1][-4:]
+                color, side = (theme.INK, 1) if result == "pass" else (theme.FAIL, -1)
+                text = f"{result} {percent(child.chance, 0)}"
                 theme.label(ax, x, row, text, color, dx=0.5, dy=side * (1.5 if row != y else 8))
                 ax.texts[-1].set_fontsize(8.5)
         if not rows:
             ends.append(branch)
             ax.plot([x, right], [y, y], color=theme.MUTED, linewidth=0.6, linestyle=":")
-        box = {"boxstyle": "round,pad=0.25", "facecolor": COLORS[branch.action], "linewidth": 0}
-        ink = "white" if branch.action == "build" else theme.INK
-        ax.text(x, y, branch.action.capitalize(), ha="center", va="center", color=ink, bbox=box)
+        color = KINDS[branch.kind]
+        theme.label(ax, x, y, named(branch.action), ink(color))
+        ax.texts[-1].set_bbox({"boxstyle": "round,pad=0.25", "facecolor": color, "linewidth": 0})
         return y
 
     span = max(depth, 3)
     right = depth + 0.09 * span
     place(root)
     columns = {
-        "Chance of\nthis path": [chance(end.probability) for end in ends],
-        "Expected\nreliability": [reliability(end.reliability) for end in ends],
+        "Chance of\nthis path": [percent(end.probability, 0) for end in ends],
+        "Expected\nreliability": [percent(end.reliability) for end in ends],
     }
     for column, (name, cells) in enumerate(columns.items()):
         x = right + span * (0.045 + 0.14 * column)
@@ -195,16 +162,14 @@ def outcome(result: Outcome, ax: Axes) -> Axes:
     starts = np.arange(0, size, width)
     tops = np.add.reduceat(result.working_by_state, starts, axis=1).cumsum(axis=0)
     edges = np.append(starts, starts[-1] + width) - 0.5
-    for top, color in reversed(list(zip(tops, state_colors(program), strict=True))):
-        ax.stairs(top, edges, fill=True, color=color, linewidth=0)
+    _stack(program, ax, tops, edges)
     xlabel = "Working systems" + (f", in steps of {width:,}" if width > 1 else "")
     x, y = (edges[0], edges[-1]), (0, 1.25 * tops.max())
     theme.axes(ax, xlabel, "Chance", x=x, y=y, percent="y", whole="x")
-    theme.mark(ax, result.mean, f"Mean: {amount(result.mean)}")
+    theme.mark(ax, result.mean, f"Mean: {systems(result.mean)}")
     if result.plan.first_action != "build":
-        text = f"Mean if you built now: {amount(program.build_value)}"
+        text = f"If you built now: {systems(program.build_value)}"
         theme.mark(ax, program.build_value, text, theme.MUTED, row=1)
-    _name_states(program, ax)
     return ax
 
 
@@ -214,10 +179,9 @@ def matrix(program: Program, ax: Axes) -> Axes:
     edges = np.arange(program.states + 1) + 0.5
     ax.pcolormesh(edges, edges, shade(chances), edgecolor="white", linewidth=0.5)
     for (i, j), value in np.ndenumerate(chances):
-        theme.label(ax, j + 1, i + 1, chance(value), "white" if value > 0.65 else theme.INK)
+        theme.label(ax, j + 1, i + 1, percent(value, 0), ink(shade(value)))
     ax.set(xlim=(edges[0], edges[-1]), ylim=(edges[-1], edges[0]), xticks=states, yticks=states)
-    ax.set(xlabel="State after", ylabel="State before")
-    ax.set_title("One redesign")
+    ax.set(xlabel="State after", ylabel="State before", title="One redesign")
     return ax
 
 
@@ -243,7 +207,7 @@ def acceleration(plans: Sequence[Plan], ax: Axes, *, present: float | None = Non
     ax.plot(factors, values, "o-", color=theme.MAIN, clip_on=False)
     room = max(max(values) - min(values), 0.002 * max(values), 0.1)
     y = (max(min(values) - 0.1 * room, 0), max(values) + 0.25 * room)
-    theme.axes(ax, "Acceleration of tests, a", _VALUE, y=y)
+    theme.axes(ax, "Acceleration of tests, a", VALUE, y=y)
     if present is not None:
         theme.mark(ax, present, f"Yours: {present:,.4g}", theme.MUTED)
     ax.set_title("For your belief")
@@ -260,7 +224,7 @@ def bounds(certificate: Certificate, ax: Axes) -> Axes:
         (upper, end, f"No plan exceeds {upper:,.3f}", shade(0.1)),
     ):
         ax.barh(0, stop - start, left=start, color=color, label=name)
-    theme.axes(ax, _VALUE, "", x=(0, end))
+    theme.axes(ax, VALUE, "", x=(0, end))
     ax.set_yticks([])
     theme.legend(ax)
     return ax
@@ -268,8 +232,9 @@ def bounds(certificate: Certificate, ax: Axes) -> Axes:
 
 def losses(debrief: Debrief, ax: Axes) -> Axes:
     """Draw the working systems that each choice of a game lost, in expectation."""
-    for action, color in COLORS.items():
-        turns = [(i, t.loss) for i, t in enumerate(debrief.turns, 1) if t.choice == action]
+    kinds = ["test" if t.move != t.choice else "redesign" for t in debrief.turns[:-1]] + ["build"]
+    for action, color in KINDS.items():
+        turns = [(i + 1, t.loss) for i, t in enumerate(debrief.turns) if kinds[i] == action]
         if turns:
             x, lost = np.transpose(turns)
             ax.vlines(x, 0, lost, color=color, linewidth=2.5)

@@ -5,53 +5,56 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.patches import Patch
 
 from reliagrowth_kit.redesign import AccelerationGain, PolicyMap
-from reliagrowth_kit.redesign.plots._words import COLORS, amount, shade
+from reliagrowth_kit.redesign.plots._words import ink, key, move_colors, named, shade, systems
 from reliagrowth_kit.ui import theme
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _CORNERS = np.array([[0, 0], [0.5, 0.75**0.5], [1, 0]])  # the worst state, those between, the best
+_TIE = 1e-10
 _BETTER = "Chance of state 2, the better one"
 
 
 def policy(result: PolicyMap, ax: Axes) -> Axes:
     """Colour each belief by its best first move, and mark the program's own belief."""
-    program, steps = result.program, result.resolution
+    program, steps, colors = result.program, result.resolution, move_colors(result.program)
+    values = np.array(list(result.action_values.values())).clip(min=0)
     if program.states == 2:
-        grids = (result.weights[:, 1], result.budgets, result.actions)
-        x, y, actions = (grid.reshape(-1, steps + 1) for grid in grids)
+        x, y = (grid.reshape(-1, steps + 1) for grid in (result.weights[:, 1], result.budgets))
+        values = values.reshape(-1, *x.shape)
         if len(y) == 1:  # no move can be paid for, so less money changes nothing
-            x, y, actions = x[[0, 0]], np.vstack([0 * y, np.maximum(y, 1)]), actions[[0, 0]]
-        _regions(ax, x, y, actions)
-        here = (program.prior[1], program.budget)
-        ax.axvline(here[0], color="white", linewidth=1, linestyle=":")
-        theme.axes(ax, _BETTER, "Budget left", x=(0, 1), y=(y.min(), y.max()), percent="x")
+            x, y, values = x[[0, 0]], np.vstack([0 * y, np.maximum(y, 1)]), values[:, [0, 0]]
+        here = np.array([program.prior[1], program.budget])
+        theme.axes(ax, _BETTER, "Budget left", x=(0, 1), y=(y.min(), 1.1 * y.max()), percent="x")
     else:
-        shares = np.linspace(0, 1, steps + 1)
-        between, best = np.meshgrid(shares, shares, indexing="ij")
-        actions = np.full(best.shape, "", object)
-        actions[tuple((result.weights[:, 1:] * steps).round().astype(int).T)] = result.actions
-        _regions(ax, best + between / 2, between * _CORNERS[1, 1], actions)
-        halfway = (_CORNERS + np.roll(_CORNERS, 1, axis=0))[[0, 1, 2, 0]] / 2
-        ax.plot(*halfway.T, color="white", linewidth=1, linestyle=":")
+        best, between = np.meshgrid(*[np.linspace(0, 1, steps + 1)] * 2)
+        rows, columns = (result.weights[:, 1:] * steps).round().astype(int).T
+        x, y, found = best + between / 2, between * _CORNERS[1, 1], values
+        values = np.full((len(found), *x.shape), np.nan)
+        values[:, rows, columns] = found
+        here = result.prior_weights @ _CORNERS
         _triangle(result, ax, gap=9)
-        if 0 < result.shares["build"] < 0.01:  # too small to notice
-            spot = result.weights[result.actions == "build"].mean(axis=0) @ _CORNERS
-            arrow = {"arrowstyle": "->", "color": theme.STOP}
-            text = "Build only here"
-            ax.annotate(text, spot, spot + 0.08, color=theme.STOP, arrowprops=arrow)
-        here = tuple(result.prior_weights @ _CORNERS)
-    (dot,) = ax.plot(*here, "o", color=theme.INK, markersize=12, label="You are here")
-    dot.set(markeredgecolor="white", clip_on=False, zorder=3)
-    keys = [Patch(color=color, label=action.capitalize()) for action, color in COLORS.items()]
-    if program.states == 2:
-        ax.legend(handles=[*keys, dot], loc="lower right", bbox_to_anchor=(1, 1), ncols=4)
-    else:
-        ax.legend(handles=[*keys, dot], loc="upper left", bbox_to_anchor=(0.8, 0.95))
+
+    # Paint each action over the ones before it, where it beats them all.
+    shares = result.shares
+    shown = [i for i, share in enumerate(shares.values()) if share]
+    for place, i in enumerate(shown):
+        lead = values[i] - (values[shown[:place]].max(axis=0) * (1 + _TIE) if place else -1)
+        color = list(colors.values())[i]
+        ax.contourf(x, y, lead, levels=[1e-300, 2 * np.nanmax(lead) + 1], colors=[color])
+    if program.states > 2 and 0 < shares["build"] < 0.005:  # too small to notice
+        spot = result.weights[result.actions == "build"].mean(axis=0) @ _CORNERS
+        ax.plot(*spot, "o", color=theme.STOP, markersize=7, clip_on=False)
+    ax.plot(*here, "o", color=theme.INK, markersize=11, markeredgecolor="white", clip_on=False)
+    side = 1 if here[0] < 0.6 else -1
+    theme.label(ax, here[0], here[1], "You are here", dx=7 * side, dy=5)
+    ax.texts[-1].set_bbox({"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1.5})
+    keys = {named(name): color for name, color in colors.items() if shares[name]}
+    key(ax, keys, 1.012 if program.states == 2 else 0)
+    ax.set_title("The best move, for every belief")
     return ax
 
 
@@ -67,21 +70,11 @@ def gain(result: AccelerationGain, ax: Axes) -> Axes:
     points = result.weights @ _CORNERS
     colors = shade(gains.clip(0) / top)
     ax.scatter(points[:, 0], points[:, 1], s=330, c=colors, linewidths=0, clip_on=False)
-    for (x, y), value in zip(points, gains, strict=True):
-        ink = "white" if value > 0.65 * top else theme.INK
-        text = amount(value) if top < 9.95 else f"{value:.0f}"
-        ax.text(x, y, text, color=ink, fontsize=8, ha="center", va="center")
+    for (x, y), value, color in zip(points, gains, colors, strict=True):
+        text = systems(value if top < 9.95 else round(value))
+        ax.text(x, y, text, color=ink(color), fontsize=8, ha="center", va="center")
     _triangle(result, ax, gap=12)
     return ax
-
-
-def _regions(ax: Axes, x: np.ndarray, y: np.ndarray, actions: np.ndarray) -> None:
-    """Paint each action over the ones before it, which leaves no gaps where three of them meet."""
-    names = list(COLORS)
-    for i, action in enumerate(names):
-        if (actions == action).any():
-            covered = np.where(actions == "", np.nan, np.isin(actions, names[i:]))
-            ax.contourf(x, y, covered, levels=[0.5, 1.5], colors=[COLORS[action]])
 
 
 def _triangle(result: PolicyMap | AccelerationGain, ax: Axes, *, gap: float) -> None:
@@ -90,5 +83,5 @@ def _triangle(result: PolicyMap | AccelerationGain, ax: Axes, *, gap: float) -> 
     names = (f"{worst} (worst)", between, f"{best} (best)")
     for (x, y), name in zip(_CORNERS, names, strict=True):
         theme.label(ax, x, y, name, dy=gap if y else -gap)
-    ax.set(xlim=(-0.15, 1.15), ylim=(-0.1, 0.98), aspect="equal")
+    ax.set(xlim=(-0.12, 1.12), ylim=(-0.09, 0.96), aspect="equal")
     ax.set_axis_off()

@@ -1,34 +1,51 @@
-"""What the figures of `redesign` share: colours and rounding."""
+"""What the figures of `redesign` share: colours, keys and rounding."""
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.colors import to_rgb
 
-from reliagrowth_kit.redesign import Program
+from reliagrowth_kit._words import amount
+from reliagrowth_kit.redesign import Program, Test
 from reliagrowth_kit.ui import theme
 
-COLORS = {"build": theme.STOP, "redesign": theme.FIX, "test": theme.TEST}
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+VALUE = "Expected working systems"
+KINDS = {"build": theme.STOP, "redesign": theme.FIX, "test": theme.TEST}
+_TINTS = (1, 0.55, 1.55, 0.3, 1.3)  # of a kind's colour, for its first and its further moves
 
 
-def amount(systems: float) -> str:
-    """Write an expected number of systems, with a decimal only where it matters."""
-    return f"{systems:,.0f}" if systems >= 99.95 else f"{systems:.1f}".removesuffix(".0")
+def systems(count: float) -> str:
+    """Write an expected number of systems: 4.4, 769, 17,774, 3.612 million."""
+    return amount(round(count, 1), 3 if count < 1e6 else 4, whole=count < 1e6)
 
 
-def reliability(r: float) -> str:
-    """Write a reliability with two more digits than it has leading nines, and at least three."""
-    digits = max(2 - int(np.log10(max(1 - r, 1e-9))), 3)
-    return f"{r:.{digits}f}".rstrip("0").rstrip(".")
+def named(action: str) -> str:
+    """Write a move's name for a label. A user's own stays as it is, unless it is too long."""
+    short = action if len(action) <= 16 else f"{action[:15]}…"
+    return action.capitalize() if action in KINDS else short
 
 
-def chance(probability: float) -> str:
-    """Write a probability in whole percent, without rounding it to never or always."""
-    if 1e-12 < probability < 0.005:
-        return "<1%"
-    return ">99%" if 0.995 <= probability < 1 - 1e-12 else f"{probability:.0%}"
+def move_colors(program: Program) -> dict[str, Any]:
+    """Return a colour for each action: tests are blue and redesigns orange, darker or paler."""
+    colors: dict[str, Any] = {"build": theme.STOP}
+    tints = {kind: iter(_TINTS) for kind in KINDS}
+    for move in program.options:
+        kind = "test" if isinstance(move, Test) else "redesign"
+        rgb, tint = np.array(to_rgb(KINDS[kind])), next(tints[kind])
+        colors[move.name] = tuple(rgb * tint if tint <= 1 else rgb + (1 - rgb) * (tint - 1))
+    return colors
+
+
+def state_colors(program: Program) -> dict[str, Any]:
+    """Return a colour for each state, by name: the better, the darker."""
+    shades = np.linspace([0.85, 0.86, 0.88], [0.1, 0.2, 0.33], program.states)
+    return {f"State {i}": tuple(color) for i, color in enumerate(shades, 1)}
 
 
 def shade(share: Any) -> Any:
@@ -36,7 +53,15 @@ def shade(share: Any) -> Any:
     return 1 - np.multiply.outer(0.06 + 0.94 * share, 1 - np.array(to_rgb(theme.MAIN)))
 
 
-def state_colors(program: Program) -> np.ndarray:
-    """Return a colour for each state: the better, the darker."""
-    share = np.linspace(0, 1, program.states)[:, None]
-    return (1 - share) * np.array([0.85, 0.86, 0.88]) + share * np.array([0.1, 0.2, 0.33])
+def ink(background: Any) -> str:
+    """Return the colour to write in."""
+    return "white" if np.dot(to_rgb(background), (0.3, 0.59, 0.11)) < 0.5 else theme.INK
+
+
+def key(ax: Axes, colors: Mapping[str, Any], x: float = 1.012) -> None:
+    """Name some colours from the top down, the last first; by default in the right margin."""
+    step = min(0.3 / (ax.figure.bbox.height / ax.figure.dpi - 0.7), 1 / len(colors))
+    for row, (name, color) in enumerate(reversed(list(colors.items()))):
+        box = {"facecolor": color, "edgecolor": "none", "pad": 2}
+        style: Any = {"color": ink(color), "bbox": box, "va": "top", "parse_math": False}
+        ax.text(x, 0.98 - step * row, name, transform=ax.transAxes, **style)

@@ -17,12 +17,12 @@ from reliagrowth_kit.ui.controls._plain import (
     NumberList,
     Numbers,
     Ranged,
-    Steps,
     Text,
     Values,
     number_or_text,
     seed,
 )
+from reliagrowth_kit.ui.controls._steps import History, Steps
 
 __all__ = [
     "MAX_ENTRIES",
@@ -31,6 +31,7 @@ __all__ = [
     "Choice",
     "Control",
     "Flag",
+    "History",
     "Matrix",
     "Number",
     "NumberList",

@@ -199,18 +199,6 @@ class Flag(Control):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Steps(Control):
-    """A history, built with one button for each option (value -> words)."""
-
-    options: Mapping[str, str]
-    undo: bool = True
-
-    def clean(self, value: Any) -> list[str]:
-        steps = _checks.items(self.name, value, most=MAX_ENTRIES)
-        return [_checks.choice(f"each of {self.name}", step, self.options) for step in steps]
-
-
-@dataclass(frozen=True, kw_only=True)
 class Text(Control):
     """Free text."""
 

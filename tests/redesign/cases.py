@@ -1,31 +1,37 @@
-"""The recursion over all histories, written as plainly as possible, and programs to try it on."""
+"""Programs to try the solver on."""
 
-import math
-from fractions import Fraction
+from dataclasses import replace
 
 import numpy as np
 from hypothesis import strategies as st
 
 from reliagrowth_kit import redesign
+from reliagrowth_kit.redesign.published import example
+
+BENCH = redesign.Test("bench", cost=60, pass_probabilities=[0.3, 0.7, 0.99])
+OVERHAUL = redesign.Redesign("overhaul", 260, [[0.2, 0.3, 0.5], [0, 0.4, 0.6], [0, 0, 1]])
+PRICED = replace(
+    example(), budget=800, unit_cost=8, test_cost=100, redesign_cost=120, prior=[0.4, 0.3, 0.3]
+)
+CHOICE = replace(PRICED, extra_moves=[BENCH, OVERHAUL])
+MONEY = replace(example(), budget=2.4e6, unit_cost=8000, test_cost=35_000, redesign_cost=120_000)
 
 
-def action_values(program):
-    r, q = np.array(program.reliabilities), np.array(program.pass_probabilities)
-    u = np.array(program.transition)
-    test, change = Fraction(str(program.test_cost)), Fraction(str(program.redesign_cost))
+def with_extras(program, seed, tests=1, redesigns=1):
+    """Add any tests and redesigns, at up to twice the cost of the program's own."""
+    random, states = np.random.default_rng(seed), program.states
 
-    def options(m, s):
-        values = {"build": math.floor(m) * float(r @ s)}
-        if m >= change:
-            values["redesign"] = best(m - change, s @ u)
-        if m >= test:
-            values["test"] = best(m - test, s * q) + best(m - test, s * (1 - q))
-        return values
+    def near(cost):
+        return round(cost * random.uniform(1, 2), 1)
 
-    def best(m, s):
-        return max(options(m, s).values())
-
-    return options(Fraction(str(program.budget)), np.array(program.prior))
+    extra = [
+        redesign.Test(f"t{i}", near(program.test_cost), random.random(states) ** 3)
+        for i in range(tests)
+    ]
+    for i in range(redesigns):
+        matrix = random.dirichlet(np.arange(1, states + 1) ** 2 / states, states)
+        extra.append(redesign.Redesign(f"r{i}", near(program.redesign_cost), matrix))
+    return replace(program, extra_moves=extra)
 
 
 def random_program(seed, moves):

@@ -1,0 +1,53 @@
+"""Controls for what has happened, step by step."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from reliagrowth_kit import _checks
+from reliagrowth_kit._checks import InputError
+from reliagrowth_kit.records import Reading
+from reliagrowth_kit.ui.controls._data import Record
+from reliagrowth_kit.ui.controls._plain import MAX_ENTRIES, Control, Values, checked_text
+
+
+@dataclass(frozen=True, kw_only=True)
+class Steps(Control):
+    """A list built with one button for each option (value -> words). `varies` may add options."""
+
+    options: Mapping[str, str]
+
+    def clean(self, value: Any) -> list[str]:
+        steps = _checks.items(self.name, value, most=MAX_ENTRIES)
+        return [checked_text(f"{self.name} (entry {i})", x) for i, x in enumerate(steps, 1)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class History(Record, Steps):
+    """Steps that may also be typed, pasted or uploaded. The value is then that text."""
+
+    def clean(self, value: Any) -> Any:
+        return (Record if isinstance(value, str) else Steps).clean(self, value)
+
+    def as_text(self, values: Values) -> Values:
+        """Return the values with a list of steps written out."""
+        value = values[self.name]
+        between = "\n" if any("," in step for step in value) else ", "
+        return values if isinstance(value, str) else {**values, self.name: between.join(value)}
+
+    def own(self, values: Values) -> bool:
+        return super().own(self.as_text(values))
+
+    def choices(self, values: Values) -> dict[str, Any]:
+        return super().choices(self.as_text(values))
+
+    def attempt(self, values: Values) -> Reading | InputError | None:
+        return Record.attempt(self.at(values), self.as_text(values))
+
+    def steps(self, values: Values) -> list[str]:
+        if not isinstance(values[self.name], str):
+            return values[self.name]
+        reading = self.read(values)
+        return Steps.clean(self, reading.data if reading else ())

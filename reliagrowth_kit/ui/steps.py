@@ -1,0 +1,86 @@
+"""The widgets for steps: a button for each, and for a history all that a record has as well."""
+
+from __future__ import annotations
+
+from functools import partial
+from html import escape
+from itertools import groupby
+from typing import Any
+
+import ipywidgets as w
+
+from reliagrowth_kit._checks import InputError
+from reliagrowth_kit.ui import parts
+from reliagrowth_kit.ui.controls import Values
+from reliagrowth_kit.ui.data_fields import RecordField
+from reliagrowth_kit.ui.fields import Field
+
+
+class _Buttons(Field):
+    _row: Any
+    _offered: Any = None
+    _declared: Any = None
+
+    def follow(self, value: Any, values: Values) -> None:
+        self._declared = self._declared or self.control
+        self.control = self._declared.at(values)
+        super().follow(value, values)
+
+    def _offer(self, *others: Any) -> dict[str, str]:
+        """Show a button for each step that the page's values allow."""
+        options = self.control.options
+        if options != self._offered:
+            self._offered, tip = options, self.control.tip
+            adders = (parts.button(text, tip, partial(self._add, x)) for x, text in options.items())
+            self._row.children = [*adders, *others]
+        return options
+
+    def _add(self, step: str) -> None:
+        self.value = [*self.value, step]
+
+
+class StepsField(_Buttons):
+    def _build(self) -> list[Any]:
+        self._row, self._history = parts.box("rg-row"), parts.make(w.HTML, "rg-understood")
+        return [self._heading(), self._row, self._history]
+
+    def _show(self, value: list[str]) -> None:
+        options = self._offer()
+        runs = [(options.get(step, step), len(list(run))) for step, run in groupby(value)]
+        words = [text if count == 1 else f"{text} × {count}" for text, count in runs]
+        self._history.value = escape(f"So far: {' → '.join(words) or 'nothing'}")
+
+
+class HistoryField(_Buttons, RecordField):
+    def _build(self) -> list[Any]:
+        box, *rest = super()._build()
+        self._row = parts.box("rg-row")
+        self._less = parts.button(
+            "Take off the last", "Remove the last move", partial(self._add, "")
+        )
+        return [box, self._row, *rest]
+
+    def _add(self, step: str) -> None:
+        """Add a step to the user's own, or with none take the last off."""
+        try:
+            steps = self.control.steps(self._state()) if self.control.own(self._state()) else []
+        except InputError as error:
+            self._refuse(str(error))
+            return
+        self.value = [*steps, step] if step else steps[:-1]
+
+    def _clear(self) -> None:
+        self._waiting = None
+        self.change({self.control.name: [], f"{self.control.name}_choices": {}})
+
+    def _put(self, text: Any, choices: dict[str, Any]) -> None:
+        super()._put(self.control.as_text({self.control.name: text})[self.control.name], choices)
+
+    def _has_form(self, found: Any, form: Any) -> bool:
+        """Our own words leave nothing to choose."""
+        ours = len(form.header) == 1 and all(ask.key == ask.chosen for ask in form.asks)
+        return isinstance(found, InputError) or not ours
+
+    def _show(self, value: Any) -> None:
+        self._offer(self._less)
+        super()._show(self.control.as_text(self._state())[self.control.name])

@@ -2,35 +2,43 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from reliagrowth_kit.cost_benefit import (
-    Case,
-    CostSurface,
-    HazardRate,
-    Optimum,
-    Spread,
-    hours_to_show,
-)
+from reliagrowth_kit import cost_benefit as cb
+from reliagrowth_kit._words import amount
 from reliagrowth_kit.ui import theme
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["costs", "hazard", "intensity", "spread", "surface"]
+__all__ = ["costs", "faults", "hazard", "intensity", "spread", "surface"]
 
-_HOURS = "Hours of test from now"
-_COST = "Expected total cost"
+
+def _length(unit: str) -> str:
+    return f"{unit.capitalize()} of test from now"
+
+
+def _mark(ax: Axes, name: str, hours: float, unit: str, **style: Any) -> None:
+    theme.mark(ax, hours, f"{name}: {amount(hours, whole=True)} {unit}", **style)
 
 
 def costs(
-    best: Optimum, ax: Axes, *, planned: float | None = None, pinned: Optimum | None = None
+    best: cb.Optimum,
+    ax: Axes,
+    *,
+    planned: float | None = None,
+    pinned: cb.Optimum | None = None,
+    unit: str = "hours",
 ) -> Axes:
-    """Draw the total cost and its three parts against the length of the test."""
+    """Draw the total cost and its three parts against the length of the test.
+
+    Shading marks the lengths that cost within 1% of the best.
+    """
     reach = max(planned or 0, pinned.hours if pinned else 0)
-    hours = hours_to_show(best.case, planned=min(reach, best.case._priced_hours))
+    hours = cb.hours_to_show(best.case, planned=min(reach, best.case._priced_hours))
     parts = best.case.cost_parts(hours)
     ends = []
     for y, name, color, width in (
@@ -50,37 +58,61 @@ def costs(
         ends.append((before[-1], "Pinned total", theme.PINNED))
         top = max(top, before.max())
     ax.plot(best.hours, best.cost, "o", color=theme.MAIN, markersize=8, clip_on=False)
-    theme.axes(ax, _HOURS, "Expected cost", x=(0, hours[-1]), y=(0, 1.18 * top))
-    theme.mark(ax, best.hours, f"Best: {best.hours:,.0f} hours")
+    ax.axvspan(*best.flat_range(), color=theme.MAIN, alpha=0.07, linewidth=0)
+    theme.axes(ax, _length(unit), "Expected cost", x=(0, hours[-1]), y=(0, 1.18 * top))
+    _mark(ax, "Best", best.hours, unit)
     if planned:
-        theme.mark(ax, planned, f"Planned: {planned:,.0f} hours", theme.MUTED, row=1)
+        _mark(ax, "Planned", planned, unit, color=theme.MUTED, row=1)
     theme.end_labels(ax, ends)
     return ax
 
 
-def intensity(best: Optimum, ax: Axes) -> Axes:
+def faults(
+    case: cb.Case | cb.MixedCase,
+    ax: Axes,
+    *,
+    hours: float,
+    fault_times: Sequence[float] = (),
+    unit: str = "hours",
+) -> Axes:
+    """Draw the faults expected to be found, before a test of `hours` and after it, and those seen."""
+    later, seen = case.after(hours, fault_times), len(fault_times)
+    ahead = cb.hours_to_show(later)[::4]
+    t = np.linspace(0, hours + ahead[-1], 80)
+    ax.plot(t, case._finds(t), color=theme.MUTED, label="Expected before the test")
+    if hours:
+        shown = np.unique(np.linspace(0, seen, 400).astype(int))
+        steps = np.append(0, np.sort(fault_times))[shown]
+        ax.step([*steps, hours], [*shown, seen], where="post", color=theme.INK, label="Seen")
+        ax.plot(hours + ahead, seen + later._finds(ahead), color=theme.MAIN, label="Expected now")
+    theme.axes(ax, f"{unit.capitalize()} of test", "Faults found", x=(0, t[-1]))
+    theme.legend(ax)
+    return ax
+
+
+def intensity(best: cb.Optimum, ax: Axes, *, unit: str = "hours") -> Axes:
     """Draw the rate of finding faults against the rate at which one more hour pays."""
     case = best.case
-    hours = hours_to_show(case)[1:]
+    hours = cb.hours_to_show(case)[1:]
     found = 1000 * case.fault_intensity(hours)
     ax.plot(hours, found, color=theme.MAIN)
     ends = [(found[-1], "Faults found", theme.MAIN)]
     top = found.max()
     if (
-        isinstance(case, Case)
+        isinstance(case, cb.Case)
         and np.isfinite(needed := 1000 * case.stopping_threshold(hours)).all()
     ):
         ax.plot(hours, needed, color=theme.STOP)
         ax.fill_between(hours, needed, found, where=found > needed, color=theme.TEST, alpha=0.25)
         ends.append((needed[-1], "Needed to pay", theme.STOP))
         top = max(top, needed.max())
-    theme.axes(ax, _HOURS, "Faults per 1,000 hours", x=(0, hours[-1]), y=(0, 1.15 * top))
-    theme.mark(ax, best.hours, f"Best: {best.hours:,.0f} hours")
+    theme.axes(ax, _length(unit), f"Faults per 1,000 {unit}", x=(0, hours[-1]), y=(0, 1.15 * top))
+    _mark(ax, "Best", best.hours, unit)
     theme.end_labels(ax, ends)
     return ax
 
 
-def surface(result: CostSurface, ax: Axes) -> Axes:
+def surface(result: cb.CostSurface, ax: Axes, *, unit: str = "hours") -> Axes:
     """Draw the total cost at each penalty ratio, and the path of the best duration."""
     from matplotlib import colormaps
 
@@ -90,29 +122,39 @@ def surface(result: CostSurface, ax: Axes) -> Axes:
         ax.plot(result.hours, row, color=shade, linewidth=1.4)
         ends.append((row[-1], f"k = {ratio:.4g}", shade))
     ax.plot(result.best_hours, result.best_costs, "o:", color=theme.STOP, clip_on=False)
-    theme.axes(ax, _HOURS, _COST, x=(0, result.hours[-1]), y=(0, 1.05 * result.costs.max()))
+    theme.axes(
+        ax,
+        _length(unit),
+        "Expected total cost",
+        x=(0, result.hours[-1]),
+        y=(0, 1.05 * result.costs.max()),
+    )
     theme.end_labels(ax, ends)
     return ax
 
 
-def hazard(belief: HazardRate, ax: Axes, *, before: HazardRate | None = None) -> Axes:
+def hazard(
+    belief: cb.HazardRate, ax: Axes, *, before: cb.HazardRate | None = None, unit: str = "hours"
+) -> Axes:
     """Draw the belief about how fast a fault shows, beside the one from `before` the test."""
     curves = [(before, "Before the test", theme.MUTED)] if before else []
     curves.append((belief, "Now", theme.MAIN))
     for curve, _, color in curves:
         ax.plot(1000 * curve.rates, curve.density / 1000, color=color)
     top = max(curve.density.max() for curve, _, _ in curves) / 1000
-    rate = "Hazard rate, h (per fault and 1,000 hours)"
+    rate = f"Hazard rate, h (per fault and 1,000 {unit})"
     theme.axes(ax, rate, "Probability density", y=(0, 1.2 * top))
     for row, (curve, name, color) in enumerate(curves):
         theme.mark(ax, 1000 * curve.mean, f"{name}: mean {1000 * curve.mean:.3g}", color, row=row)
     return ax
 
 
-def spread(result: Spread, ax: Axes, *, untested: Spread | None = None) -> Axes:
+def spread(
+    result: cb.Spread, ax: Axes, *, untested: cb.Spread | None = None, unit: str = "hours"
+) -> Axes:
     """Draw the chance that the total cost passes each amount, with and without the test."""
     curves = [(untested, "No more test", theme.MUTED)] if untested else []
-    curves.append((result, f"Test for {result.hours:,.0f} hours", theme.MAIN))
+    curves.append((result, f"Test for {amount(result.hours, whole=True)} {unit}", theme.MAIN))
     levels = np.linspace(0, 0.999, 400)
     for curve, name, color in curves:
         amounts = np.quantile(curve.total, levels, method="inverted_cdf")

@@ -11,7 +11,7 @@ from reliagrowth_kit.bayes_stopping import plots
 from reliagrowth_kit.bayes_stopping.dashboard import _settings, _words
 from reliagrowth_kit.ui.blocks import Block, Figure, Note, Table
 from reliagrowth_kit.ui.controls import Choice, Number, Values, seed
-from reliagrowth_kit.ui.spec import Job, Run, View
+from reliagrowth_kit.ui.spec import YOUR_DATA, Job, Run, View
 
 _RULES = {"stage": "Stage rule (the paper's)", "item": "Item rule"}
 _WAYS = ["Fixed plan", *_RULES.values()]
@@ -31,8 +31,8 @@ def _losses(run: Run) -> list[Block]:
         "Release loss": decision.release_losses,
         "Total": decision.losses,
     }
-    formats = dict.fromkeys(list(table)[2:], _words.money(decision))
-    formats["Reliability released"] = _words.percent(belief.mean[-1])
+    formats = dict.fromkeys(list(table)[2:], _words.money_format(decision))
+    formats["Reliability released"] = _words.percent_format(belief.mean[-1])
     at_start = bs.decide(belief.prior, **costs) if belief.items_tried else None
     draw = partial(plots.losses, decision, before=at_start, pinned=run.pinned)
     caption = (
@@ -67,8 +67,8 @@ def _what_now(run: Run) -> list[Block]:
         "Reliability": [decision.final_reliability for decision in both],
         "Total loss": [decision.planned_loss for decision in both],
     }
-    formats = dict.fromkeys(("Their cost", "Total loss"), _words.money(run.result))
-    formats |= {"Items": ",.1f", "Reliability": _words.percent(both[1].final_reliability)}
+    formats = dict.fromkeys(("Their cost", "Total loss"), _words.money_format(run.result))
+    formats |= {"Items": ",.1f", "Reliability": _words.percent_format(both[1].final_reliability)}
     caption = "Expected from now until release, on the present plan. Later results revise it."
     return [
         Table(table, caption, formats, [list(_RULES).index(run.result.rule)]),
@@ -89,7 +89,7 @@ def _growth(run: Run) -> list[Block]:
         "Band, to": band.upper,
         "Items to the next failure": [*[None] * done, *belief.expected_lengths, None],
     }
-    formats = dict.fromkeys(list(table)[2:6], _words.percent(band.mean[-1]))
+    formats = dict.fromkeys(list(table)[2:6], _words.percent_format(band.mean[-1]))
     caption = "Expected values. The design in hand is marked; the last one is never tested."
     return [
         _curve(run, band, height=330),
@@ -109,7 +109,7 @@ def _loss_table(run: Run) -> list[Block]:
         table[str(last)] = [
             row[last - done] / unit if last >= done else None for done, row in enumerate(found.rows)
         ]
-    formats = dict.fromkeys(list(table)[1:], amount or _words.money(run.result))
+    formats = dict.fromkeys(list(table)[1:], amount or _words.money_format(run.result))
     marked = [(done, str(best)) for done, best in enumerate(found.best_stages)]
     caption = (
         f"The paper's Table 1 for this record: expected loss to come{words}, by the last stage "
@@ -152,7 +152,7 @@ def _simulate(run: Run, progress: Progress) -> bs.Simulation:
 
 def _rules(run: Run) -> list[Block]:
     plan = bs.decide(_simulated_belief(run), **_settings.costs(run.values))
-    amount = _words.money(plan)
+    amount = _words.money_format(plan)
     if run.job is None:
         how = [
             f"Stop after stage {plan.best_stage}, whatever happens. Its expected loss is "
@@ -189,7 +189,9 @@ def _rules(run: Run) -> list[Block]:
 
 def _most_runs(values: Values) -> int:
     """Keep the slider's end to some seconds of work, which grows with the stages squared."""
-    stages = max(values["stages"] if values["prior"] == "curve" else len(values["increments"]), 10)
+    stages = max(
+        len(values["increments"]) if values["prior"] == "increments" else values["stages"], 10
+    )
     return int(max(min(2e7 / stages / stages, 100_000), 500))
 
 
@@ -205,15 +207,15 @@ _SIMULATION = [
            tip="More is surer, and slower."),
     seed(),
 ]
-_NEEDS = [*_settings.PRIOR, *_settings.COSTS, "record", "stages_seen",
+_NEEDS = [*_settings.PRIOR, *_settings.COSTS, "record", "record_choices", "stages_seen",
           *(control.name for control in _SIMULATION)]
 # fmt: on
 
 VIEWS = [
-    View("Losses", _losses),
-    View("What now?", _what_now, _settings.RECORD),
+    View("Losses", _losses, [_settings.SEEN]),
+    View(YOUR_DATA, _what_now, [*_settings.ENTRY, _settings.SEEN], formerly=["What now?"]),
     View("Growth curve", _growth, [_LEVEL]),
-    View("Loss table", _loss_table),
     View("One more item", _next_item),
-    View("Rules compared", _rules, _SIMULATION, Job("Simulate", _simulate, _NEEDS)),
+    View("Loss table", _loss_table, more=True),
+    View("Rules compared", _rules, _SIMULATION, Job("Simulate", _simulate, _NEEDS), more=True),
 ]

@@ -1,55 +1,132 @@
-"""A decision in the page's words."""
+"""A decision in the page's words, with the reasons to doubt it."""
 
 from __future__ import annotations
 
 import math
 
-from reliagrowth_kit.bayes_stopping import Decision
+import numpy as np
+
+from reliagrowth_kit._evidence import exact_bounds, passed
+from reliagrowth_kit._words import amount, counted, percent
+from reliagrowth_kit.bayes_stopping import Decision, Posterior, Weighing
+from reliagrowth_kit.bayes_stopping.decision import _run_of
 
 
-def money(decision: Decision) -> str:
-    """Return a format for losses that suits any unit of currency."""
-    size = decision.losses[0] or 1
-    return f",.{min(max(3 - math.floor(math.log10(size)), 0), 12)}f"
+def money_format(decision: Decision) -> str:
+    """Return a table's format for losses, which suits any unit of currency."""
+    return f",.{min(max(3 - math.floor(math.log10(decision.losses[0] or 1)), 0), 12)}f"
 
 
-def percent(reliability: float) -> str:
-    """Return a format that keeps a high reliability from rounding to 100%."""
+def percent_format(reliability: float) -> str:
+    """Return a table's format that keeps a high reliability from rounding to 100%."""
     return f".{max(-math.floor(math.log10(max(1 - reliability, 1e-9))) - 2, 1)}%"
 
 
 def verdict(decision: Decision) -> str:
     """Say what to do, as a sentence without its full stop."""
+    belief = decision.posterior
+    if belief.stages_done == belief.prior.stages:
+        return "The prior has no stage left, so it cannot weigh another fix"
     if decision.stop:
-        return "Stop and release"
+        return (
+            "The model would stop, but do not trust it" if decline(belief) else "Stop and release"
+        )
     if count := decision.successes_to_stop:
-        run = "1 more success" if count == 1 else f"{count:,} more successes in a row"
-        return f"Go on, but stop after {run}"
-    if decision.best_stage > decision.posterior.stages_done:
+        return f"Go on, but stop after {_run_of(count)}"
+    if decision.best_stage > belief.stages_done:
         return f"Go on, and plan to stop after stage {decision.best_stage}"
     return "Go on"
 
 
-def outlook(decision: Decision) -> str:
-    """Say what is expected to follow."""
-    belief, amount = decision.posterior, money(decision)
-    loss = f"{decision.losses[0]:{amount}}"
+def outlook(decision: Decision, chosen_rule: str) -> str:
+    """Say what is expected to follow, and where the two rules differ."""
+    belief, loss = decision.posterior, amount(decision.losses[0])
+    lower, median, upper = belief.quantiles()
+    now = f"{percent(belief.reliability)} (90% band on this prior {percent(lower)} to {percent(upper)}"
+    now += (
+        ")" if lower <= belief.reliability <= upper else f"; skewed, with median {percent(median)})"
+    )
+    item = f"one more item is worth {amount(decision.item_value)} and costs {amount(decision.test_cost)}"
     if decision.stop:
-        further = min(decision.losses[1:], default=math.inf)
-        if math.isfinite(further):
-            why = f"The best plan with more stages would lose {further:{amount}}."
-        elif belief.stages_done < belief.prior.stages:
-            why = "One more stage has an infinite expected cost."
-        else:
-            why = "The prior allows no more stages."
-        now = f"{belief.reliability:{percent(belief.reliability)}}"
-        return f"Expect a reliability of {now} and a loss of {loss}. {why}"
-    items, then = decision.expected_items, decision.final_reliability
-    count = f"{items:,.1f}" if math.isfinite(items) else "endlessly many"
-    unsaid = decision.successes_to_stop and decision.best_stage > belief.stages_done
-    plan = f"Through stage {decision.best_stage}, expect" if unsaid else "Expect"
+        text = f"Expect a reliability of {now} and a loss of {loss}."
+        if math.isfinite(further := min(decision.losses[1:], default=math.inf)):
+            text += f" Testing to another failure or more would lose {amount(further)}."
+        if decision.item_value > decision.test_cost:
+            text += f" The two rules disagree: the item rule would go on, as {item}."
+        return text
+    items = amount(decision.expected_items).replace("∞", "endlessly many")
+    text = (
+        f"expect {items} more items, costing {amount(decision.expected_cost)}, a reliability of "
+        f"{percent(decision.final_reliability)} and a total loss of {amount(decision.planned_loss)}"
+    )
+    if decision.best_stage > belief.stages_done:
+        return f"Through stage {decision.best_stage}, {text}. Today's {now} would lose {loss}."
+    why = (
+        "a whole stage could run very long" if chosen_rule == "stage" else "the two rules disagree"
+    )
     return (
-        f"{plan} {count} more items, costing {decision.expected_cost:{amount}}, a reliability of "
-        f"{then:{percent(then)}} and a total loss of {decision.planned_loss:{amount}}, against "
-        f"{loss} by releasing now."
+        f"This is the item rule's advice: {item}. The stage rule would stop ({why}). Up to the "
+        f"next failure, {text}; later fixes can lower that. Today's {now} would lose {loss}."
+    )
+
+
+def _stage_counts(belief: Posterior) -> tuple[np.ndarray, np.ndarray]:
+    """Return the items and the failures of each stage, the present one last."""
+    items = np.array([*belief.stage_lengths, belief.successes_since])
+    return items, np.arange(len(items)) < belief.stages_done
+
+
+def conflict(belief: Posterior, weighing: Weighing) -> str | None:
+    if not weighing.conflict:
+        return None
+    items, failures = _stage_counts(belief)
+    expected = items @ belief.prior.update().mean_failure[: len(items)]
+    how = "grows unlike it"
+    if not 0.8 < failures.sum() / expected < 1.25:
+        how = f"is {'worse' if failures.sum() > expected else 'better'} than it allows"
+    ratio = amount(weighing.ratio) if weighing.ratio < 1e12 else "over a trillion"
+    return (
+        f"The record contradicts the prior, and {how}: one constant reliability explains it "
+        f"{ratio} times as well."
+    )
+
+
+def alone(belief: Posterior, weighing: Weighing) -> str:
+    if not weighing.trials:
+        return ""
+    text = f"The record alone: {passed(weighing.successes, weighing.trials)}"
+    if not belief.stages_done:
+        return f"{text}."
+    if since := belief.successes_since:
+        return f"{text} over all designs; since the last fix, {passed(since, since)}."
+    return f"{text} over all designs; the design in hand is untested."
+
+
+def decline(belief: Posterior) -> str:
+    """Say so if the latest stages fail far more often than even the updated belief allows."""
+    from scipy.special import gammainc
+
+    items, failures = (counts[::-1] for counts in _stage_counts(belief))
+    expected = (items * belief.mean_failure[belief.stages_done :: -1]).cumsum()
+    chances = np.where(failures.cumsum() > 2, gammainc(failures.cumsum(), expected), 1)
+    if chances[last := int(chances.argmin())] > 0.001:
+        return ""
+    return (
+        f"{failures[: last + 1].sum():,} of the last {counted(items[: last + 1].sum(), 'trial')} "
+        "failed, far more than the model can explain. A fix may have done harm, which it rules out."
+    )
+
+
+def unproven(decision: Decision, record: str) -> str:
+    """Say so if a release rests on a reliability that the later trials do not bear out."""
+    late = record[len(record) // 2 :]
+    if not decision.stop:
+        return ""
+    if not late:
+        return "Nothing has been tested, so this release rests on the prior alone."
+    if exact_bounds(late.count("S"), len(late))[1] >= decision.posterior.reliability:
+        return ""
+    return (
+        "This release rests on the gains that the prior expects from fixes. In the later half of "
+        f"the record only {passed(late.count('S'), len(late))}."
     )

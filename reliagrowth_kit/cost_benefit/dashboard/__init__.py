@@ -2,59 +2,83 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 from reliagrowth_kit import cost_benefit as cb
-from reliagrowth_kit.cost_benefit.dashboard import _settings, _views
+from reliagrowth_kit._words import amount, counted, typed
+from reliagrowth_kit.cost_benefit.costs import HOURS_A_YEAR
+from reliagrowth_kit.cost_benefit.dashboard import _settings, _views, _words
 from reliagrowth_kit.ui import source
 from reliagrowth_kit.ui.controls import Values
 from reliagrowth_kit.ui.page import Page
-from reliagrowth_kit.ui.spec import Answer, Spec
+from reliagrowth_kit.ui.spec import Answer, Refusal, Spec
 
 __all__ = ["dashboard"]
 
 
 def _compute(values: Values) -> cb.Optimum:
-    case, progress = _settings.first_case(values), _settings.progress(values)
-    return cb.optimize(case.after(**progress) if progress else case)
+    case, (hours, times) = _settings.first_case(values), _settings.record(values)
+    if times and not case.expected_faults:
+        offers = [_settings.fitted(values)] if hours else []
+        raise Refusal(
+            "Faults have shown, but none is expected.", parameter="expected_faults", offers=offers
+        )
+    return cb.optimize(case.after(hours, times) if hours or times else case)
+
+
+def _cautions(values: Values, best: cb.Optimum, count: cb.FaultCount) -> Iterator[str]:
+    unit, log = _settings.unit(values), _settings.LOG.read(values)
+    if count.mistimed:
+        yield "The faults' times do not fit the belief about how soon a fault shows."
+    if best.at_limit:
+        yield "This is the longest test allowed; a longer one might cost less."
+    if log and log.end and values["hours"] not in (0, log.end):
+        yield f"The log ends at {typed(log.end)} {unit}, so your {typed(values['hours'])} is not used."
+    if count.hours and not (values["hours"] or (log and log.end)):
+        yield "The test is taken to end at its last fault. If it ran on, fill in “Tested so far”."
+    if _settings.off_the_clock(values) and values["hours_a_year"] == HOURS_A_YEAR:
+        yield f"Interest assumes 8,760 {unit} of test a year: see “Interest and dates”."
 
 
 def _answer(values: Values, best: cb.Optimum) -> Answer:
-    more = " more" if values["hours"] else ""
-    if best.hours:
-        headline = f"Test for {best.hours:,.0f}{more} hours."
-        detail = (
-            f"Expect a total cost of {best.cost:,.0f}, which is {best.saving:,.0f} less than if "
-            f"you released now, and to find {best.faults_found:,.1f} of the "
-            f"{best.case.expected_faults:,.1f} faults{' that remain' if more else ''}."
+    (hours, times), unit = _settings.record(values), _settings.unit(values)
+    count = cb.weigh(_settings.first_case(values), hours, times)
+    basis = "No test yet: this rests on the prior alone"
+    if hours or times:
+        whose = "An example of" if times and not _settings.LOG.own(values) else "Your"
+        basis = (
+            f"{whose} {counted(len(times), 'fault')} in {amount(hours, whole=True)} {unit}. The "
+            "faults left, and their range, lean on how soon a fault is believed to show"
         )
-    else:
-        headline = "Release now."
-        detail = (
-            f"No further test pays for itself. Expect {best.faults_left:,.1f} faults in the "
-            f"field, at a cost of {best.cost:,.0f}."
-        )
-    limit = ["This is the longest test allowed; a longer one might cost less."]
+    if values["detection"] == "classes":
+        basis += ". The classes are " + ("yours" if _settings.CLASSES.own(values) else "an example")
     return Answer(
-        headline,
-        detail,
-        measure="Best hours of test",
+        *_words.advice(best, unit, begun=hours > 0),
+        measure=f"Best {unit} of test",
         value=best.hours,
+        format=",.0f" if not 0 < best.hours < 100 else ".3g",
         decision="test" if best.hours else "release",
-        cautions=limit if best.at_limit else [],
+        cautions=list(_cautions(values, best, count)),
+        basis=basis,
+        alone=_words.alone(count, times, unit),
+        conflict=_words.conflict(count, unit),
+        offers=[_settings.fitted(values)] if hours and (count.conflict or count.mistimed) else [],
     )
 
 
 def _code(values: Values) -> str:
-    progress = _settings.progress(values)
-    lines = [
-        "from reliagrowth_kit import cost_benefit\n",
-        f"case = {source.of(_settings.first_case(values))}",
-        *([f"case = {source.call('case.after', **progress)}"] if progress else []),
-        "best = cost_benefit.optimize(case)",
-        "answer = best.hours",
-    ]
-    return "\n".join(lines)
+    hours, times = _settings.record(values)
+    lines = [f"case = {source.of(_settings.first_case(values))}"]
+    if hours or times:
+        own = _settings.LOG.own(values)
+        lines += [
+            f"fault_times = {_settings.LOG.code(values) + '.data' if own else source.of(times)}",
+            f"conflict = cost_benefit.weigh(case, {source.of(hours)}, fault_times).conflict",
+            f"case = case.after({source.of(hours)}, fault_times)",
+        ]
+    lines.append("best = cost_benefit.optimize(case)")
+    return source.script("cost_benefit", *lines, answer="best.hours")
 
 
 _SPEC = Spec(
@@ -66,7 +90,8 @@ _SPEC = Spec(
         "Severe field penalty": {"penalty_ratio": 25},
         "Testing does not pay": {"penalty_ratio": 5},
         "Wear-out faults": {"detection": "weibull", "penalty_ratio": 15},
-        "1,000 hours into the test": {"hours": 1000, "fault_times": "150 420 800"},
+        "1,000 hours into the test": {"hours": 1000, "fault_times": _settings.EXAMPLE_TIMES},
+        "Far more faults than expected": {"hours": 3000, "fault_times": _settings.MANY_TIMES},
         "Three classes of fault": {"detection": "classes"},
     },
     compute=_compute,
@@ -74,8 +99,12 @@ _SPEC = Spec(
     code=_code,
     views=_views.VIEWS,
     follow=_settings.follow,
+    version=2,
+    older={1: {"faults_sure": "known", "faults_shape": 1, "unit": "", "hours_a_year": 8760}},
+    example="the paper's",
     assumptions=[
-        "The number of faults is Poisson, and all faults of a class share one law of detection.",
+        "The number of faults is Poisson, with a mean that may itself be uncertain.",
+        "All faults of a class share one law of detection.",
         "A fault that shows on test is fixed at once and for good, and the fix adds no new fault.",
         "A fault left for the field costs its penalty once.",
         "A late release costs nothing, up to the longest test allowed.",

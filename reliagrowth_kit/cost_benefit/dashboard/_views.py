@@ -6,60 +6,73 @@ from functools import partial
 from typing import Any
 
 from reliagrowth_kit import cost_benefit as cb
+from reliagrowth_kit._words import amount
 from reliagrowth_kit.cost_benefit import plots
-from reliagrowth_kit.cost_benefit.dashboard import _settings
+from reliagrowth_kit.cost_benefit.dashboard import _settings, _words
 from reliagrowth_kit.ui.blocks import Block, Figure, Note, Table
-from reliagrowth_kit.ui.controls import seed
-from reliagrowth_kit.ui.spec import Run, View
+from reliagrowth_kit.ui.controls import Number, seed
+from reliagrowth_kit.ui.spec import YOUR_DATA, Run, View
 
-_MONEY = ",.0f"
 _ONE_CLASS = Note("This view needs a single class of fault. Choose another time to detection.")
 _INPUTS = {
-    "hourly_cost": ("C", "the cost of an hour"),
+    "hourly_cost": ("C", "the cost of running the test"),
     "fix_cost": ("V", "the cost of a fix (the penalty k × V moves with it)"),
     "expected_faults": ("λ", "the faults expected"),
 }
 
 
 def _planned(run: Run) -> float:
-    return max(run.values["planned_hours"] - run.values["hours"], 0)
+    return max(run.values["planned_hours"] - _settings.record(run.values)[0], 0)
+
+
+def _formats(run: Run, names: Any) -> dict[str, str]:
+    lengths = ",.0f" if not 0 < run.result.hours < 100 else ",.2f"
+    money, unit = _words.money_format(run.result), _unit(run).capitalize()
+    return {name: lengths if name.partition(",")[0] == unit else money for name in names}
+
+
+def _unit(run: Run) -> str:
+    return _settings.unit(run.values)
 
 
 def _costs(run: Run) -> list[Block]:
     best, planned = run.result, _planned(run)
-    plan = cb.review(best.case, planned)
     hours = [0, planned, best.hours]
     parts = best.case.cost_parts(hours)
     table = {
         "Choice": ["Release now", "Your plan", "Best"],
-        "Hours": hours,
+        _unit(run).capitalize(): hours,
         "Testing": parts.testing,
         "Fixes on test": parts.fixing,
         "Field penalty": parts.penalty,
         "Total": parts.total,
-        "Over the best": [best.saving, plan.extra_cost, 0],
+        "Over the best": parts.total - parts.total[-1],
     }
-    draw = partial(plots.costs, best, planned=planned, pinned=run.pinned)
+    draw = partial(plots.costs, best, planned=planned, pinned=run.pinned, unit=_unit(run))
     return [
-        Figure(draw, "Testing and fixing cost more with every hour, and the penalty less."),
-        Table(table, "Expected costs of three choices.", dict.fromkeys(table, _MONEY), [2]),
+        Figure(
+            draw, "Testing and fixing cost more as the test goes on, and faults in the field less."
+        ),
+        Table(table, "Expected costs of three choices.", _formats(run, table), [2]),
     ]
 
 
-def _what_now(run: Run) -> list[Block]:
-    best, first = run.result, _settings.first_case(run.values)
-    text = (
-        f"{best.case.expected_faults:,.2f} faults are expected to remain, and the best further "
-        f"test is {best.hours:,.0f} hours."
-    )
-    law = getattr(first, "detection", None)
+def _your_data(run: Run) -> list[Block]:
+    first, (hours, times) = _settings.first_case(run.values), _settings.record(run.values)
+    draw = partial(plots.faults, first, hours=hours, fault_times=times, unit=_unit(run))
+    caption = "Faults found: as expected before the test, as seen, and as expected from here on."
+    shown: list[Block] = [Figure(draw, caption, height=260)]
+    return shown + _classes(run) * isinstance(first, cb.MixedCase)
+
+
+def _hazard(run: Run) -> list[Block]:
+    law = _settings.first_case(run.values)._classes[0].detection
     if not isinstance(law, cb.Lomax):
-        known = "The rate is taken as known, so only the hours count, not the faults' times."
-        return [Note(f"{text} {known}"), _intensity(run)[0]]
-    before = cb.hazard_rate(law) if _settings.progress(run.values) else None
-    draw = partial(plots.hazard, cb.hazard_rate(best.case.detection), before=before)
+        return []
+    before = cb.hazard_rate(law) if _settings.record(run.values)[0] else None
+    now = cb.hazard_rate(run.result.case.detection)
     caption = "What is believed about how fast a fault shows. Early faults move it to the right."
-    return [Note(text), Figure(draw, caption, height=290)]
+    return [Figure(partial(plots.hazard, now, before=before, unit=_unit(run)), caption, height=240)]
 
 
 def _intensity(run: Run) -> list[Block]:
@@ -70,10 +83,10 @@ def _intensity(run: Run) -> list[Block]:
         caption = "No rate would pay: a fault left for the field costs no more than its fix."
     else:
         caption = (
-            "One more hour pays while faults are found faster than the green line (shaded). With "
-            "wear-out faults, hours that do not pay may be worth it for those that follow."
+            "Testing pays while faults are found faster than the green line (shaded). With "
+            "wear-out faults, a start that does not pay may be worth it for what follows."
         )
-    return [Figure(partial(plots.intensity, run.result), caption)]
+    return [Figure(partial(plots.intensity, run.result, unit=_unit(run)), caption), *_hazard(run)]
 
 
 def _ratios(run: Run) -> list[Block]:
@@ -84,21 +97,17 @@ def _ratios(run: Run) -> list[Block]:
     table = {
         "Break-even": [
             "Some test is cheaper than none, above",
-            f"Your {planned:,.0f} hours are cheaper than none, above",
-            f"Your {planned:,.0f} hours are the best length, at",
+            f"Your {amount(planned, whole=True)} {_unit(run)} are cheaper than none, above",
+            f"Your {amount(planned, whole=True)} {_unit(run)} are the best length, at",
         ],
         "Penalty ratio, k": [even.testing_pays, even.plan_pays, even.plan_is_best],
     }
-    unit = case.penalty_ratio or 10
-    surface = cb.cost_surface(case, penalty_ratios=[unit * i / 2 for i in range(1, 6)])
+    ratio = case.penalty_ratio or 10
+    surface = cb.cost_surface(case, penalty_ratios=[ratio * i / 2 for i in range(1, 6)])
     caption = "One line for each penalty ratio k. The green dots are the best lengths of test."
     return [
-        Figure(partial(plots.surface, surface), caption, height=330),
-        Table(
-            table,
-            "Where the decision turns; a dash if it never does.",
-            {"Penalty ratio, k": ",.2f"},
-        ),
+        Figure(partial(plots.surface, surface, unit=_unit(run)), caption, height=330),
+        Table(table, "Where the decision turns, if it does.", {"Penalty ratio, k": ",.2f"}),
     ]
 
 
@@ -112,9 +121,9 @@ def _sensitivity(run: Run) -> list[Block]:
         table = {"Penalty ratio, k": found["penalty_ratio"].unique()}
         symbol, meaning = _INPUTS[name]
         for value, rows in found.groupby(name):
-            table[f"Hours, {symbol} = {value:,.6g}"] = rows["hours"]
+            table[f"{_unit(run).capitalize()}, {symbol} = {value:,.6g}"] = rows["hours"]
             table[f"Cost, {symbol} = {value:,.6g}"] = rows["cost"]
-        formats = dict.fromkeys(list(table)[1:], _MONEY)
+        formats = _formats(run, list(table)[1:])
         shown.append(Table(table, f"The best test at each value of {symbol}, {meaning}.", formats))
     return shown
 
@@ -130,10 +139,10 @@ def _spread(run: Run) -> list[Block]:
         "Standard deviation": [spread.standard_deviation for spread in both],
         **{f"{p:.0%} stay under": [s.quantile(p) for s in both] for p in (0.05, 0.5, 0.95)},
     }
-    draw = partial(plots.spread, tested, untested=untested if best.hours else None)
+    draw = partial(plots.spread, tested, untested=untested if best.hours else None, unit=_unit(run))
     return [
         Figure(draw, "Each run draws the faults and when they show. Lower is better.", height=310),
-        Table(table, "The total cost over the runs.", dict.fromkeys(table, _MONEY)),
+        Table(table, "The total cost over the runs.", _formats(run, table)),
     ]
 
 
@@ -141,22 +150,20 @@ def _classes(run: Run) -> list[Block]:
     best = run.result
     names = ["Class", "Faults found", "Faults left", "Fixes on test", "Field penalty"]
     table = cb.class_table(best.case, best.hours).set_axis(names, axis=1)
-    formats = dict(zip(names[1:], (",.2f", ",.2f", _MONEY, _MONEY), strict=True))
-    if isinstance(best.case, cb.Case):
-        note = 'To enter your own classes, set the time to detection to "Several classes of fault".'
-    else:
-        note = (
-            "By its scale, 63% of a class has shown. A shape of 1 is a constant rate; more is wear."
-        )
-    return [Note(note), Table(table, f"Expected in a test of {best.hours:,.0f} hours.", formats)]
+    formats = _formats(run, names[3:]) | dict.fromkeys(names[1:3], ",.2f")
+    return [Table(table, "What each class is expected to bring in the best test.", formats)]
 
+
+# fmt: off
+_RUNS = Number("runs", "Simulated tests", 10_000, low=100, high=100_000, log=True, whole=True,
+               tip="More runs make the figures surer.")
+# fmt: on
 
 VIEWS = [
     View("Costs", _costs),
-    View("What now?", _what_now, _settings.SO_FAR),
+    View(YOUR_DATA, _your_data, _settings.DATA, formerly=["What now?", "Classes"]),
     View("Fault rate", _intensity),
     View("Penalty ratio", _ratios),
-    View("Tables", _sensitivity),
-    View("Spread", _spread, [_settings.RUNS, seed()]),
-    View("Classes", _classes, [_settings.CLASSES]),
+    View("Tables", _sensitivity, more=True),
+    View("Spread", _spread, [_RUNS, seed()], more=True),
 ]

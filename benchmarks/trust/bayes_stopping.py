@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy.stats import binom
 
@@ -39,6 +37,8 @@ FAR_OFF = {
     "very slow growth from 0.1": 0.97 - 0.87 * 0.96**DESIGNS,
     "decline from 0.9": 0.5 + 0.4 * 0.8**DESIGNS,
 }
+LONG = ("stuck at 0.3", "very slow growth from 0.1", "decline from 0.9")  # scores of stages each
+Cases = dict[str, tuple[bs.Prior, float, np.ndarray]]
 
 
 def _believe(prior: bs.Prior, record: str) -> bs.Posterior:
@@ -91,64 +91,63 @@ def _least_cost(truth: np.ndarray, release_cost: float) -> float:
     )
 
 
-def _loss(what: str, losses: Callable[[bool], dict[str, float]]) -> Loss:
+def _loss(what: str, cases: Cases) -> Loss:
     """The page may lose no more on average than the paper's rule does."""
-    ours, paper = losses(True), float(np.mean(list(losses(False).values())))
+    ours, paper = _losses(cases, page=True), float(np.mean([*_losses(cases, page=False).values()]))
     where = max(ours, key=ours.__getitem__)
     what += f" (the paper's rule alone: {paper:.0%})"
-    return Loss(what, float(np.mean(list(ours.values()))), ours[where], where, paper)
+    return Loss(what, float(np.mean(list(ours.values()))), float(ours[where]), where, paper)
 
 
 def _coverage(what: str, held: dict[str, float], warned: str = "") -> Coverage:
     where = min(held, key=held.__getitem__)
-    return Coverage(f"bayes_stopping: {what}", 0.9, held[where], where, warned)
+    return Coverage(f"bayes_stopping: {what}", 0.9, float(held[where]), where, warned)
 
 
-def run(quick: bool) -> list[Coverage | Loss]:
-    rng = np.random.default_rng(1)
-    bands, programs = (80, 3) if quick else (1000, 24)
-    # One true curve from each slice of the prior, by where it starts, for a steadier mean.
-    drawn = {}
-    for name, (prior, *_) in RIGHT.items():
-        curves = prior.update().sample(20 * bands)
-        drawn[name] = curves[curves[:, 0].argsort()][10::20]
+def _losses(cases: Cases, *, page: bool) -> dict[str, float]:
+    rng = np.random.default_rng(2)
+    return {
+        name: sum(_cost(prior, truth, cost, rng, page=page) for truth in truths)
+        / sum(_least_cost(truth, cost) for truth in truths)
+        - 1
+        for name, (prior, cost, truths) in cases.items()
+    }
 
-    def losses(
-        cases: dict[str, tuple[bs.Prior, float, np.ndarray]], page: bool
-    ) -> dict[str, float]:
-        rng = np.random.default_rng(2)
-        return {
-            name: sum(_cost(prior, truth, cost, rng, page=page) for truth in truths)
-            / sum(_least_cost(truth, cost) for truth in truths)
-            - 1
-            for name, (prior, cost, truths) in cases.items()
-        }
 
-    right = {name: (*RIGHT[name][:2], drawn[name][5 :: bands // programs // 2]) for name in RIGHT}
-    wrong = {name: (PAPER, 1e6, np.tile(truth, (programs, 1))) for name, truth in FAR_OFF.items()}
-    alone = {}
+def _record_alone() -> dict[str, float]:
+    held = {}
     for n in (5, 30, 300):
         lower, upper = np.transpose([exact_bounds(s, n) for s in range(n + 1)])
         for r in (0.3, 0.65, 0.9, 0.99, 0.9999):
             chances = binom.pmf(np.arange(n + 1), n, r)
-            alone[f"{n} trials at {r}"] = float(chances[(lower <= r) & (r <= upper)].sum())
+            held[f"{n} trials at {r}"] = float(chances[(lower <= r) & (r <= upper)].sum())
+    return held
+
+
+def run(quick: bool) -> list[Coverage | Loss]:
+    rng = np.random.default_rng(1)
+    bands, programs = (600, 4) if quick else (1500, 20)
+    right: Cases = {}
+    held, held_far_off = {}, {}
+    for name, (prior, cost, trials) in RIGHT.items():
+        truths = prior.update().sample(bands)
+        right[name] = prior, cost, truths[: 2 * programs]
+        if prior is PAPER or not quick:
+            held[name] = np.mean([_band_holds(prior, t, trials, rng, refit=False) for t in truths])
+    wrong: Cases = {}
+    for name, truth in FAR_OFF.items():
+        long = name in LONG
+        if not (quick and long):
+            wrong[name] = PAPER, 1e6, np.tile(truth, (4 if long else programs, 1))
+            runs = range(3 * programs // (1 + 2 * quick))
+            held_far_off[name] = np.mean(
+                [_band_holds(PAPER, truth, 30, rng, refit=True) for _ in runs]
+            )
+    warned = "The band is called the prior's, and the record's own bounds stand beside it."
     return [
-        _coverage(
-            "band of the design in hand, prior right",
-            {
-                name: float(np.mean([_band_holds(p, t, n, rng, refit=False) for t in drawn[name]]))
-                for name, (p, _, n) in RIGHT.items()
-            },
-        ),
-        _coverage(
-            "the same after 30 trials, prior far off and refitted in a conflict",
-            {
-                name: float(np.mean([_band_holds(p, t, 30, rng, refit=True) for t in truths]))
-                for name, (p, _, truths) in wrong.items()
-            },
-            "The band is called the prior's, and the record's own bounds stand beside it.",
-        ),
-        _coverage("bounds from the record alone", alone),
-        _loss("bayes_stopping: when to stop, prior right", lambda page: losses(right, page)),
-        _loss("bayes_stopping: when to stop, prior far off", lambda page: losses(wrong, page)),
+        _coverage("band of the design in hand, prior right", held),
+        _coverage("the same after 30 trials, prior far off", held_far_off, warned),
+        _coverage("bounds from the record alone", _record_alone()),
+        _loss("bayes_stopping: when to stop, prior right", right),
+        _loss("bayes_stopping: when to stop, prior far off", wrong),
     ]

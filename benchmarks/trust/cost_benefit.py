@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 from scipy.stats import poisson
@@ -35,7 +36,7 @@ def _later(case: cb.Case, seen: np.ndarray, *, refit: bool) -> cb.Case:
 def judge(
     case: cb.Case, faults: float | None, speed: float, runs: int, *, refit: bool = False
 ) -> tuple[float, float]:
-    """Return the cost to come over that of knowing the truth, and the range's coverage.
+    """Return the whole cost over that of knowing the truth, and the range's coverage.
 
     Faults show `speed` times as fast as the prior says. With None their mean is drawn from it.
     """
@@ -45,44 +46,37 @@ def judge(
         mean = rng.exponential(7) if faults is None else faults
         seen, hidden, truth = _design(mean, speed * rng.gamma(13) / 41_183, rng)
         later = _later(case, seen, refit=refit)
-        paid += truth.total_cost(cb.optimize(later).hours)
-        least += cb.optimize(truth).cost
+        spent = HOURS * case.hourly_cost + seen.size * case.fix_cost
+        paid += spent + truth.total_cost(cb.optimize(later).hours)
+        least += spent + cb.optimize(truth).cost
         low, high = cb.fault_range(later)
         held += low <= hidden <= high
     return paid / least - 1, held / runs
 
 
-def run(quick: bool) -> list[Coverage | Loss]:
-    runs = 20 if quick else 300
-    grids = {
-        "number of faults far off": {f"{n} faults for 7": (n, 1) for n in (2, 7, 20, 60, 1000)},
-        "their rate far off too": {
-            f"{n} faults for 7, showing {speed} times as fast": (n, speed)
-            for n in (7, 60)
-            for speed in (0.25, 4)
-        },
-    }
-    right = judge(PAGE, None, 1, 4 * runs)[1]
-    what = "cost_benefit: range of the faults left"
-    rows: list[Coverage | Loss] = [Coverage(f"{what}, prior right", 0.9, right, "the page's prior")]
-    for title, grid in grids.items():
-        found = {name: judge(PAGE, *truth, runs, refit=True) for name, truth in grid.items()}
-        paper = float(np.mean([judge(KNOWN, *truth, runs // 4)[0] for truth in grid.values()]))
-        dearest, loosest = (
-            max(found, key=lambda n: found[n][0]),
-            min(found, key=lambda n: found[n][1]),
-        )
-        warned = "The page says that the range leans on how soon faults are believed to show."
-        mean = float(np.mean([loss for loss, _ in found.values()]))
-        advice = f"cost_benefit: further hours, {title} (with a known mean: {paper:.0%})"
-        rows += [
-            Coverage(f"{what}, {title}", 0.9, found[loosest][1], loosest, warned),
-            Loss(advice, mean, found[dearest][0], dearest, paper),
-        ]
+def _record_alone() -> Coverage:
     counts, held = np.arange(1200), {}
-    bounds = np.array([cb.FaultCount(1, n, 1, 1, 1, False).bounds() for n in counts])
+    lower, upper = np.transpose([cb.FaultCount(1, n, 1, 1, 1, False).bounds() for n in counts])
     for mean in (0.1, 1, 3, 10, 100, 1000):
-        inside = (bounds[:, 0] <= mean) & (mean <= bounds[:, 1])
-        held[f"{mean} faults expected"] = float(poisson.pmf(counts, mean)[inside].sum())
+        chances = poisson.pmf(counts, mean)[(lower <= mean) & (mean <= upper)]
+        held[f"{mean} faults expected"] = float(chances.sum())
     where = min(held, key=held.__getitem__)
-    return [*rows, Coverage("cost_benefit: bounds from the record alone", 0.9, held[where], where)]
+    return Coverage("cost_benefit: bounds from the record alone", 0.9, held[where], where)
+
+
+def run(quick: bool) -> list[Coverage | Loss]:
+    runs = 25 if quick else 400
+    grid = {f"{n:,} faults where 7 were expected": (n, 1.0) for n in (2, 7, 20, 60, 1000)}
+    for n, speed in product((7, 60), (0.25, 4)):
+        grid[f"{n} faults that show {speed} times as fast as believed"] = n, speed
+    losses, held = np.transpose([judge(PAGE, *truth, runs, refit=True) for truth in grid.values()])
+    paper = float(np.mean([judge(KNOWN, *truth, runs)[0] for truth in grid.values()]))
+    names, what = list(grid), "cost_benefit: range of the faults left"
+    warned = "The page says that the range leans on how soon a fault is believed to show."
+    advice = f"cost_benefit: further hours, prior far off (with a known mean: {paper:.0%})"
+    return [
+        Coverage(f"{what}, prior right", 0.9, judge(PAGE, None, 1, 5 * runs)[1], "the page's prior"),
+        Coverage(f"{what}, prior far off", 0.9, float(held.min()), names[held.argmin()], warned),
+        _record_alone(),
+        Loss(advice, float(losses.mean()), float(losses.max()), names[losses.argmax()], paper),
+    ]

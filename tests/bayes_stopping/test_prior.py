@@ -18,7 +18,15 @@ quick = settings(max_examples=40, deadline=None, derandomize=True)
 
 @pytest.mark.parametrize(
     ("record", "ratio"),
-    [("", 1), (published.RECORD, 0.231), ("FFF", 6.16), ("FFFF", 43.6), ("F" * 9, 1.56e6), (STUCK, 96.5), ("S" * 10, 677)],
+    [
+        ("", 1),
+        (published.RECORD, 0.231),
+        ("FFF", 6.16),
+        ("FFFF", 43.6),
+        ("F" * 9, 1.56e6),
+        (STUCK, 96.5),
+        ("S" * 10, 677),
+    ],
 )
 def test_the_record_is_weighed_against_the_prior(record, ratio):
     weighing = bs.weigh(PRIOR.update_from_record(record))
@@ -28,7 +36,16 @@ def test_the_record_is_weighed_against_the_prior(record, ratio):
 
 @pytest.mark.parametrize(
     "record",
-    ["FFFF", "F" * 9, "F" * 30, STUCK, "S" * 10, "S" * 5000, "SSF" * 13 + "SS", ("S" * 999 + "F") * 6],
+    [
+        "FFFF",
+        "F" * 9,
+        "F" * 30,
+        STUCK,
+        "S" * 10,
+        "S" * 5000,
+        "SSF" * 13 + "SS",
+        ("S" * 999 + "F") * 6,
+    ],
 )
 def test_a_fitted_prior_agrees_with_the_record(record):
     posterior = bs.Prior.from_curve(**bs.fit_curve(record)).update_from_record(record)
@@ -83,7 +100,9 @@ def test_quantiles_of_the_design_in_hand():
     assert published.example().quantiles([0.05, 0.95]) == approx([0.869628741626, 0.983793331651])
 
 
-@pytest.mark.parametrize(("strength", "lengths"), [(50, published.STAGE_LENGTHS), (10, [2]), (7.5, [3, 1, 40])])
+@pytest.mark.parametrize(
+    ("strength", "lengths"), [(50, published.STAGE_LENGTHS), (10, [2]), (7.5, [3, 1, 40])]
+)
 def test_the_textbook_agrees(strength, lengths):
     posterior = bs.Prior(strength, published.INCREMENTS).update(lengths)
     decision, case = bs.decide(posterior, 1000, 1e6), (strength, published.INCREMENTS, lengths)
@@ -100,4 +119,6 @@ def test_homework_agrees_with_the_textbook(seed):
     costs = given["test_cost"], given["release_cost"]
     losses = textbook.expected_losses(prior.strength, prior.increments, lengths, *costs)
     key = {question.name: question.answer for question in work.questions}
-    assert (key["last_stage"], key["loss"]) == approx((len(lengths) + losses.argmin(), losses.min()))
+    assert (key["last_stage"], key["loss"]) == approx(
+        (len(lengths) + losses.argmin(), losses.min())
+    )

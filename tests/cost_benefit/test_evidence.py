@@ -22,7 +22,11 @@ MANY, THREE = 85 * np.arange(1, 36), [150, 420, 800]
 
 @pytest.mark.parametrize(
     ("hours", "times", "left", "further", "chance"),
-    [(3000, MANY, 18.8826, 5352.4, 0.00081), (1000, THREE, 7.1984, 2129.8, 0.273), (3000, [], 0.6040, 0, 1)],
+    [
+        (3000, MANY, 18.8826, 5352.4, 0.00081),
+        (1000, THREE, 7.1984, 2129.8, 0.273),
+        (3000, [], 0.6040, 0, 1),
+    ],
 )
 def test_a_rough_guess_learns_from_the_count(hours, times, left, further, chance):
     later, count = ROUGH.after(hours, times), cb.weigh(ROUGH, hours, times)
@@ -48,7 +52,12 @@ def test_the_shape_changes_nothing_before_the_test():
 
 @pytest.mark.parametrize(
     ("a", "b", "faults", "g", "hours", "n"),
-    [(0.05, 100, 7, 2, 900, 0), (1, 4e4, 3, 0.5, 2e5, 2), (1e5, 3e8, 40, 3, 500, 300), (2, 10, 20, 9, 50, 12)],
+    [
+        (0.05, 100, 7, 2, 900, 0),
+        (1, 4e4, 3, 0.5, 2e5, 2),
+        (1e5, 3e8, 40, 3, 500, 300),
+        (2, 10, 20, 9, 50, 12),
+    ],
 )
 def test_the_quadrature_against_a_sum_over_the_faults_left(a, b, faults, g, hours, n):
     times = np.linspace(0, hours, n)
@@ -78,7 +87,10 @@ def test_two_updates_equal_one_and_the_simulation_agrees(law):
 
 
 def test_classes_share_one_uncertain_factor():
-    kinds = [cb.FaultClass("a", 4, cb.Exponential(1000), 5), cb.FaultClass("b", 2, cb.Weibull(2, 1000), 9)]
+    kinds = [
+        cb.FaultClass("a", 4, cb.Exponential(1000), 5),
+        cb.FaultClass("b", 2, cb.Weibull(2, 1000), 9),
+    ]
     case = cb.MixedCase(classes=kinds, hourly_cost=1, fix_cost=1, faults_shape=2)
     found = 6 * (1 - np.exp(-1))
     assert case.after(1000, THREE).expected_faults == approx(6 / np.e * 5 / (2 + found))
@@ -88,14 +100,18 @@ def test_classes_share_one_uncertain_factor():
         replace(case, classes=[cb.FaultClass("a", 4, PAPER.detection, 5)])
 
 
-@pytest.mark.parametrize(("faults", "seen", "conflict"), [(7, 13, True), (7, 11, False), (30, 0, True)])
+@pytest.mark.parametrize(
+    ("faults", "seen", "conflict"), [(7, 13, True), (7, 11, False), (30, 0, True)]
+)
 def test_both_tails_against_high_precision(faults, seen, conflict):
     def chance(count):
         def given_rate(x):
             mean = faults * -mpmath.expm1(-x * 3000 / 41_183)
             return x**12 * mpmath.exp(-x - mean) * mean**count / mpmath.factorial(count)
 
-        return float(mpmath.quad(given_rate, [0, 13, 90], method="gauss-legendre") / mpmath.gamma(13))
+        return float(
+            mpmath.quad(given_rate, [0, 13, 90], method="gauss-legendre") / mpmath.gamma(13)
+        )
 
     count = cb.weigh(replace(PAPER, expected_faults=faults), 3000, np.linspace(1, 3000, seen))
     assert count.at_most + count.at_least - 1 == approx(chance(seen), rel=1e-6)
@@ -116,7 +132,9 @@ laws = st.one_of(
     st.builds(cb.Weibull, st.floats(0.5, 5), st.floats(100, 1e4)),
 )
 cases = st.builds(
-    lambda law, faults, shape: replace(PAPER, detection=law, expected_faults=faults, faults_shape=shape),
+    lambda law, faults, shape: replace(
+        PAPER, detection=law, expected_faults=faults, faults_shape=shape
+    ),
     laws,
     st.floats(0.5, 300),
     st.sampled_from([None, 0.5, 1, 20]),

@@ -17,8 +17,9 @@ from reliagrowth_kit.ui.spec import Group, Offer, Refusal
 CURVE = ("initial", "final", "growth_rate", "stages", "strength")
 PRIOR = ("prior", "increments", "last", *CURVE)
 COSTS = ("test_cost", "release_cost", "loss")
-SHORT_RECORD, LONG_RECORD = "F SF SSSF", f"{published.RECORD} {'S' * 12}"
-POOR_RECORD = "F SF F SF F SSF F"
+# The closing spaces tell an example from the same trials given by a user.
+SHORT_RECORD, POOR_RECORD = "F SF SSSF  ", "F SF F SF F SSF F  "
+LONG_RECORD = f"{published.RECORD} {'S' * 12}  "
 _SPARE_STAGES = 5
 
 
@@ -101,8 +102,11 @@ def follow(name: str, values: Values) -> Values:
     """A new record is seen whole, and a setting of another shape of prior chooses that shape."""
     if name.startswith("record"):
         return {"stages_seen": stages_recorded(values)}
-    forms = {"increments": "increments", "final": "curve", "growth_rate": "curve"}
-    return {"prior": forms[name]} if name in forms and values["prior"] == "paper" else {}
+    if name == "increments" and values["prior"] == "paper":
+        return {"prior": "increments"}
+    moved = name in ("final", "growth_rate") and 0 <= values[name] <= 1
+    moved = moved and (values["final"], values["growth_rate"]) != (0.97, 0.35)
+    return {"prior": "curve"} if moved and values["prior"] == "paper" else {}
 
 
 def prior(values: Values) -> bs.Prior:

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from reliagrowth_kit._evidence import exact_bounds, passed
-from reliagrowth_kit._words import amount, counted, percent
+from reliagrowth_kit._words import amount, percent
 from reliagrowth_kit.bayes_stopping import Decision, Posterior, Weighing
 from reliagrowth_kit.bayes_stopping.decision import _run_of
 
@@ -112,7 +112,7 @@ def decline(belief: Posterior) -> str:
     if chances[last := int(chances.argmin())] > 0.001:
         return ""
     return (
-        f"{failures[: last + 1].sum():,} of the last {counted(items[: last + 1].sum(), 'trial')} "
+        f"{failures[: last + 1].sum():,} of the last {items[: last + 1].sum():,} trials "
         "failed, far more than the model can explain. A fix may have done harm, which it rules out."
     )
 

@@ -37,7 +37,7 @@ def _cautions(values: Values, best: cb.Optimum, count: cb.FaultCount) -> Iterato
         yield f"The log ends at {typed(log.end)} {unit}, so your {typed(values['hours'])} is not used."
     if count.hours and not (values["hours"] or (log and log.end)):
         yield "The test is taken to end at its last fault. If it ran on, fill in “Tested so far”."
-    if _settings.off_the_clock(values) and values["hours_a_year"] == HOURS_A_YEAR:
+    if unit != "hours" and values["annual_rate"] and values["hours_a_year"] == HOURS_A_YEAR:
         yield f"Interest assumes 8,760 {unit} of test a year: see “Interest and dates”."
 
 

@@ -14,10 +14,9 @@ from reliagrowth_kit.cost_benefit.limits import MIN_SCALE
 from reliagrowth_kit.ui.controls import Choice, Number, Record, Sheet, Text, Values
 from reliagrowth_kit.ui.spec import Group, Offer, Refusal
 
-EXAMPLE_TIMES, MANY_TIMES = "150 420 800", " ".join(str(85 * i) for i in range(1, 36))
+# The closing spaces tell an example from the same times given by a user.
+EXAMPLE_TIMES, MANY_TIMES = "150 420 800  ", " ".join(str(85 * i) for i in range(1, 36)) + "  "
 _SCALE = {"at_least": MIN_SCALE, "at_most": cb.MAX_HOURS}
-_IN_A_YEAR = {"seconds": 31_536_000, "minutes": 525_600, "hours": HOURS_A_YEAR, "days": 365}
-_IN_A_YEAR |= {"weeks": 52, "months": 12, "years": 1}
 
 
 def _law(name: str) -> Callable[[Values], bool]:
@@ -40,24 +39,13 @@ def unit(values: Values) -> str:
     return values["unit"].strip()[:20] or (log and log.unit) or "hours"
 
 
-def off_the_clock(values: Values) -> bool:
-    """Whether interest needs to be told how much test is done in a year."""
-    return unit(values).lower() not in _IN_A_YEAR and values["annual_rate"] != 0
-
-
-def _implied_range(values: Values) -> dict[str, str]:
-    with suppress(InputError):
-        low, high = cb.fault_range(first_case(values))
-        return {"label": f"How sure of that number? 90%: {low:,} to {high:,}"}
-    return {}
+def _implied_range(values: Values) -> str:
+    return "90%: {:,} to {:,}".format(*cb.fault_range(first_case(values)))
 
 
 def _hourly(values: Values) -> dict[str, str]:
-    return {"label": f"Cost of one {one} of test"} if (one := one_unit(values)) != "hour" else {}
-
-
-def one_unit(values: Values) -> str:
-    return unit(values).removesuffix("s")
+    one = unit(values).removesuffix("s")
+    return {} if one == "hour" else {"label": f"Cost of one {one} of test"}
 
 
 # fmt: off
@@ -70,7 +58,7 @@ GROUPS = [
             "fair": "Fairly sure, from like designs",
             "known": "Certain of the mean (the paper's)",
             "typed": "As sure as a shape that I give",
-        }, varies=_implied_range, tip="The less sure, the more the faults seen move the number."),
+        }, unit=_implied_range, tip="The less sure, the more the faults seen move the number."),
         Number("faults_shape", "Shape of that belief", 1, symbol="g", low=0.1, high=100, log=True,
                when=lambda values: values["faults_sure"] == "typed",
                tip="The mean is gamma distributed. 1 is a rough guess, and 5 is fairly sure."),
@@ -112,7 +100,7 @@ GROUPS = [
         Number("annual_rate", "Interest a year", 0.05, low=0, high=0.3, step=0.005,
                tip="Compounded continuously: 0.05 is 5%."),
         Number("hours_a_year", "Test done in a year", HOURS_A_YEAR, unit=unit, low=100, high=1e6,
-               log=True, when=off_the_clock, tip="It turns the length of the test into time."),
+               log=True, sweep=False, tip="It turns the length of the test into time, for interest."),
         Choice("field", "Field faults come later", "discount", options={
             "discount": "by a stated discount factor",
             "mean_hours": "by a mean time in the field",
@@ -170,9 +158,8 @@ def follow(name: str, values: Values) -> Values:
 
 def first_case(values: Values) -> cb.Case | cb.MixedCase:
     """Return the case before any test."""
-    names = ["hourly_cost", "fix_cost", "annual_rate", "valued", "max_hours"]
+    names = ["hourly_cost", "fix_cost", "annual_rate", "hours_a_year", "valued", "max_hours"]
     given = {name: values[name] for name in [*names, f"field_{values['field']}"]}
-    given["hours_a_year"] = _IN_A_YEAR.get(unit(values).lower(), values["hours_a_year"])
     shapes = {"rough": 1, "fair": 5, "known": None, "typed": values["faults_shape"]}
     given["faults_shape"] = shapes[values["faults_sure"]]
     if not _one_class(values):

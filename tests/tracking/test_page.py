@@ -187,6 +187,8 @@ def test_version_1_keeps_its_record(monkeypatch):
     page = dashboard()
     page.load(next(Path(__file__).parents[1].glob("ui/stored/v1/tracking*.json")).read_text())
     assert (page.error, page.result.end, page.result.times.size) == (None, 1000, 12)
+    monkeypatch.setenv("QUERY_STRING", "v=1&ending=set_time&end=1000")
+    assert dashboard().result.end == 3000  # the simulated test, as it was then
     monkeypatch.setenv("QUERY_STRING", "v=1&source=own&record=stages")
     fit = dashboard().result
     expected = tracking.lloyd_lipow([20, 20, 25, 25, 30], [9, 5, 5, 3, 3], "likelihood")

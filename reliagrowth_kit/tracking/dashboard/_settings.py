@@ -157,7 +157,7 @@ def follow(name: str, values: Values) -> Values:
         return {"source": "own", "record": name}
     if name in ("source", "record"):  # the user's own record never starts as an example
         return {kind: "" for kind, control in RECORDS.items() if not control.own(values)}
-    if name == "end":
+    if name == "end" and values["end"]:
         return {"ending": "set_time", "source": "own"}
     if name == "ending" and values["ending"] == "set_time":
         return {"end": values["end"] or _last_failure(values), "source": "own"}
@@ -170,6 +170,8 @@ def follow(name: str, values: Values) -> Values:
 
 
 def from_version_1(values: Values) -> Values:
-    kind = values.get("record", "times")
-    implied = {kind: _VERSION_1[kind]} if values.get("source") == "own" else {}
-    return {"plan": "", "until": 0, "change_at": 0, **implied, **values}
+    """Keep the source that a link left to be implied, and any record that was filled in."""
+    given = [kind for kind, text in _VERSION_1.items() if values.get(kind, text) != text]
+    kind, own = values.get("record", [*given, "times"][0]), values.get("source") == "own"
+    implied = {"source": "own" if given else "simulated", "plan": "", "until": 0, "change_at": 0}
+    return implied | ({kind: _VERSION_1[kind]} if own else {}) | values

@@ -42,8 +42,9 @@ def _with_the_log(values: Values, fit: tracking.CrowFit, about: Values) -> Itera
         log = values["times"]  # if its modes raise a question, that page asks it
         with suppress(InputError):
             log = found.text if (found := RECORDS["times"].read(values, "log")) else log
-    yield Note("What will fixes that you have put off buy? That page takes the log and its modes.")
-    yield Link("Project the delayed fixes", "projection", {"log": log, "end": fit.end, **about})
+    yield Note("What will fixes that you have put off buy? That page needs each failure's mode.")
+    known = {"log": log, "end": fit.end, "target": values["target"], **about}
+    yield Link("Project the delayed fixes", "projection", known)
     yield Note(
         "Is more testing worth its cost? That page counts each failure as one fault, found and "
         "fixed. Its costs start as the paper's, so set your own before you trust its answer."

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 import re
 from collections.abc import Iterable
@@ -20,8 +21,10 @@ def value_text(control: Control, value: Any) -> str:
     """Write a control's value for a reader, in full."""
     if isinstance(control, Choice) and not callable(control.options):
         return control.options[value]
-    if isinstance(control, Sheet):
-        return "\n".join(map(", ".join, [control.columns, *control.rows(value)]))
+    if isinstance(control, Sheet) and (rows := control.rows(value)):
+        return "\n".join(map(", ".join, [control.labels, *rows]))
+    if isinstance(value, dict):
+        return json.dumps(value, ensure_ascii=False)
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, list):
@@ -61,10 +64,10 @@ def answer_html(spec: Spec, run: Run) -> str:
 
 def _footing(spec: Spec, run: Run) -> list[str]:
     """Say what data the answer rests on, and which inputs the user has left as they came."""
+    on_the_left = [x for group in spec.groups for x in group.controls if isinstance(x, Control)]
     inputs = [
-        control.at(run.values)
-        for group in spec.groups
-        for control in group.controls
+        control
+        for control in (x.at(run.values) for x in on_the_left)
         if isinstance(control, NumberList) or (isinstance(control, Ranged) and control.sweep)
         if control.applies(run.values)
     ]

@@ -146,7 +146,10 @@ def preset_of(spec: Spec, values: Values, names: set[str] | None = None) -> str:
 
 def chosen(spec: Spec, preset: str, values: Values) -> Values:
     """Return a preset's values, but with the user's own record unless it brings one itself."""
-    kept = {CASE_NAME.name}
-    if not preset_of(spec, values, spec.data) and not spec.data & spec.presets[preset].keys():
+    kept, named = {CASE_NAME.name}, spec.presets[preset]
+    data = [value for name, value in named.items() if name in spec.data]
+    # A preset of beliefs may blank the example's record. One that does nothing else means it.
+    brings = any(data) or 0 < len(data) == len(named)
+    if not brings and not preset_of(spec, values, spec.data):
         kept |= spec.data
     return {**spec.preset(preset), **{name: values[name] for name in kept}}

@@ -20,7 +20,7 @@ MAX_LENGTH = 1e15
 def share(name: str, value: Any, **bounds: float) -> float:
     """Return a share within its bounds, and say so if it looks like a percentage."""
     if 1 < _checks.number(name, value) <= 100:
-        _checks.refuse(name, value, "a share of 1 and no percentage (95% is 0.95)")
+        _checks.refuse(name, value, "a share from 0 to 1, and no percentage")
     return _checks.number(name, value, **bounds)
 
 
@@ -79,7 +79,7 @@ class Scale:
 
     def length(self, x: float) -> str:
         """Write "2,144 hours" or "39 trials"."""
-        unit = "trial" + "s" * (x != 1) if self.one_shot else self.unit
+        unit = ("trial" if x == 1 else "trials") if self.one_shot else self.unit
         return f"{amount(x, whole=True)} {unit}".rstrip()
 
     @property

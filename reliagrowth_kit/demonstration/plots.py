@@ -55,14 +55,13 @@ def progress(test: Demonstration, ax: Axes, *, verdict: Verdict, unit: str = "ho
     reject[-2:] = right
     ax.fill_betweenx(bands, accept, right, color=theme.STOP, label="Accept", **shade)
     ax.fill_betweenx(bands, 0, reject, color=theme.FAIL, label="Reject", **shade)
-    if verdict.end:
-        times = [0, *verdict.times[: int(top) + 1], verdict.end]
-        counts = np.minimum(range(len(times)), len(times) - 2)
-        ax.step(times, counts, where="post", color=theme.INK, label="The log")
-        goes_on = verdict.decision == "continue"
-        name = f"{'Would pass' if goes_on else 'Decided'} at {say.length(verdict.at)}"
-        face = "white" if goes_on else theme.MAIN
-        ax.plot(verdict.at, verdict.failures, "o", color=theme.MAIN, mfc=face, ms=8, label=name)
+    times = [0, *verdict.times[: int(top) + 1], verdict.end]
+    counts = np.minimum(range(len(times)), len(times) - 2)
+    ax.step(times, counts, where="post", color=theme.INK, label="The log")
+    goes_on = verdict.decision == "continue"
+    name = f"{'Would pass' if goes_on else 'Decided'} at {say.length(verdict.at)}"
+    face = "white" if goes_on else theme.MAIN
+    ax.plot(verdict.at, verdict.failures, "o", color=theme.MAIN, mfc=face, ms=8, label=name)
     whole = "y" + "x" * test.one_shot
     theme.axes(ax, say.axes[0], "Failures", x=(0, right), y=(-0.5, top), whole=whole)
     theme.legend(ax)

@@ -63,11 +63,9 @@ def follow(examples: Examples, name: str, values: Values) -> Values:
 
 
 def check_kind(examples: Examples, values: Values, *names: str) -> None:
-    """Refuse an MTBF that stands where a reliability should, and offer ways out."""
+    """Refuse an MTBF that stands where a reliability should, and offer a way out."""
     for name in names:
         if values["one_shot"] and (x := values[name]) > 1:
             offers = [Offer("Use the one-shot example", one_shot_example(examples))]
-            if x < 100:
-                offers.append(Offer(f"Use {typed(x)}%", {name: float(f"{x / 100:.15g}")}))
             trouble = f"{name} must be a reliability under 1 for one-shot items, not {typed(x)}."
             raise Refusal(trouble, parameter=name, offers=offers)

@@ -35,10 +35,12 @@ def test_it_opens_on_the_classical_plan():
         ({"times": "Miles\n210\n260\n390"}, "Continue: accept at 2,144 miles"),
         ({"one_shot": True, "record": "F" * 9}, "Reject: the test was failed at 6 trials"),
         ({"one_shot": True, "record": "S" * 39}, "Accept"),
+        ({"one_shot": True, "record": "S" * 12, "plan": "sequential"}, "Accept"),
     ],
 )
 def test_a_log_is_judged(settings, opening):
     page = dashboard(**settings)
+    page.show("Your data")
     assert page.error is None and page.answer.startswith(opening)
     assert "Your log" in under(page) and "The log alone" in under(page)
     exec(page.code(), found := {})

@@ -13,7 +13,7 @@ from tests.ui.pages import open_page, text
 
 def test_it_opens_on_the_chance_and_says_that_the_example_is_made_up():
     page = dashboard()
-    assert page.answer.startswith("The chance of reaching the goal of 200 hours is about 53%.")
+    assert "the chance of reaching the goal of 200 hours is 53%." in page.answer
     assert "66% pass a final test of 2,000 hours allowing 12" in page.answer
     assert "made-up" in " ".join(page.cautions) and page.values["phases"] == ""
 
@@ -28,6 +28,10 @@ def test_a_plan_that_is_not_credible_gives_no_chance(settings):
 def test_a_goal_past_the_ceiling_is_refused():
     page = dashboard(goal=300)
     assert "298.5" in page.error
+
+
+def test_a_modest_goal_is_not_made_to_look_risky():
+    assert "may do far better" in dashboard(goal=120).cautions[0]
 
 
 def test_no_growth_is_needed():

@@ -50,8 +50,10 @@ def _answer(values: Values, programs: planning.Programs) -> Answer:
         cautions.insert(0, f"{few}: the method draws a curve to any goal, in any time.")
     else:
         low, top = map(bare, programs.quantiles(0.1, 0.9)[:, -1])
+        if plan.pace * plan.cutoffs[-1] < 1:  # under half of the fixable rate is to be found
+            cautions.append("So modest a goal implies a slow pace. A real test may do far better.")
         decision = "high risk" if high else "credible"
-        headline = f"The chance of reaching {goal} is about {percent(chance, 0)}."
+        headline = f"At the planned pace, the chance of reaching {goal} is {percent(chance, 0)}."
         detail = (
             f"The plan lifts the {what} from {bare(plan.initial)} by fixing about "
             f"{amount(round(plan.modes), 2)} failure modes. Of simulated programs, 8 in 10 end "

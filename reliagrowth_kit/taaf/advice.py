@@ -43,8 +43,6 @@ class Advice(Result):
 
     Attributes
     ----------
-    record, lot_size, rule
-        The inputs, the record as a string of S and F.
     stop
         The verdict now, whatever was signalled earlier.
     reliability
@@ -125,15 +123,7 @@ class Advice(Result):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class EstimatePath(Result):
-    """A rule's view after 0, 1, 2, ... tests of a record; entry t of each array is after test t.
-
-    Attributes
-    ----------
-    reliability, stop
-        The estimate, and the verdict.
-    lower, upper
-        Look-ahead only: the credible band.
-    """
+    """A rule's estimate, verdict and (for look-ahead) credible band; entry t is after test t."""
 
     record: str
     lot_size: int
@@ -169,28 +159,21 @@ def advise(
 ) -> Advice:
     """Say whether to stop testing, judged at the end of the record.
 
-    Parameters
-    ----------
-    record
-        The tests in order: a string such as "SSFS" (case, spaces and commas are ignored), or a
-        list of "S" and "F" or of True (success) and False. At most `MAX_FAILURES` (100,000)
-        failures.
-    lot_size
-        Units before the first test, at most `MAX_LOT_SIZE` (2,000,000).
-    rule
-        By default `LookAhead()`, which is the one to prefer.
-    level
-        The probability of look-ahead's credible interval.
+    `record` is a string such as "SSFS" (case, spaces and commas are ignored), or a list of those
+    letters or of True (success) and False, with at most `MAX_FAILURES` failures. `lot_size` counts
+    the units before the first test. The rule is `LookAhead()` by default, which is the one to
+    prefer, and `level` is the probability of its credible interval.
     """
     text, lot_size, rule, level = _checked(record, lot_size, rule, level)
     left, band, outlook = lot_size - len(text), None, None
     if isinstance(rule, LookAhead):
-        belief, first = _learn(text, lot_size, rule)
+        belief, t = _until_signal(text, lot_size, rule)
+        belief.observe(text[t:])  # with no more verdicts needed, whole stages go at once
         now, (if_failure, if_success) = belief.mean(), belief.forecasts()
         net = margins(left, now, belief.growth())
         stop = bool(net.max() <= 0)
         outlook = {h: x for h, x in zip(HORIZONS, net.tolist(), strict=True) if h <= left}
-        first = len(text) if first is None and stop else first
+        first = t if stop or t < len(text) else None
         band = belief.band(level, now)
         why = _why_look_ahead(left, now, belief.growth())
     else:
@@ -273,13 +256,6 @@ def _until_signal(text: str, lot_size: int, rule: LookAhead) -> tuple[Belief, in
             return belief, t
         belief.observe(letter)
     return belief, len(text)
-
-
-def _learn(text: str, lot_size: int, rule: LookAhead) -> tuple[Belief, int | None]:
-    """Return the belief at the end of the record, and the first signal before the end."""
-    belief, t = _until_signal(text, lot_size, rule)
-    # No more verdicts are needed on the way, so whole stages can be taken at once.
-    return belief.observe(text[t:]), t if t < len(text) else None
 
 
 def _why_look_ahead(left: int, now: float, growth: np.ndarray) -> str:

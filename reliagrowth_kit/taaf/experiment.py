@@ -44,14 +44,8 @@ def study(
 ) -> pd.DataFrame:
     """Simulate the thesis's Table B.1: 243 rows in its order, with means and variances.
 
-    Parameters
-    ----------
-    runs
-        Runs a row, from 2 to 20,576 (`MAX_RUNS` in all).
-    as_published
-        False repeats the study under clean growth.
-    threads
-        By default one a core, up to 8. The result is the same for any number.
+    `runs` is for each row, from 2 to 20,576. With ``as_published=False`` every failure counts.
+    The result is the same for any number of `threads`; the default is one a core, up to 8.
     """
     import pandas as pd
 
@@ -117,20 +111,9 @@ def interaction(
 def anova(table: pd.DataFrame, *, runs: int = 1000, scaled: bool = True) -> pd.DataFrame:
     """Return each term's degrees of freedom, and its Type III sum of squares for each measure.
 
-    Parameters
-    ----------
-    table
-        A result of `study`.
-    runs
-        The runs behind each of its rows.
-    scaled
-        Divide each mean by its standard error, as the thesis did. That mixes effects on the
-        mean with effects on the spread; False analyses the means themselves.
-
-    Notes
-    -----
-    The design is a fraction, so two interactions may share degrees of freedom. A term is given
-    only those that are its alone.
+    `table` is a result of `study`, with so many `runs` a row. `scaled` divides each mean by its
+    standard error, as the thesis did, which mixes effects on the mean with those on the spread.
+    The design is a fraction, so a term is given only the degrees of freedom that are its alone.
     """
     import pandas as pd
 

@@ -44,22 +44,14 @@ _TERMS = {
 }
 _STUDY_ERRATA = (
     "Rows 138, 144 and 150 (lots of 75) carry the figures of rows 156, 162 and 168 (lots of 350). "
-    "With them mended, smoothing with U-max loses 6.1% and tests 9.8% of the lot, not 5.8% and "
-    "9.3%. Its mean lag, quoted as 2.7, is 2.77 in the table as printed.",
-    "Three factor codes are wrong, and are mended in the kit's copy: row 18 has high growth, "
-    "row 112 a limit of 0.95, and row 158 a limit of 0.85.",
-    "Rows 152 and 187 were run with a fix probability of 0.90, though coded 0.85.",
+    "Mended, smoothing with U-max loses 6.1% and tests 9.8% of the lot, not 5.8% and 9.3%.",
+    "Three factor codes are mended in the kit's copy: row 18 has high growth, row 112 a limit of "
+    "0.95, and row 158 a limit of 0.85. Rows 152 and 187 fit a fix probability of 0.90, not 0.85.",
     "Utility lost is headed as a percentage, but given as a fraction.",
-    "The equations are not the rules that were run. Equation 3.2 leaves out U-max's success "
-    "branch, and 3.8 to 3.11 keep the estimate unchanged by a success.",
-    "In equation 3.16 the program has 1 for the limiting reliability, and in 3.17 the power of t "
-    "should be 1/b in place of b.",
-    "The program makes no fix at the first failure, and moves along the curve by failures seen, "
-    "whether or not their fixes worked.",
-    "Lloyd-Lipow runs begin at 1 - g, above their curve, so that with g = 0.2 and a limit of 0.85 "
-    "the first fix can lower reliability.",
-    "The listing leaves the previous stage's estimate unset. In the scanned copy, powers appear "
-    "as products in two Fries forecasts and in the Gompertz curve.",
+    "The listed program, which the kit follows, differs from the text. It weighs a success too, "
+    "unlike equations 3.2 and 3.8 to 3.11. It makes no fix at the first failure, and starts "
+    "Lloyd-Lipow growth at 1 - g, above its curve.",
+    "The program has 1 for the limit in equation 3.16, and 1/b for the power b of t in 3.17.",
 )
 
 
@@ -79,7 +71,7 @@ def example(*, as_published: bool = False) -> Scenario:
 
 
 def as_written(rule: UMax | UExp) -> UMax | UExp:
-    """Return the rule as the thesis's equations state it, to show why they miss its results.
+    """Return the rule as the thesis's equations state it, which is not the rule that was run.
 
     It checks from the first failure on, forecasts the estimate that a failure really gives, and
     in U-max ignores a success. With smoothing, that U-max always stops at the first failure.

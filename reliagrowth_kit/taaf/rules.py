@@ -1,31 +1,16 @@
 """Maillart's two stopping rules, and two simple ones to hold them against.
 
-After t tests with m failures, the last c tests being successes, an estimator gives the
-reliability now (e), after one more failure (f) and after one more success (s).
-
-Lloyd and Lipow's smoothing, with weight a. Each failure sets P = a x + (1 - a) P, where
-x = (c + 1) / (c + 3); the first sets P = x. Then::
-
-    e = a (c + 1) / (c + 2) + (1 - a) P     or P, if c = 0
-    s = a (c + 2) / (c + 3) + (1 - a) P
-    f = a (c + 1) / (c + 3) + (1 - a) e     or a / 2 + (1 - a) e, if c = 0
-
-Fries's. With L the sum of the logarithms of the failed trials' numbers, and b = ln t - L / m::
-
-    e = 1 - 1 / (t ((1 + 1 / m)^b - 1))
-
-and f and s are the same formula one test on. It can be negative early in a record.
-
-Smoothing is undefined before the first failure, and Fries at it too. There the rule of succession,
-(successes + 1) / (t + 2), stands in as the estimate, and U-max and U-exp do not signal.
-
-With n = N - t - 1 units left after one more test::
+After t tests with m failures, the last c tests being successes, an estimator gives the reliability
+now (e), after one more failure (f) and after one more success (s). It is Lloyd and Lipow's
+smoothing, with weight a and the last finished stage's estimate P, or else Fries's, which can be
+negative early in a record; `textbook` has both. With n = N - t - 1 units left after one more test::
 
     U-max stops if  n max(f, s)         <= (n + 1) e
     U-exp stops if  n (f (1 - e) + s e) <  (n + 1) e
 
-N is `lot_size`, a `weight`, e `reliability`, f `if_failure` and s `if_success`. These are the forms
-in the thesis's program, which produced its results; `published.as_written` gives its equations.
+Smoothing is undefined before the first failure, and Fries's at it too. There the rule of
+succession, (successes + 1) / (t + 2), stands in, and neither rule signals. These are the forms in
+the thesis's program, which produced its results; `published.as_written` gives its equations.
 """
 
 from __future__ import annotations
@@ -75,12 +60,7 @@ def _label(stem: str, rule: UMax | UExp | ReliabilityGoal) -> str:
 class UMax(Rule):
     """Maillart's U-max: stop when neither outcome of one more test would raise estimated utility.
 
-    Parameters
-    ----------
-    estimator
-        "smoothing" or "fries".
-    weight
-        The weight that smoothing gives to the latest stage, 0 to 1.
+    `estimator` is "smoothing" or "fries", and `weight` is smoothing's a, from 0 to 1.
     """
 
     estimator: str = "smoothing"
@@ -102,12 +82,7 @@ class UMax(Rule):
 class UExp(Rule):
     """Maillart's U-exp: stop when one more test is expected to lower estimated utility.
 
-    Parameters
-    ----------
-    estimator
-        Only "smoothing". With Fries the rule stops at the first positive estimate.
-    weight
-        The weight that smoothing gives to the latest stage, 0 to 1.
+    The parameters are `UMax`'s, but Fries's estimator is refused: the rule would stop at once.
     """
 
     estimator: str = "smoothing"
@@ -158,13 +133,7 @@ class ReliabilityGoal(Rule):
 
     It does not count the cost, so a goal out of reach uses up the lot. Reaching it is no
     demonstration of reliability: the estimate may be a lucky one.
-
-    Parameters
-    ----------
-    goal
-        The reliability wanted, 0 to 1.
-    estimator, weight
-        As for `UMax`.
+    `estimator` and `weight` are as for `UMax`.
     """
 
     goal: float = 0.8

@@ -52,16 +52,8 @@ Job = tuple[Scenario, Rule, int]
 class Run(Result):
     """One simulated lot, tested to the end. Entry t of each array is after test t.
 
-    Attributes
-    ----------
-    record
-        The outcomes, as S and F.
-    reliability
-        The truth.
-    peak, peak_trial
-        The highest utility, and where it lies.
-    signals
-        The trial at which each rule first said stop, by the rule's name.
+    `reliability` is the truth, `peak` the highest utility, at `peak_trial`, and `signals` the trial
+    at which each rule first said stop, by its name.
     """
 
     scenario: Scenario

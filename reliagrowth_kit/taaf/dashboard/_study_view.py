@@ -46,34 +46,18 @@ def _effects(run: Run, table: pd.DataFrame, origin: str) -> list[Block]:
 
 def _interaction(run: Run, table: pd.DataFrame, origin: str) -> list[Block]:
     measure, (first, second) = run.values["measure"], run.values["factors"].split(" x ")
-    means = taaf.interaction(table, first, second, measure)
-    shown = {_words.term(name): means[name].map(_words.level) for name in (first, second)}
     draw = partial(plots.interaction, table, first=first, second=second, measure=measure)
     caption = f"{origin} Where lines are not parallel, one factor's effect depends on the other."
-    return [
-        Figure(draw, f"{caption} {_UNBALANCED}"),
-        Table({**shown, "Mean": means["mean"]}, "The points.", {"Mean": _words.FORMATS[measure]}),
-    ]
+    return [Figure(draw, f"{caption} {_UNBALANCED}")]
 
 
 def _variance(run: Run, table: pd.DataFrame, origin: str) -> list[Block]:
     measure, beside = run.values["measure"], published.anova_beside(run.job)
-    rows = beside[beside["measure"] == measure].sort_values("printed", ascending=False)
-    shown = {
-        "Term": rows["source"].map(_words.term),
-        "Degrees of freedom": rows["df"],
-        "Printed": rows["printed"],
-        "Recomputed": rows["kit"],
-    }
     caption = (
-        f"{origin} The twelve largest terms. The printed sums rest on the thesis's own random "
-        "numbers and on variances that it rounds in print, so there is no pass or fail."
+        f"{origin} The twelve largest Type III sums of squares of Table B.2. The printed ones rest "
+        "on the thesis's own random numbers, so there is no pass or fail."
     )
-    about = "Type III sums of squares of each row's mean over its standard error, as in Table B.2."
-    return [
-        Figure(partial(plots.anova, beside, measure=measure), caption),
-        Table(shown, about, dict.fromkeys(("Printed", "Recomputed"), ",.1f")),
-    ]
+    return [Figure(partial(plots.anova, beside, measure=measure), caption)]
 
 
 def _show(run: Run) -> list[Block]:
@@ -84,20 +68,7 @@ def _show(run: Run) -> list[Block]:
     show = {"main_effects": _effects, "interaction": _interaction, "anova": _variance}
     blocks = show[run.values["analysis"]](run, table, origin)
     note = Note("The study keeps the thesis's scenarios and rules, whatever is set on the left.")
-    return [*blocks, note, _rows(run, table)]
-
-
-def _rows(run: Run, table: pd.DataFrame) -> Table:
-    measure = run.values["measure"]
-    shown = {
-        "Row": table["row"],
-        **{_words.term(name): table[name].map(_words.level) for name in taaf.FACTORS},
-        "Printed": published.printed_study()[f"mean_{measure}"],
-        **({} if run.job is None else {"Simulated": table[f"mean_{measure}"]}),
-    }
-    formats = dict.fromkeys(("Printed", "Simulated"), _words.FORMATS[measure])
-    caption = f"{_words.MEASURES[measure]}, row by row. The three marked rows are misprinted."
-    return Table(shown, caption, formats, [row - 1 for row in published.MISPRINTED_ROWS])
+    return [*blocks, note]
 
 
 # fmt: off

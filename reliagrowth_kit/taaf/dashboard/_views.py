@@ -69,27 +69,23 @@ def _path(advice: taaf.Advice) -> taaf.EstimatePath:
     return taaf.estimate_path(advice.record[: plots.MOST_TESTS], advice.lot_size, advice.rule)
 
 
-def _along(advice: taaf.Advice) -> str:
-    cut = f"the first {plots.MOST_TESTS:,} tests of " * (advice.tests > plots.MOST_TESTS)
-    return f"along {cut}the record, with look-ahead's 90% band. Crosses are failures."
-
-
 def _one_record(advice: taaf.Advice, pinned: taaf.Advice | None) -> list[Block]:
     path, before = _path(advice), _path(pinned) if pinned else None
+    cut = f"the first {plots.MOST_TESTS:,} tests of " * (advice.tests > plots.MOST_TESTS)
 
     def draw(left: Axes, right: Axes) -> None:
         plots.estimates([path], left, pinned=before)
         plots.outlook(advice, right, pinned=pinned)
 
     caption = (
-        f"Left: reliability {_along(advice)} Right: the working units that each further test "
-        "should add through fixes, with a tenth more for what it teaches, less the one that it "
-        "destroys. Testing goes on while any bar is above zero."
+        f"Left: reliability along {cut}the record, with its 90% band. Crosses are failures. Right: "
+        "what each further test should add through fixes, with a tenth more for what it teaches, "
+        "less the unit that it destroys. Testing goes on while any bar is above zero."
     )
     return [Figure(draw, caption, panels=2, height=300)]
 
 
-def _verdicts(run: Run) -> tuple[list[taaf.Advice], Table]:
+def _verdicts(run: Run) -> list[Block]:
     record, lot_size = trials.read(run.values), run.values["lot_size"]
     advice = [taaf.advise(record, lot_size, rule) for rule in _settings.rules(run.values)]
     table = {
@@ -102,19 +98,11 @@ def _verdicts(run: Run) -> tuple[list[taaf.Advice], Table]:
     if run.answer.conflict:
         lead = "Look-ahead leans on a belief that the record contradicts."
     caption = f"{lead} U-max and U-exp are the thesis's rules. A dash means no signal yet."
-    return advice, Table(table, caption, marked=[] if run.answer.conflict else [0])
-
-
-def _your_data(run: Run) -> list[Block]:
-    advice, table = _verdicts(run)
-    if not advice[0].tests:
-        return [table]
-    draw = partial(plots.estimates, [_path(one) for one in advice[:3]])
-    return [table, Figure(draw, f"Estimates {_along(advice[0])}", height=210)]
+    return [Table(table, caption, marked=[] if run.answer.conflict else [0])]
 
 
 def _the_rules(run: Run) -> list[Block]:
-    return [_stops(run.result) if isinstance(run.result, taaf.Run) else _verdicts(run)[1]]
+    return [_stops(run.result)] if isinstance(run.result, taaf.Run) else _verdicts(run)
 
 
 def _curve(run: Run) -> str:
@@ -182,20 +170,12 @@ def _try_designs(run: Run, progress: Progress) -> dict[str, taaf.RuleComparison]
 
 def _designs(run: Run) -> list[Block]:
     if (found := run.job) is None:
-        about = {
-            "Design": [_THESIS, _WIDE, "72 unusual scenarios"],
-            "Lots": ["75 to 700", "30 to 2,000", "50 to 5,000"],
-            "Reliability at the start": ["0.35 to 0.75", "0.2 to 0.93", "0.2 to 0.7"],
-            "Growth": [
-                *2 * ["Fries, Lloyd-Lipow, Gompertz"],
-                "S-shaped, step, straight, slow, none, decline",
-            ],
-        }
         note = (
-            "You do not know the true curve, so a rule must do well on many. The thesis compared "
-            "U-max with U-exp only. Here they also meet look-ahead and three simple rules."
+            "You do not know the true curve, so a rule must do well on many. The button tries the "
+            "thesis's 81 scenarios (lots of 75 to 700), 75 wider ones (30 to 2,000), and 72 with "
+            "growth that is S-shaped, stepped, straight, slow, absent or negative."
         )
-        return [Note(note), Table(about, "The sets of scenarios that the button tries.")]
+        return [Note(note)]
 
     def draw(*axes: Axes) -> None:
         for name, ax in zip((_THESIS, _WIDE), axes, strict=True):
@@ -206,7 +186,7 @@ def _designs(run: Run) -> list[Block]:
     best = [(row, one.best) for row, one in enumerate(found.values())]
     caption = (
         "Whiskers reach two standard errors each way. The flat 5% was picked for the thesis's "
-        "scenarios, and look-ahead was tuned on both of these sets."
+        "scenarios, and look-ahead was tuned on these sets."
     )
     return [
         Figure(draw, caption, panels=2, height=250),
@@ -257,7 +237,7 @@ _ALL_DESIGNS = Job("Try the rules on every design", _try_designs, _NEEDS)
 _BY_LOT_SIZE = Job("Add the thesis's scenarios", _thesis_by_lot_size, _NEEDS)
 VIEWS = [
     View("This lot", _this_lot, formerly=("One run",)),
-    View(YOUR_DATA, _your_data, _settings.SO_FAR, formerly=("What now?",)),
+    View(YOUR_DATA, _verdicts, _settings.SO_FAR, formerly=("What now?",)),
     View("The rules", _the_rules, _settings.OTHER_RULES),
     View("Many runs", _many_runs, [_settings.RUNS]),
     View("Many curves", _designs, job=_ALL_DESIGNS, more=True),

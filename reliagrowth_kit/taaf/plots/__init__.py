@@ -6,7 +6,6 @@ Look-ahead is blue, the thesis's rules are pink, and the simple rules are grey.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,18 +18,12 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
+# fmt: off
 __all__ = [
-    "MOST_TESTS",
-    "anova",
-    "comparison",
-    "estimates",
-    "interaction",
-    "loss_by_lot_size",
-    "main_effects",
-    "outlook",
-    "reliability",
-    "utility",
+    "MOST_TESTS", "anova", "comparison", "estimates", "interaction", "loss_by_lot_size",
+    "main_effects", "outlook", "reliability", "utility",
 ]
+# fmt: on
 
 MOST_TESTS = 5000
 """The estimates in a run are drawn no further than this."""
@@ -53,36 +46,21 @@ def _reach(run: taaf.Run, pinned: taaf.Run | None) -> int:
     return min(max(one.scenario.lot_size for one in runs), max(20, int(1.5 * last)))
 
 
-@lru_cache(maxsize=1)  # both panels of a figure need them
-def _paths(run: taaf.Run, reach: int) -> list[taaf.EstimatePath]:
-    given = run.record[: min(reach, MOST_TESTS)], run.scenario.lot_size
-    rules = [rule for rule in run.rules if _color(rule) != theme.MUTED]
-    return [taaf.estimate_path(*given, rule, level=run.level) for rule in rules]
-
-
-def _by_estimator(paths: Sequence[taaf.EstimatePath]) -> dict[str, taaf.EstimatePath]:
-    """Keep one path for each estimator, since U-max and U-exp can share theirs."""
-    found: dict[str, taaf.EstimatePath] = {}
-    for path in paths:
-        found.setdefault(getattr(path.rule, "estimator", "look-ahead").capitalize(), path)
-    return found
-
-
-def _line(ax: Axes, name: str, path: taaf.EstimatePath, values: np.ndarray) -> None:
-    style = "-." if name == "Fries" else "-"
-    ax.plot(values, color=_color(path.rule), linewidth=1.3, linestyle=style, label=name)
-
-
 def _estimates(paths: Sequence[taaf.EstimatePath], ax: Axes) -> list[tuple[float, str, str]]:
-    ends = []
-    for name, path in _by_estimator(paths).items():
-        _line(ax, name, path, path.reliability)
-        ends.append((path.reliability[-1], name, _color(path.rule)))
+    """Draw one line for each estimator, which U-max and U-exp can share, and return their ends."""
+    ends: dict[str, tuple[float, str, str]] = {}
+    for path in paths:
+        name, color = getattr(path.rule, "estimator", "look-ahead").capitalize(), _color(path.rule)
+        if name in ends:
+            continue
+        style = "-." if name == "Fries" else "-"
+        ax.plot(path.reliability, color=color, linewidth=1.3, linestyle=style, label=name)
+        ends[name] = path.reliability[-1], name, color
         if path.lower is not None and path.upper is not None:
             t = np.arange(len(path.lower))
             outline = np.r_[t, t[::-1]], np.r_[path.lower, path.upper[::-1]]
             ax.fill(*outline, color=theme.MAIN, alpha=0.12, linewidth=0)
-    return ends
+    return list(ends.values())
 
 
 def _failures(record: str, ax: Axes) -> None:
@@ -136,8 +114,10 @@ def outlook(advice: taaf.Advice, ax: Axes, *, pinned: taaf.Advice | None = None)
 def reliability(run: taaf.Run, ax: Axes, *, pinned: taaf.Run | None = None) -> Axes:
     """Draw a run's true and estimated reliability, until a little after the last signal."""
     reach = _reach(run, pinned)
-    ends = _estimates(_paths(run, reach), ax)
-    _failures(run.record[: min(reach, MOST_TESTS)], ax)
+    record, lot_size = run.record[: min(reach, MOST_TESTS)], run.scenario.lot_size
+    rules = [rule for rule in run.rules if _color(rule) != theme.MUTED]
+    ends = _estimates([taaf.estimate_path(record, lot_size, x, level=run.level) for x in rules], ax)
+    _failures(record, ax)
     if pinned:
         before = pinned.reliability[: reach + 1]
         ax.plot(before, drawstyle="steps-post", **theme.PINNED_LINE)
@@ -151,13 +131,10 @@ def reliability(run: taaf.Run, ax: Axes, *, pinned: taaf.Run | None = None) -> A
 
 
 def utility(run: taaf.Run, ax: Axes, *, pinned: taaf.Run | None = None) -> Axes:
-    """Draw a run's true and estimated utility, its peak, and where each rule stops."""
+    """Draw a run's true utility, its peak, and where each rule stops."""
     reach = _reach(run, pinned)
     truth = run.utility[: reach + 1]
     low, high = truth.min(), max(run.peak, truth.max())
-    for name, path in _by_estimator(_paths(run, reach)).items():
-        _line(ax, name, path, path.utility)
-        high = max(high, min(path.utility.max(), 1.15 * run.peak))
     if pinned:
         before = pinned.utility[: reach + 1]
         ax.plot(before, **theme.PINNED_LINE)

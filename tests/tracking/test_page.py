@@ -1,3 +1,4 @@
+import json
 import warnings
 from pathlib import Path
 
@@ -185,11 +186,11 @@ def test_a_refusal_names_the_pages_own_control():
 
 def test_version_1_keeps_its_record(monkeypatch):
     page = dashboard()
-    page.load(next(Path(__file__).parents[1].glob("ui/stored/v1/tracking*.json")).read_text())
+    stored = next(Path(__file__).parents[1].glob("ui/stored/v1/tracking*.json")).read_text()
+    page.load(stored)
     assert (page.error, page.result.end, page.result.times.size) == (None, 1000, 12)
-    monkeypatch.setenv("QUERY_STRING", "v=1&ending=set_time&end=1000")
-    assert dashboard().result.end == 3000  # the simulated test, as it was then
-    monkeypatch.setenv("QUERY_STRING", "v=1&source=own&record=stages")
+    old = json.loads(stored)["values"] | {"record": "stages"}
+    monkeypatch.setenv("QUERY_STRING", links.url("tracking", old, 1).partition("?")[2])
     fit = dashboard().result
     expected = tracking.lloyd_lipow([20, 20, 25, 25, 30], [9, 5, 5, 3, 3], "likelihood")
     assert fit.reliability == approx(expected.reliability)

@@ -167,11 +167,3 @@ def follow(name: str, values: Values) -> Values:
         if name in ("initial", "growth"):
             return {"limit": values["initial"]}
     return {}
-
-
-def from_version_1(values: Values) -> Values:
-    """Keep the source that a link left to be implied, and any record that was filled in."""
-    given = [kind for kind, text in _VERSION_1.items() if values.get(kind, text) != text]
-    kind, own = values.get("record", [*given, "times"][0]), values.get("source") == "own"
-    implied = {"source": "own" if given else "simulated", "plan": "", "until": 0, "change_at": 0}
-    return implied | ({kind: _VERSION_1[kind]} if own else {}) | values

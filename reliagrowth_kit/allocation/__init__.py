@@ -10,15 +10,8 @@ of the system's estimated reliability::
 
 The paper takes q = f / n. Smoothing takes q = (f + 1/2) / (n + 1), and n + 1 for n.
 
-======  ===============================
-Symbol  Name
-======  ===============================
-c, C    `unit_cost`, `budget`
-n, f    `tested`, `failed`
-x       `tests`
-r, q    `reliability`, `unreliability`
-V       `variance`
-======  ===============================
+c and C are `unit_cost` and `budget`; n, f and x are `tested`, `failed` and `tests`; r and q are
+`reliability` and `unreliability`. `textbook.py` has the paper's method in plain NumPy.
 """
 
 from reliagrowth_kit.allocation import published
@@ -61,49 +54,14 @@ from reliagrowth_kit.allocation.system import (
 from reliagrowth_kit.allocation.table import MAX_ROWS, from_table
 
 __all__ = [
-    "FIRST_RUN_METHODS",
-    "MAX_CAMPAIGNS",
-    "MAX_COMPONENTS",
-    "MAX_COMPONENT_DRAWS",
-    "MAX_COST",
-    "MAX_DEPTH",
-    "MAX_DRAWS",
-    "MAX_NAME",
-    "MAX_POINTS",
-    "MAX_ROWS",
-    "MAX_RUNS",
-    "MAX_SIMULATED",
-    "MAX_STRUCTURE",
-    "MAX_TESTS",
-    "MIN_COST",
-    "STRATEGIES",
-    "Allocation",
-    "BudgetCurve",
-    "Component",
-    "Estimate",
-    "FirstRun",
-    "History",
-    "Outcome",
-    "Run",
-    "Simulation",
-    "Step",
-    "System",
-    "allocate",
-    "budget_curve",
-    "estimate",
-    "first_run",
-    "from_table",
-    "no_failure_chances",
-    "parallel",
-    "posterior_variance",
-    "published",
-    "replay",
-    "series",
-    "simulate",
-    "split_budget",
-    "variance",
-    "variance_shares",
-]
+    "FIRST_RUN_METHODS", "MAX_CAMPAIGNS", "MAX_COMPONENTS", "MAX_COMPONENT_DRAWS", "MAX_COST",
+    "MAX_DEPTH", "MAX_DRAWS", "MAX_NAME", "MAX_POINTS", "MAX_ROWS", "MAX_RUNS", "MAX_SIMULATED",
+    "MAX_STRUCTURE", "MAX_TESTS", "MIN_COST", "STRATEGIES", "Allocation", "BudgetCurve",
+    "Component", "Estimate", "FirstRun", "History", "Outcome", "Run", "Simulation", "Step",
+    "System", "allocate", "budget_curve", "estimate", "first_run", "from_table",
+    "no_failure_chances", "parallel", "posterior_variance", "published", "replay", "series",
+    "simulate", "split_budget", "variance", "variance_shares",
+]  # fmt: skip
 
 
 def _warm_up() -> None:

@@ -17,9 +17,11 @@ from statistics import NormalDist
 from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 
 from reliagrowth_kit import _checks as check
 from reliagrowth_kit._results import Result
+from reliagrowth_kit._words import listed
 from reliagrowth_kit.allocation._solver.tree import Floats, fold, grow, results
 from reliagrowth_kit.allocation.system import Component, PerComponent, System, as_system, counts
 
@@ -30,20 +32,15 @@ MAX_COMPONENT_DRAWS = 200_000_000
 
 _BATCH = 50_000
 _Chances = tuple[Any, Any]  # r and q, each accurate when tiny: numbers, or arrays of draws
+_Draws = Callable[[int], Iterator[_Chances]]  # so many draws for each component in turn
 
 
 @dataclass(frozen=True, repr=False)
 class Estimate(Result):
-    """What the results so far say about the system.
+    """The system's `reliability`, and the `lower` and `upper` ends of its interval.
 
-    Attributes
-    ----------
-    reliability, unreliability
-        From each component's failed / tested (1/2 if it is untested). Each is accurate when tiny.
-    lower, upper
-        The interval for the reliability, at the `confidence`.
-    variance
-        The paper's variance of the estimate, without smoothing.
+    It comes from each component's failed / tested, or 1/2 if that is untested. `unreliability` is
+    accurate even when tiny. `variance` is the paper's, without smoothing.
     """
 
     system: System
@@ -98,18 +95,15 @@ def estimate(
     passed, failed = results(system)
     if planned is not None:
         more, size = np.array(counts(system, "planned", planned), float), passed + failed
-        passed, failed = (
-            x + more * np.divide(x, size, out=np.full(m, 0.5), where=size > 0)
-            for x in (passed, failed)
-        )
+        now = np.array([passed, failed])
+        passed, failed = now + more * np.where(size > 0, now / np.maximum(size, 1), 0.5)
     untested = 0.5 * (passed + failed == 0)
     r, q = point_estimate(system, passed + untested, failed + untested)
     variance = grow(fold(system), passed + untested, failed + untested).start
-    if method == "cut_set":
-        low, high = cut_set_interval(system, passed, failed, confidence, draws, rng)
-        low, high = min(low, q), max(high, q)
-    elif method == "draws":
-        low, high = _jeffreys_interval(system, passed, failed, confidence, draws, rng)
+    if method != "lognormal":
+        chances = cut_set_draws if method == "cut_set" else _jeffreys_draws
+        low, high = limits(system, chances(system, passed, failed, rng), confidence, draws)
+        low, high = (min(low, q), max(high, q)) if method == "cut_set" else (low, high)
     elif q == 0:
         check.refuse(
             "method", method, "'cut_set' or 'draws' while the estimated unreliability is 0"
@@ -165,21 +159,14 @@ def _cut_set(
     return reduce(join, plains), reduce(join, worse), [i for cut in cuts for i in cut]
 
 
-def cut_set_interval(
-    system: System,
-    passed: Floats,
-    failed: Floats,
-    confidence: float,
-    draws: int,
-    rng: np.random.Generator,
-) -> tuple[float, float]:
-    """Return the limits of the system's q: with all components better, and with a cut set worse."""
+def cut_set_draws(system: System, passed: Floats, failed: Floats, rng: Generator) -> _Draws:
+    """Draw two rows of chances for each component: better, then worse or plain."""
     seen = list(enumerate(zip(passed.tolist(), failed.tolist(), strict=True)))
     cut = set(_cut_set(system, iter(seen))[2])
 
     def leaves(size: int) -> Iterator[_Chances]:
         # Beta(a, b) is Ga / (Ga + Gb), and G(a + 1) is Ga plus an exponential. So one set of
-        # draws serves for better (row 0) and for worse or plain (row 1).
+        # draws serves all three.
         for i, (s, f) in seen:
             good, bad = rng.standard_gamma(s, size), rng.standard_gamma(f, size)
             one = rng.standard_exponential(size)
@@ -189,28 +176,19 @@ def cut_set_interval(
             np.divide(bad, good + bad, out=q[1])
             yield 1 - q, q
 
-    return _limits(system, leaves, confidence, draws)
+    return leaves
 
 
-def _jeffreys_interval(
-    system: System,
-    passed: Floats,
-    failed: Floats,
-    confidence: float,
-    draws: int,
-    rng: np.random.Generator,
-) -> tuple[float, float]:
+def _jeffreys_draws(_: System, passed: Floats, failed: Floats, rng: Generator) -> _Draws:
     def leaves(size: int) -> Iterator[_Chances]:
         for s, f in zip(passed, failed, strict=True):
             q = rng.beta(f + 0.5, s + 0.5, (1, size))
             yield 1 - q, q
 
-    return _limits(system, leaves, confidence, draws)
+    return leaves
 
 
-def _limits(
-    system: System, leaves: Callable[[int], Iterator[_Chances]], confidence: float, draws: int
-) -> tuple[float, float]:
+def limits(system: System, leaves: _Draws, confidence: float, draws: int) -> tuple[float, float]:
     """Return the low quantile of the system's q in the first row of draws, the high in the last."""
     sizes = [min(_BATCH, draws - done) for done in range(0, draws, _BATCH)]
     sample = np.sort(np.hstack([combine(system, leaves(size))[1] for size in sizes]))
@@ -241,5 +219,4 @@ def data_warnings(system: System, smooth: bool) -> list[str]:
 
 
 def _listing(names: list[str]) -> str:
-    more = f" and {len(names) - 8:,} more" if len(names) > 8 else ""
-    return ", ".join(f"'{name}'" for name in names[:8]) + more
+    return listed((f"'{name}'" for name in names), 8)

@@ -42,15 +42,10 @@ class UntestedError(check.InputError):
 
 @dataclass(frozen=True, repr=False)
 class FirstRun(Result):
-    """A plan for run 0.
+    """A plan for run 0: each component's `tests`, by name, and their `cost`.
 
-    Attributes
-    ----------
-    tests, cost
-        Each component's number of tests, by name, and what they cost.
-    prior_variance, posterior_variance, gap
-        For the "prior" method, otherwise None: the variance of system reliability now, its
-        expected value after the tests, and the fraction by which another plan might lower that.
+    Only the "prior" method gives the variance of system reliability now (`prior_variance`), that
+    to expect after the tests, and the `gap` by which another plan might lower it.
     """
 
     system: System

@@ -24,22 +24,10 @@ MAX_POINTS = 500
 
 @dataclass(frozen=True, repr=False)
 class Allocation(Result):
-    """A plan for one run.
+    """A plan for one run: each component's `tests`, by name, and their `cost`.
 
-    Attributes
-    ----------
-    system, budget, smooth
-        What was asked.
-    tests
-        Each component's number of tests, by name.
-    cost
-        What those tests cost.
-    variance_before, variance
-        The variance of the system reliability estimate now, and after the tests.
-    gap
-        No plan within the budget has a variance under ``(1 - gap) * variance``.
-    warnings
-        Sentences that the planner should read.
+    The variance of the system's estimated reliability goes from `variance_before` to `variance`.
+    No plan within the budget has one under ``(1 - gap) * variance``. `warnings` are sentences.
     """
 
     system: System
@@ -72,10 +60,8 @@ class Allocation(Result):
     @property
     def spend(self) -> dict[str, float]:
         """The money that goes to each component."""
-        return {
-            c.name: float(check.exact(c.unit_cost) * self.tests[c.name])
-            for c in self.system.components
-        }
+        pairs = zip(self.system.components, self.tests.values(), strict=True)
+        return {c.name: float(check.exact(c.unit_cost) * n) for c, n in pairs}
 
     @property
     def shares_before(self) -> dict[str, float]:
@@ -104,10 +90,6 @@ def allocate(
 
     Parameters
     ----------
-    system
-        The components, their results so far, and how they are joined.
-    budget
-        The most that this run may cost, up to `MAX_COST`.
     smooth
         Plan with q = (failed + 1/2) / (tested + 1). False takes the paper's q = failed / tested,
         which never again tests a component that has not yet failed.
@@ -131,21 +113,11 @@ def allocate(
     elif tree.start == 0:
         warnings.append("The variance is under 1e-308, and shows as 0. The plan is not affected.")
     if gap > tolerance:
-        warnings.append(
-            f"The search reached its limit. A better plan may exist, by at most {100 * gap:.2g}% "
-            "of the variance."
-        )
-    return Allocation(
-        system,
-        float(budget),
-        bool(smooth),
-        tests=dict(zip(system.names, tests.tolist(), strict=True)),
-        cost=prices.total(tests),
-        variance_before=tree.start,
-        variance=tree.variance(tests),
-        gap=gap,
-        warnings=tuple(warnings),
-    )
+        lost = f"A better plan may exist, by at most {100 * gap:.2g}% of the variance."
+        warnings.append(f"The search reached its limit. {lost}")
+    named = dict(zip(system.names, tests.tolist(), strict=True))
+    figures = prices.total(tests), tree.start, tree.variance(tests), gap
+    return Allocation(system, float(budget), bool(smooth), named, *figures, tuple(warnings))
 
 
 def _tree_and_tests(system: System, tests: PerComponent | None, smooth: bool) -> tuple[Tree, Ints]:
@@ -231,7 +203,5 @@ def budget_curve(
         rows.append([tree.variance(plan) for plan in plans])
         worst = max(worst, gap)
         report(done / len(amounts))
-    allocated, by_counts, by_spend = np.array(rows).T
-    return BudgetCurve(
-        system, bool(smooth), np.array(amounts), allocated, by_counts, by_spend, worst
-    )
+    allocated, counted, spent = np.array(rows).T
+    return BudgetCurve(system, bool(smooth), np.array(amounts), allocated, counted, spent, worst)

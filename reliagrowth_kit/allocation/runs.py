@@ -49,18 +49,10 @@ class Run:
 
 @dataclass(frozen=True, repr=False)
 class Step(Result):
-    """One run as it was made, beside the plan that `allocate` would have chosen.
+    """One run as it was made, beside the `plan` that `allocate` would have chosen.
 
-    Attributes
-    ----------
-    tests, failures, cost
-        What was done.
-    variance
-        What those tests promised, by the results before the run: compare with `plan.variance`.
-    plan
-        The allocation of the same budget, from the same results.
-    estimate
-        Where the run left things; its `system` includes the run's results.
+    `variance` is what its tests promised, by the results before it: compare `plan.variance`.
+    `estimate` is where the run left things.
     """
 
     number: int

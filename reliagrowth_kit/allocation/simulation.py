@@ -12,7 +12,7 @@ from reliagrowth_kit import _checks as check
 from reliagrowth_kit._results import Progress, Result
 from reliagrowth_kit.allocation._solver.budget import Prices
 from reliagrowth_kit.allocation._solver.tree import Floats, fold, grow, results
-from reliagrowth_kit.allocation.estimation import cut_set_interval, point_estimate
+from reliagrowth_kit.allocation.estimation import cut_set_draws, limits, point_estimate
 from reliagrowth_kit.allocation.runs import MAX_RUNS
 from reliagrowth_kit.allocation.system import (
     Component,
@@ -37,20 +37,11 @@ _INTERVAL_DRAWS = 500
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Outcome(Result):
-    """How one strategy did.
+    """How one strategy's final `estimates` of the system's unreliability did, over the campaigns.
 
-    Attributes
-    ----------
-    estimates
-        Each campaign's final estimate of the system's unreliability.
-    rmse, bias
-        The error of those estimates, as fractions of the true unreliability.
-    coverage
-        The fraction of campaigns whose 90% interval held the truth.
-    never_failed
-        The fraction that ended with some component still without a failure.
-    mean_tests
-        The mean tests of each component after run 0.
+    `rmse` and `bias` are fractions of the true unreliability. `coverage` is the share of campaigns
+    whose 90% interval held the truth, and `never_failed` the share that ended with some component
+    still without a failure. `mean_tests` are each component's, after run 0.
     """
 
     strategy: str
@@ -68,16 +59,10 @@ class Outcome(Result):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Simulation(Result):
-    """Simulated campaigns.
+    """Simulated campaigns: an `Outcome` for each of the `STRATEGIES`.
 
-    Attributes
-    ----------
-    truth, true_unreliability
-        Each component's true reliability, and the system's true unreliability.
-    trapped
-        The fraction of campaigns in which run 0 left some component without a failure.
-    outcomes
-        An `Outcome` for each of the `STRATEGIES`.
+    `truth` is each component's true reliability. `trapped` is the share of campaigns in which run 0
+    left some component without a failure.
     """
 
     system: System
@@ -170,7 +155,7 @@ def simulate(
                 tested += tests
                 failed += rng.binomial(tests, q)
             seen = system, tested - failed, failed
-            low, high = cut_set_interval(*seen, 0.9, _INTERVAL_DRAWS, intervals)
+            low, high = limits(system, cut_set_draws(*seen, intervals), 0.9, _INTERVAL_DRAWS)
             scores[s, :, c] = point_estimate(*seen)[1], low <= true <= high, not failed.all()
             given[s] += tested - first
         report((c + 1) / campaigns)
@@ -203,9 +188,8 @@ def _failure_probabilities(system: System, truth: PerComponent | None, scale: fl
     passed, failed = results(system)
     q = np.where(failed > 0, failed / (passed + failed), 0.5 / (passed + 1))
     unset = object()
-    for i, entry in enumerate(
-        per_component(system, "truth", {} if truth is None else truth, unset)
-    ):
+    given = per_component(system, "truth", {} if truth is None else truth, unset)
+    for i, entry in enumerate(given):
         if entry[1] is not unset:
             q[i] = 1 - check.number(*entry, at_least=0, at_most=1)
     return np.minimum(q * scale, 1.0)

@@ -27,16 +27,8 @@ PerComponent = Mapping[str, Any] | Sequence[Any]
 class Component:
     """A part that is tested on its own, each test ending in a pass or a failure.
 
-    Parameters
-    ----------
-    name
-        Any text of up to `MAX_NAME` characters, unique within a system.
-    unit_cost
-        The cost of one test, from `MIN_COST` to `MAX_COST`.
-    tested, failed
-        The tests so far (at most `MAX_TESTS`), and how many of them failed.
-    min_tests, max_tests
-        The least and the most tests that any one run may give it.
+    Its `name` is unique within a system, and `unit_cost` is that of one test. `tested` and `failed`
+    are its results so far. `min_tests` and `max_tests` limit what any one run may give it.
     """
 
     name: str
@@ -61,32 +53,16 @@ class Component:
         most = self.max_tests
         if most is not None:
             most = check.whole("max_tests" + of, most, at_least=least, at_most=MAX_TESTS)
-        vars(self).update(
-            name=str(self.name),
-            unit_cost=cost,
-            tested=tested,
-            failed=failed,
-            min_tests=least,
-            max_tests=most,
-        )
+        vars(self).update(name=str(self.name), unit_cost=cost, tested=tested, failed=failed)
+        vars(self).update(min_tests=least, max_tests=most)
 
 
 @dataclass(frozen=True, repr=False)
 class System(Result):
-    """Parts in series or in parallel, as made by `series`, `parallel` or `from_table`.
+    """`parts` of which all must work (`kind` "series") or one ("parallel"); see `from_table`.
 
-    Attributes
-    ----------
-    kind
-        "series" (all parts must work) or "parallel" (one is enough).
-    parts
-        Components and smaller systems.
-    label
-        The subsystem's name, if it has one.
-    components
-        Every component, left to right: at most `MAX_COMPONENTS`.
-    depth
-        The levels of nesting: at most `MAX_DEPTH`.
+    `label` is a subsystem's name. `components` lists every component, left to right, and `depth`
+    is the levels of nesting.
     """
 
     kind: str
@@ -118,11 +94,8 @@ class System(Result):
             check.refuse("the depth of nesting", depth, f"at most {MAX_DEPTH}")
         if len({c.name for c in components}) < len(components):
             name = Counter(c.name for c in components).most_common(1)[0][0]
-            raise check.InputError(
-                f"The component {check.brief(name)} appears more than once. Each component "
-                "needs a name and test results of its own.",
-                parameter="parts",
-            )
+            why = "appears more than once. Each needs a name and test results of its own."
+            raise check.InputError(f"The component {check.brief(name)} {why}", parameter="parts")
         vars(self).update(parts=tuple(parts), components=tuple(components), depth=depth)
 
     @property
@@ -141,13 +114,9 @@ class System(Result):
 
         Both arguments are counts by name (a name left out counts 0), or lists in order.
         """
+        made, failed = counts(self, "tests", tests), counts(self, "failures", failures)
         updated = []
-        for c, n, f in zip(
-            self.components,
-            counts(self, "tests", tests),
-            counts(self, "failures", failures),
-            strict=True,
-        ):
+        for c, n, f in zip(self.components, made, failed, strict=True):
             if f > n:
                 check.refuse(f"failures of {check.brief(c.name)}", f, f"at most its {n:,} tests")
             updated.append(replace(c, tested=c.tested + n, failed=c.failed + f) if n else c)
@@ -187,13 +156,8 @@ def per_component(system: System, name: str, values: Any, default: Any) -> list[
     """Put values in the components' order, each with the words that a complaint would use."""
     names = system.names
     # A Series is read by name if its index holds names, and otherwise in order like a list.
-    if (
-        getattr(values, "ndim", None) == 1
-        and hasattr(values, "to_dict")
-        and len(values)
-        and values.index.is_unique
-        and set(values.index) & set(names)
-    ):
+    is_series = getattr(values, "ndim", None) == 1 and hasattr(values, "to_dict")
+    if is_series and values.index.is_unique and set(values.index) & set(names):
         values = values.to_dict()
     if isinstance(values, Mapping):
         known = set(names)

@@ -40,10 +40,8 @@ def from_table(table: Any, *, structure: str | None = None) -> System:
         Without it the subsystems are in series, and each needs only one component (parallel)
         unless the table says otherwise. A component with no subsystem stands alone.
 
-    Notes
-    -----
-    A name that occurs in several subsystems becomes ``subsystem.component``. Where that happens,
-    components that are merely numbered are all named so, as in ``3.4``.
+    A name that occurs in several subsystems becomes ``subsystem.component``. Components that are
+    merely numbered are then all named so, as in ``3.4``.
     """
     rows = _rows(table)
     found, needs = _components(rows), subsystem_needs(rows)

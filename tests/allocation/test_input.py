@@ -216,3 +216,17 @@ def test_a_page_needs_neither_pandas_nor_matplotlib():
         "sys.exit(bool({'pandas', 'matplotlib', 'ipywidgets', 'scipy.stats'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_a_needs_column_puts_a_subsystem_in_series():
+    rows = [
+        {"subsystem": group, "component": name, "unit_cost": 1, "tested": 10, "failed": 1}
+        for group, name in ("Aa", "Ab", "Bc", "Bd")
+    ]
+    assert allocation.from_table(rows).structure == "series(parallel(a, b), parallel(c, d))"
+    rows[1]["needs"] = "All"
+    assert allocation.from_table(rows).structure == "series(series(a, b), parallel(c, d))"
+    for word in ("one", "two"):
+        with pytest.raises(InputError, match="needs must be") as error:
+            allocation.from_table([rows[0] | {"needs": word}, *rows[1:]])
+        assert error.value.parameter == "table"

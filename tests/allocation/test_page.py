@@ -4,9 +4,12 @@ import base64
 import csv
 import io
 import itertools
+import json
 import re
 import subprocess
 import sys
+from pathlib import Path
+from urllib.parse import urlencode
 
 import pytest
 from hypothesis import given
@@ -87,7 +90,7 @@ def test_the_printed_runs_entered_one_by_one(page):
     [
         (("1.1", 5, 6), "at most its 5 tests"),
         (("1.1", 5, ""), "enter the failures of '1.1'"),
-        (("1.1", "many", 0), "tests of '1.1' must be a number"),
+        (("1.1", "many", 0), "'many' is not a number"),
         (("9.9", 5, 0), "'9.9' is not a component"),
         (("1.1", 0, 0), "no test"),
     ],
@@ -170,6 +173,7 @@ def test_names_stay_text_in_page_figure_report_code_and_csv(page):
 
 def test_a_gate_too_large_to_draw_becomes_bars(page):
     page.set(components=HEADER + "".join(f"A,p{i},1,10,{1 + i % 9}\n" for i in range(200)))
+    page.accept("'A': one is enough")
     assert "the largest 12 of 200 components" in words(figures(page)[0])
 
 
@@ -186,3 +190,117 @@ def test_posterior_variance_of_one_component():
     valve = allocation.Component("valve", 1)
     found = allocation.posterior_variance(valve, [30], priors=(9, 1))
     assert found == pytest.approx(0.9 * 0.1 / 11 * 10 / 40)
+
+
+HYDRAULICS = HEADER + (
+    "Hydraulics,Pump,4,50,5\nHydraulics,Valve,2,50,4\nHydraulics,Accumulator,3,50,3\n"
+    "Control,Relay,1,100,4\n"
+)
+TWO_GROUPS = HYDRAULICS + "Control,Spare relay,1,100,4\n"
+
+
+def reliability(page):
+    return allocation.estimate(page.result.system).reliability
+
+
+def test_the_answer_gives_the_interval_now_and_after_the_run(page):
+    plan = page.result
+    now, after = (allocation.estimate(plan.system, planned=x) for x in (None, plan.tests))
+    shown = [float(x) / 100 for x in re.findall(r"([\d.]+)%", page.answer)]
+    expected = [now.reliability, 0.9, now.lower, now.upper, after.lower, after.upper]
+    assert shown == pytest.approx(expected, abs=5e-4)
+    assert now.lower < after.lower < after.upper < now.upper
+    assert "conservative" in page.answer and "variance" not in page.answer
+    assert any("not your data" in sentence for sentence in page.cautions)
+
+
+@pytest.mark.parametrize(
+    ("rows", "said"),
+    [
+        ("".join(f"S{i},p{i},1,50,{int(i == 0)}\n" for i in range(10)), "is 98.0%, .* of 9[01]"),
+        ("".join(f"S{i},p{i},1,50,0\n" for i in range(10)), r"only bounded .* 94\.\d% to 100%"),
+        ("A,a,1,20,20\n", "is 0%, with a 90% interval of 0% to 1[34]"),
+        ("A,a,1,0,0\nB,b,1,20,1\n", "not yet measured, with a 90% interval of 0% to"),
+        ("A,a,0.001,100000,10\n", r"is 99\.99%, .* of 99\.983\d*% to 99\.99[45]"),
+        ("A,a,5000,20,1\n", "under the cheapest test's cost, 5,000"),
+    ],
+)
+def test_records_unlike_the_papers(page, rows, said):
+    page.set(components=HEADER + rows)
+    assert re.search(said, page.answer) and not page.offers and "conservative" not in page.answer
+
+
+def test_no_figure_until_the_structure_is_known(page):
+    page.controls["components"].load("mine.csv", HYDRAULICS.encode())
+    assert page.error is None and "'Hydraulics' need all" in page.answer and "%" not in page.answer
+    page.show("Your data")
+    assert "is estimated at" not in text(page)
+    page.accept("'Hydraulics': all are needed")
+    assert "reliability is 74.7%" in page.answer
+    assert reliability(page) == pytest.approx(0.9 * 0.92 * 0.94 * 0.96)
+    page.undo()
+    page.accept("'Hydraulics': one is enough")
+    assert reliability(page) == pytest.approx((1 - 0.1 * 0.08 * 0.06) * 0.96)
+    assert "one is enough in 'Hydraulics'" in text(page) and not page.offers
+    page.set(component="Pump", failed=10)
+    assert reliability(page) == pytest.approx((1 - 0.2 * 0.08 * 0.06) * 0.96)
+    exec(page.code(), found := {})
+    assert found["plan"] == page.result
+
+
+def test_each_subsystem_is_asked_about(page):
+    page.set(components=TWO_GROUPS)
+    assert "Each of the 2: all are needed" in page.offers
+    page.accept("'Hydraulics': all are needed")
+    assert "'Control' need all" in page.answer
+    page.set(needs=page.values["needs"].replace("not said", "Parallel"))
+    assert reliability(page) == pytest.approx(0.9 * 0.92 * 0.94 * (1 - 0.04**2))
+    page.set(components=TWO_GROUPS.replace("Control", "Logic"))
+    assert "'Logic' need all" in page.answer and "Hydraulics" not in page.answer
+
+
+@pytest.mark.parametrize("name", ["1.10", "=1+1", "<b>R&D</b>", "a; b", "needs", "# 1"])
+def test_any_subsystem_can_be_answered_for(page, name):
+    page.set(components=HEADER + f"{name},a,1,10,1\n{name},b,1,10,1\n")
+    page.accept(page.offers[1])
+    assert (page.error, page.offers, reliability(page)) == (None, (), pytest.approx(0.99))
+
+
+def test_a_column_or_a_typed_structure_answers(page):
+    lines = TWO_GROUPS.splitlines()
+    words = ["needs", "all", "", "", "one", "one"]
+    page.set(components="".join(f"{a},{b}\n" for a, b in zip(lines, words, strict=True)))
+    assert not page.offers
+    assert reliability(page) == pytest.approx(0.9 * 0.92 * 0.94 * (1 - 0.04**2))
+    page.set(components=HYDRAULICS, structure="series(Relay, Valve, parallel(Pump, Accumulator))")
+    assert not page.offers and reliability(page) == pytest.approx(0.96 * 0.92 * 0.994)
+
+
+def test_a_slider_keeps_the_example_redundant_and_not_yours(page):
+    page.set(failed=9)
+    assert not page.offers and "example 1 with your changes" in text(page)
+    assert page.result.system.structure == published.example(1).structure
+
+
+def test_version_1_keeps_its_redundancy(page, monkeypatch):
+    stored = json.loads((Path(__file__).parents[1] / "ui/stored/v1/allocation.json").read_text())
+    runs = "run,name,tests,failures\n1,Relay,10,1\n"
+    stored["values"] |= {"components": HYDRAULICS, "runs": runs}
+    page.load(json.dumps(stored))
+    monkeypatch.setenv("QUERY_STRING", urlencode({"v": 1, "components": HYDRAULICS, "runs": runs}))
+    for opened in (page, dashboard()):
+        assert (opened.error, opened.offers, opened.values["components"]) == (None, (), HYDRAULICS)
+        assert reliability(opened) == pytest.approx((1 - 0.1 * 0.08 * 0.06) * (1 - 5 / 110))
+
+
+@pytest.mark.parametrize(
+    "file",
+    [
+        "Component;Tested;Failed\n1.2;30;2\n4.1;5;0\n",
+        "Run\tPart\tTests\tFailures\n1\t1.2\t10\t2\n2\t1.2\t20\t0\n2\t4.1\t5\t0\n",
+    ],
+)
+def test_run_results_can_be_uploaded(page, file):
+    page.controls["runs"].load("results.csv", file.encode())
+    assert page.result.system == published.example(1).after({"1.2": 30, "4.1": 5}, {"1.2": 2})
+    assert re.search("later runs? of yours", text(page))

@@ -50,7 +50,7 @@ def best_on_fronts(
     `centre` holds the minimisers at L0, and stands in for the plan if the root's front is empty.
     """
     m, work, proved = len(centre), 0, sieve.slack
-    fronts = []
+    fronts = []  # type: list[Front]
     # Later nodes keep the whole slack: what they find past a cut still improves the plan.
     for u in range(2 * m - 1):
         if u < m:

@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
+from reliagrowth_kit import _checks as check
 from reliagrowth_kit import allocation
-from reliagrowth_kit._words import counted
-from reliagrowth_kit.allocation.dashboard import _presets, _settings, _sheets, _views
+from reliagrowth_kit._words import amount, counted, listed, percent
+from reliagrowth_kit.allocation.dashboard import _examples, _settings, _sheets, _views
 from reliagrowth_kit.allocation.plots._words import shortened
 from reliagrowth_kit.ui import source
 from reliagrowth_kit.ui.controls import Values
 from reliagrowth_kit.ui.page import Page
-from reliagrowth_kit.ui.spec import Answer, Spec
+from reliagrowth_kit.ui.spec import Answer, Offer, Spec
 
 __all__ = ["dashboard"]
+
+_estimate = lru_cache(maxsize=4)(allocation.estimate)  # the budget does not change it
 
 
 def _compute(values: Values) -> allocation.Allocation:
@@ -21,66 +27,120 @@ def _compute(values: Values) -> allocation.Allocation:
     return allocation.allocate(system, values["budget"], smooth=values["smooth"])
 
 
-def _answer(_: Values, plan: allocation.Allocation) -> Answer:
-    chosen = sum(n > 0 for n in plan.tests.values())
-    variance = "the variance of the system's estimated reliability"
-    if chosen:
-        most = max(plan.tests, key=plan.tests.__getitem__)
-        name, tests = f"'{shortened(most, 40)}'", counted(plan.tests[most], "test")
-        headline = f"Test {chosen:,} of the {len(plan.tests):,} components, {name} most ({tests})."
-        headline = headline if chosen > 1 else f"Make {tests} of {name}."
-        proof = "does better" if plan.optimal else f"is over {100 * plan.gap:.2g}% better"
-        detail = (
-            f"At a cost of {plan.cost:,.10g}, {variance} falls by {plan.reduction:.1%}, from "
-            f"{plan.variance_before:.3g} to {plan.variance:.3g}. No plan in the budget {proof}."
-        )
-    else:
-        headline = "Test nothing."
-        detail = f"No test in the budget lowers {variance}, which is {plan.variance:.3g}."
+def _answer(values: Values, plan: allocation.Allocation) -> Answer:
+    after, unsaid = allocation.estimate(plan.system, planned=plan.tests), _sheets.unsaid(values)
+    headline, *detail = _question(unsaid) if unsaid else _advice(plan, after)
     return Answer(
         headline,
-        detail,
-        measure="Variance after the run",
-        value=plan.variance,
-        decision=counted(chosen, "component"),
+        " ".join(detail),
+        measure="Width of the interval after the run",
+        value=after.upper - after.lower,
+        decision=counted(sum(n > 0 for n in plan.tests.values()), "component"),
         format=".3g",
         cautions=plan.warnings,
+        basis=_basis(values, plan.system),
+        offers=list(_offers(values, unsaid)),
     )
+
+
+def _advice(plan: allocation.Allocation, after: allocation.Estimate) -> Iterator[str]:
+    """Yield the headline, then what is known now and what the run will add."""
+    chosen, most = sum(map(bool, plan.tests.values())), max(plan.tests, key=plan.tests.__getitem__)
+    name, tests = f"'{shortened(most, 40)}'", counted(plan.tests[most], "test")
+    if chosen > 1:
+        yield f"Test {chosen:,} of the {len(plan.tests):,} components, {name} most ({tests})."
+    elif (cheapest := min(c.unit_cost for c in plan.system.components)) > plan.budget:
+        yield f"Test nothing: the budget is under the cheapest test's cost, {amount(cheapest)}."
+    else:
+        yield f"Make {tests} of {name}." if chosen else "Test nothing."
+    now, measured = _estimate(plan.system), all(c.tested for c in plan.system.components)
+    places = max(1, -1 - math.floor(math.log10(max(after.upper - after.lower, 1e-8))))
+    span, later = (
+        f"{percent(x.lower, places)} to {percent(x.upper, places)}" for x in (now, after)
+    )
+    figure = percent(now.reliability, places) if now.unreliability else "only bounded so far"
+    figure = figure if measured else "not yet measured"
+    yield f"The system's reliability is {figure}, with a 90% interval of {span}."
+    if plan.cost and measured:
+        cost = amount(plan.cost)
+        yield f"After this run, which costs {cost}, expect {later} if results go on as they have."
+    if _redundant(plan.system):
+        yield "Under redundancy the interval is conservative."
+
+
+def _redundant(part: allocation.Component | allocation.System) -> bool:
+    return isinstance(part, allocation.System) and (
+        (part.kind == "parallel" and len(part.parts) > 1) or any(map(_redundant, part.parts))
+    )
+
+
+def _question(unsaid: list[str]) -> Iterator[str]:
+    yield f"Does {check.brief(unsaid[0])} need all its components, or is one enough?"
+    if unsaid[1:]:
+        yield f"The same goes for {listed(map(check.brief, unsaid[1:]), 3)}."
+    yield "The system's reliability depends on it, so none is given yet."
+    yield "Until you say, the tabs show a provisional plan in which all are needed."
+
+
+def _offers(values: Values, unsaid: list[str]) -> Iterator[Offer]:
+    """Offer both answers for the first subsystem in question, and for all of them at once."""
+    for count in sorted({1, len(unsaid)}) if unsaid else ():
+        subject = f"Each of the {count}" if count > 1 else check.brief(unsaid[0])
+        for x, words in (("all", "all are needed"), ("one", "one is enough")):
+            said = _sheets.needs(values) | dict.fromkeys(unsaid[:count], x)
+            yield Offer(f"{subject}: {words}", {"needs": _sheets.needs_text(said)})
+
+
+def _basis(values: Values, system: allocation.System) -> str:
+    made, yours = len(_sheets.runs(values, system)), " of yours" * _sheets.RUNS.own(values)
+    later = f", and {counted(made, 'later run')}{yours}" * bool(made)
+    if example := _examples.TABLES.get(values["components"]):
+        return example + (later or ", not your data")
+    if example := _examples.origin(_sheets.named_rows(values).values()):
+        return f"{example} with your changes{later}"
+    spares = listed(check.brief(name) for name, x in _sheets.needs(values).items() if x == "one")
+    joined = f"one is enough in {spares}" if spares else "all are taken as needed"
+    joined = "the structure is as typed" if values["structure"].strip() else joined
+    return f"Your {counted(len(system.components), 'component')}{later}; {joined}"
 
 
 def _written(part: allocation.Component | allocation.System) -> source.Name:
     if isinstance(part, allocation.System):
         return source.Name(source.call(f"allocation.{part.kind}", *map(_written, part.parts)))
-    cells = {name: getattr(part, name) for name in _settings.CELLS}
+    cells = {name: getattr(part, name) for name in _examples.CELLS}
     return source.Name(source.call("allocation.Component", part.name, **cells))
 
 
 def _code(values: Values) -> str:
     system = _sheets.first_system(values)
     asked = {name: values[name] for name in ("budget", "smooth")}
-    lines = [
-        "from reliagrowth_kit import allocation\n",
+    return source.script(
+        "allocation",
         f"system = {_written(system)}",
         *(
             f"system = {source.call('system.after', tests=tests, failures=failures)}"
             for tests, failures in _sheets.runs(values, system)
         ),
         f"plan = {source.call('allocation.allocate', source.Name('system'), **asked)}",
-        "answer = plan.variance",
-    ]
-    return "\n".join(lines)
+        "now = allocation.estimate(system)",
+        "after = allocation.estimate(system, planned=plan.tests)",
+        answer="after.upper - after.lower",
+    )
 
 
 _SPEC = Spec(
     model="allocation",
     title="Which components get the tests?",
     groups=_settings.GROUPS,
-    presets=_presets.PRESETS,
+    presets=_examples.PRESETS,
     compute=_compute,
     answer=_answer,
     code=_code,
     views=_views.VIEWS,
     follow=_settings.follow,
+    version=2,
+    older={1: _settings.from_version_1},
+    example="the paper's",
     assumptions=[
         "Components fail independently, and each appears once in a nest of series and parallel.",
         "Every test of a component is a pass or a failure, with the same chance and the same cost.",

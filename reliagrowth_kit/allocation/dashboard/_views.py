@@ -14,24 +14,9 @@ from reliagrowth_kit.allocation.dashboard import _settings, _sheets
 from reliagrowth_kit.allocation.opening import UntestedError
 from reliagrowth_kit.allocation.plots._words import METHODS, shortened
 from reliagrowth_kit.ui.blocks import Block, Code, Figure, Note, Table
-from reliagrowth_kit.ui.spec import Job, Run, View
+from reliagrowth_kit.ui.spec import YOUR_DATA, Job, Run, View
 
 _VARIANCE = ".3e"
-
-
-def _plan_table(plan: allocation.Allocation, caption: str, *, every: bool) -> Table:
-    shown = [c for c in plan.system.components if every or plan.tests[c.name]]
-    spend = plan.spend
-    table = {
-        "Component": [c.name for c in shown],
-        "Tested so far": [c.tested for c in shown],
-        "Failed": [c.failed for c in shown],
-        "Cost of a test": [c.unit_cost for c in shown],
-        "Tests in the next run": [plan.tests[c.name] for c in shown],
-        "Their cost": [spend[c.name] for c in shown],
-    }
-    marked = {row for row, c in enumerate(shown) if every and plan.tests[c.name]}
-    return Table(table, caption, marked=marked)
 
 
 def _plan(run: Run) -> list[Block]:
@@ -41,42 +26,43 @@ def _plan(run: Run) -> list[Block]:
         "the next run's tests, on deeper blue for more. An orange outline means no failure yet."
     ) + (" Purple marks a change from the pinned plan." if run.pinned else "")
     height = 340 if len(plan.tests) <= 24 else 460
+    components, tests = plan.system.components, list(plan.tests.values())
+    table = {
+        "Component": plan.system.names,
+        "Tested so far": [c.tested for c in components],
+        "Failed": [c.failed for c in components],
+        "Cost of a test": [c.unit_cost for c in components],
+        "Tests in the next run": tests,
+        "Their cost": list(plan.spend.values()),
+    }
+    proof = "does better" if plan.optimal else f"is over {100 * plan.gap:.2g}% better"
+    title = (
+        f"The plan cuts the variance of the estimated reliability by {plan.reduction:.1%}, from "
+        f"{plan.variance_before:.3g} to {plan.variance:.3g}. No plan in the budget {proof}."
+    )
     return [
         Figure(partial(plots.diagram, plan, pinned=run.pinned), caption, height=height),
-        _plan_table(plan, "The plan, with every component.", every=True),
+        Table(table, title, marked={row for row, n in enumerate(tests) if n}),
     ]
 
 
-def _what_now(run: Run) -> list[Block]:
-    plan = run.result
+def _your_data(run: Run) -> list[Block]:
+    if _sheets.unsaid(run.values):
+        return []
     estimates = [allocation.estimate(system) for system in _sheets.systems(run.values)]
     now, made = estimates[-1], len(estimates) - 1
     # Enough decimals to tell the interval's ends from 1 and from each other.
     digits = next((d for d in range(4, 12) if now.upper - now.lower > 20 * 10.0**-d), 12)
-    text = (
+    caption = (
         f"After run {made}, the system's reliability is estimated at {now.reliability:.{digits}f}, "
         f"with a 90% interval from {now.lower:.{digits}f} to {now.upper:.{digits}f}."
     )
-    said = {warning.partition(". ")[0] for warning in plan.warnings}
-    fresh = [warning for warning in now.warnings if warning.partition(". ")[0] not in said]
-    caption = "The estimate (dot) and its 90% interval. Run 0 is the component table."
     height = min(100 + 26 * len(estimates), 300)
     return [
-        Note(text),
-        *(Note(warning, caution=True) for warning in fresh),
         Figure(partial(plots.intervals, estimates), caption, height=height),
-        _plan_table(plan, f"The plan for run {made + 1}.", every=not plan.cost),
+        Note("The system reads as follows. In series all parts are needed; in parallel, one."),
+        Code(run.result.system.structure),
     ]
-
-
-def _components(run: Run) -> list[Block]:
-    text = (
-        "Without a typed structure, the components of a subsystem are in parallel (one is enough) "
-        "and the subsystems are in series (all are needed). The system now reads as follows."
-    )
-    made = "The runs entered on the What now? tab are added to this table. Do not repeat them here."
-    notes = [Note(made, caution=True)] if _sheets.run_rows(run.values) else []
-    return [*notes, Note(text), Code(run.result.system.structure)]
 
 
 def _shares(run: Run) -> list[Block]:
@@ -149,7 +135,7 @@ def _run_0(run: Run) -> list[Block]:
     tests = {"Component": new.names, **{METHODS[p.method]: list(p.tests.values()) for p in plans}}
     caption = (
         "The paper's four ways to start with no results. Judgement follows your weights; the last "
-        "minimises the variance that your priors lead you to expect. Set both under Beliefs."
+        "minimises the variance that your priors lead you to expect."
     )
     cautions = [f"Left out, as some component would get no test: {'; '.join(short)}."] * bool(short)
     if best.gap:
@@ -240,14 +226,14 @@ def _paper(run: Run) -> list[Block]:
     ]
 
 
-_SIMULATED = ["budget", "components", "structure", "truth", *(c.name for c in _settings.CAMPAIGNS)]
+_SIMULATED = ["budget", "components", "components_choices", "needs", "structure"]
+_JOB = Job("Simulate", _simulate, [*_SIMULATED, *(c.name for c in _settings.CAMPAIGNS)])
 VIEWS = [
     View("Plan", _plan),
-    View("What now?", _what_now, _settings.WHAT_NOW),
-    View("Components", _components, [_settings.COMPONENTS]),
+    View(YOUR_DATA, _your_data, _settings.DATA, formerly=("Components", "What now?")),
     View("Variance", _shares),
     View("Budget", _budget),
-    View("Run 0", _run_0, [_settings.FIRST_BUDGET]),
-    View("Campaigns", _campaigns, _settings.CAMPAIGNS, Job("Simulate", _simulate, _SIMULATED)),
-    View("The paper", _paper, [_settings.EXAMPLE]),
+    View("Run 0", _run_0, _settings.RUN_0, more=True),
+    View("Campaigns", _campaigns, _settings.CAMPAIGNS, _JOB, more=True),
+    View("The paper", _paper, [_settings.EXAMPLE], more=True),
 ]

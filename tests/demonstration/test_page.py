@@ -84,6 +84,7 @@ def test_a_log_that_contradicts_the_credit_leads(mtbf):
     assert "8.89 hours" in under(page)
     page.accept("Take no credit for the growth test")
     assert page.conflict is None and page.result.allowed == 17
+    assert page.answer.startswith("Continue") and "A pass is unlikely" in under(page)
 
 
 @pytest.mark.parametrize("settings", [{"growth_failures": 2}, {"growth_mtbf": 70, "weight": 0.02}])

@@ -74,7 +74,7 @@ def _credited(values: Values, test: demo.Assurance, say: Scale, plan: Answer) ->
         detail=f"{detail} With no credit, test for {_rule(classical, say)}.",
         decision=decision,
         cautions=[caution] if caution else [],
-        basis=f"{'A made-up' if example else 'Your'} {basis}",
+        basis=f"{'A made-up' if example else 'Your'} {basis}, less {percent(values['loss'], None)}",
         offers=[_settings.NO_CREDIT],
     )
 
@@ -92,6 +92,8 @@ def _judged(
     }[verdict.decision]
     if verdict.decision == "accept" and upper < test.requirement:
         headline = f"Passed at {at}, but the whole log shows a design under the requirement."
+    elif verdict.decision == "continue" and upper < test.requirement:
+        cautions.append("The log already shows a design under the requirement. A pass is unlikely.")
     if later := test.length and seen - verdict.failures:
         cautions.append(
             f"The first decision stands, but {counted(later, 'failure')} came after it."
@@ -113,7 +115,7 @@ def _judged(
             foretold = f"{log}, where the growth test foretold about {expected}"
             plan = replace(plan, conflict=f"The log contradicts the credit: {foretold}.")
     if test.length or upper < test.requirement:
-        detail = f"The plan: {plan.headline} {plan.detail}"
+        detail = f"As planned beforehand: {plan.headline} {plan.detail}"
         plan = replace(plan, headline=headline, detail=detail, decision=verdict.decision)
     made_up = not test.one_shot and _settings.TIMES.is_example(values["times"])
     basis = f"{'A made-up' if made_up else 'Your'} log of {log}. {plan.basis}".rstrip()

@@ -18,8 +18,8 @@ def _plan(run: Run) -> list[Block]:
     plan, named = run.result.plan, unit(run.values)
     draw = partial(plots.steps, run.result, unit=named, beside=run.pinned)
     caption = (
-        "Each step is a phase. The ceiling, or growth potential, is the mean with every fixable "
-        "mode fixed. The plan is drawn through its goal, so about half of the programs end above "
+        "Each step is a phase. The ceiling, or growth potential, is the most that fixes give on "
+        "average. The plan is drawn through its goal, so about half of the programs end above "
         "it. Even their start varies. The band is too narrow if fixes vary too."
     )
     rows = (f"{end:.12g},{step:.12g}" for end, step in zip(plan.ends, plan.steps, strict=False))

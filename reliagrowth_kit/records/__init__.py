@@ -4,7 +4,7 @@ Every record is split first, then each column gets a role, and then the data are
 
     _source, _workbook         bytes to text, or to sheets
     _grid, _headers, _layout   one separator, the header row, and the rows that hold data
-    _cells, _numbers, _order   roles, checked values, dates and the order of the rows
+    _cells, _figures, _order   roles and questions, numbers, dates and the order of the rows
     _trials, _counts, _components, _declared     the records
     _log                       the failure log, with its _times, _lists, _events and _clocks
 

@@ -4,14 +4,24 @@ from __future__ import annotations
 
 import re
 from typing import Any
-from unicodedata import normalize
 
 from reliagrowth_kit._checks import brief
 from reliagrowth_kit._words import counted
-from reliagrowth_kit.records._cells import COUNTS, Cells, write
+from reliagrowth_kit.records import _events
+from reliagrowth_kit.records._cells import Cells
 from reliagrowth_kit.records._counts import count_role, outcomes
 from reliagrowth_kit.records._events import flag
-from reliagrowth_kit.records._headers import Found, Kind, lookup, names, words
+from reliagrowth_kit.records._figures import numbers, peek, write
+from reliagrowth_kit.records._headers import (
+    COUNTS,
+    Found,
+    Kind,
+    bare,
+    lookup,
+    matching,
+    names,
+    words,
+)
 
 KEYS = ("subsystem", "component", "unit_cost", "tested", "failed", "needs")
 _HEADERS = names(
@@ -34,37 +44,25 @@ _NEEDED = names(
 def _role(header: str) -> str:
     hint = lookup(header, _HINTS)
     role = lookup(header, _HEADERS) or (hint and hint + "?") or count_role(header)
-    return "" if "cumulative" in role or ("cost" in role and "total" in words(header)) else role
+    if "cumulative" in role or ("cost" in role and "total" in words(header)):
+        return "note"
+    return role or matching(_events.NAMES[1:2], bare(header))
 
 
 def _results(cells: Cells) -> tuple[list[int], list[int]]:
     """Return the numbers tested and failed; a system not yet tested has zeros."""
     columns = [c for c, role in enumerate(cells.roles) if role.rstrip("?") in COUNTS]
     if any(cell.strip("0") for c in columns for cell in cells.columns[c]):
-        return outcomes(cells, running=False)
+        return outcomes(cells)
     # Counts under a name that is not known must not pass for a system without tests.
     whole = [c for c in cells.free("") if "".join(cells.columns[c]).strip("0").isdigit()]
     named = [c for c in whole if re.search(r"(?i)test|fail|surviv", cells.header[c])]
     if not columns and (named or len([c for c in whole if cells.header[c]]) > 1):
-        cells.ask(
-            named or whole,
-            f"Row {cells.rows[0]}: {cells.quoted(named or whole)} may hold results. Choose the "
-            "roles, or name the columns Tested and Failed.",
-            columns={"tested, failed or ignore": cells.names[(named or whole)[0]]},
-        )
+        mend = "Name the columns Tested and Failed."
+        cells.doubt(0, (named or whole)[0], "may be a result.", "tested, failed or ignore", mend)
     cells.used.update({c: cells.roles[c].rstrip("?") for c in columns})
     cells.note("read as a system not yet tested")
     return [0] * len(cells.rows), [0] * len(cells.rows)
-
-
-def _check_spelling(cells: Cells, column: int, labels: list[str], scopes: list[str]) -> None:
-    """Refuse ``Power`` beside ``power``, which would turn one group into two."""
-    first: dict[tuple[str, str], str] = {}
-    for scope, label in dict.fromkeys(zip(scopes, labels, strict=True)):
-        key = "".join(normalize("NFKC", label).casefold().split()).rstrip(".")
-        if (other := first.setdefault((scope, key), label)) != label:
-            complaint = f"is nearly {brief(other)}. Spell them alike, or clearly differently."
-            cells.fail(labels.index(label), column, complaint)
 
 
 def _needs(cells: Cells, subsystems: list[str]) -> dict[str, str] | None:
@@ -82,7 +80,7 @@ def _needs(cells: Cells, subsystems: list[str]) -> dict[str, str] | None:
 
     only = set(cells.columns[column]) - {""}
     complaint = "does not say whether all the parts are needed. Choose, or write all or one."
-    said = cells.meanings(column, guess, _NEEDS, complaint, only=only)
+    said = cells.meanings(column, guess, _NEEDS, complaint, only)
     needs: dict[str, str] = {}
     for place, (subsystem, need) in enumerate(zip(subsystems, said, strict=True)):
         if need and needs.setdefault(subsystem, need) != need:
@@ -97,17 +95,16 @@ def _read(cells: Cells) -> Found:
     if grouped is None or not any(cells.columns[grouped]):
         grouped = named
         for c in cells.free(""):
-            if 1 < len(set(cells.columns[c])) < len(components) and not cells.peek(c):
-                complaint = "may name a subsystem. Choose the column's role."
-                cells.fail(0, c, complaint, True, columns={"subsystem or ignore": cells.names[c]})
+            if 1 < len(set(cells.columns[c])) < len(components) and not peek(cells.columns[c]):
+                cells.doubt(0, c, "may name a subsystem.", "subsystem or ignore")
         cells.note("no subsystem column, so the components are in series")
     subsystems = components if grouped == named else cells.labels(grouped, fill=True)
-    _check_spelling(cells, grouped, subsystems, [""] * len(subsystems))
+    cells.spelt_alike(grouped, subsystems)
     runs = [""] * len(components)
     if (column := cells.take("run", bool)) is not None:
         runs = cells.labels(column)
-        _check_spelling(cells, named, components, subsystems)
-    table: list[list[Any]] = [subsystems, components, cells.numbers(priced), *_results(cells)]
+        cells.spelt_alike(named, components, subsystems)
+    table: list[list[Any]] = [subsystems, components, numbers(cells, priced), *_results(cells)]
     needs = _needs(cells, subsystems)
     if len(set(zip(subsystems, components, strict=True))) < len(components):
         table = _merged(cells, table, runs, named, priced)
@@ -149,16 +146,9 @@ def _merged(
 
 
 COMPONENTS = Kind(
-    roles={
-        "subsystem": "Subsystem",
-        "component": "Component",
-        "unit_cost": "Cost of a test",
-        "trials": "Tested",
-        "failures": "Failed",
-        "successes": "Survived",
-        "needs": "Needs all, or one",
-        "run": "Run",
-    },
+    roles={"subsystem": "Subsystem", "component": "Component", "unit_cost": "Cost of a test"}
+    | {"trials": "Tested", "failures": "Failed", "successes": "Survived"}
+    | {"needs": "Needs all, or one", "run": "Run"},
     role=_role,
     complete=lambda roles: {"component", "unit_cost"} <= roles,
     read=_read,

@@ -6,32 +6,23 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
+from itertools import chain, islice
 from typing import Any
 
 from reliagrowth_kit._checks import choice
 from reliagrowth_kit._words import counted, listed
-from reliagrowth_kit.records._cells import Cells, write
+from reliagrowth_kit.records._cells import Cells
+from reliagrowth_kit.records._figures import counts, numbers, write
 from reliagrowth_kit.records._headers import Found, Kind, lookup, words
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """One column of a `Table`.
+    """One column of a `Table`. `key` names it in the rows read, and `label` on a page.
 
-    Attributes
-    ----------
-    key
-        Its name in the rows that are read, and its role in ``columns=``.
-    label
-        Its name on a page; by default the key in words.
-    type
-        "number" (70% is 0.7), "count", "text", "numbers" (several in one cell) or "word".
-    names
-        Other headers that it goes by, separated by commas.
-    words
-        For the type "word": each meaning, and its other words separated by commas.
-    optional
-        Whether the column or a cell may be empty, which gives None.
+    `type` is "number" (70% is 0.7), "count", "text", "numbers" (several in one cell) or "word",
+    for which `words` maps each meaning to its other words. These and the other headers in `names`
+    are separated by commas. An `optional` column or cell may be empty, which gives None.
     """
 
     key: str
@@ -97,26 +88,19 @@ def _vocabulary(others: Mapping[str, str]) -> dict[str, str]:
 def _values(cells: Cells, place: int, column: Column) -> list[Any]:
     texts, blank = cells.columns[place], None if column.optional else ...
     if column.type == "count":
-        return cells.counts(place, blank=blank)
+        return counts(cells, place, blank)
     if column.type == "number":
-        return cells.numbers(place, blank=blank, signed=True)
+        return numbers(cells, place, blank, signed=True)
     labels = cells.labels(place, blank=column.optional)
     if column.type == "word":
         vocabulary, options = _vocabulary(column.words), {x: x.capitalize() for x in column.words}
         complaint = f"is not one of {listed(options, most=9)}. Choose what it means."
-        only = set(texts) - {""}
-        labels = cells.meanings(
-            place, lambda x: lookup(x, vocabulary), options, complaint, only=only
-        )
+        known = {text: lookup(text, vocabulary) for text in set(texts) if text}
+        labels = cells.meanings(place, known.get, options, complaint, known)
     if column.type != "numbers":
         return [label or None for label in labels]
-    lists = [re.findall(r"[^\s;|]+", re.sub(r",\s|[\[\]()]", " ", label)) for label in labels]
-    lists = [
-        x[0].split(",") if len(x) == 1 and re.search(r",.*[,.]|\..*,", x[0]) else x for x in lists
-    ]
+    lists = [re.findall(r"[^\s;|]+", re.sub(r",\s|,(?=\d*\.)|[\[\]()]", " ", x)) for x in labels]
     rows = [row for row, entries in zip(cells.rows, lists, strict=True) for _ in entries]
-    columns = [[x for entries in lists for x in entries]] * len(cells.header)
-    numbers = iter(
-        cells.recut(cells.header, columns, rows).numbers(place, signed=True) if rows else ()
-    )
-    return [tuple(next(numbers) for _ in entries) or None for entries in lists]
+    flat = cells.recut(cells.header, [list(chain(*lists))] * len(cells.header), rows)
+    values = iter(numbers(flat, place, signed=True) if rows else ())
+    return [tuple(islice(values, len(entries))) or None for entries in lists]

@@ -7,7 +7,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import compress
+from itertools import compress, islice
 
 from reliagrowth_kit._checks import InputError
 
@@ -21,7 +21,11 @@ HEAD = 100
 """The header is sought among this many rows."""
 
 WHOLE_LINE, WORKBOOK, ALIGNED = "", "workbook", "  "
-MARKS = ("\t", ";", "|", ",")
+UNSAVED = (
+    "holds a formula with no saved value. "
+    "Open the workbook in a spreadsheet program and save it, or paste the values."
+)
+_MARKS = ("\t", ";", "|", ",")
 
 _EDGES = " \t\n\u2007\u2009\u200b\u200e\u200f\u202a\u202c\u202f\u2060\u3000"
 _RULE = re.compile(r"[-=_+|:\s]{3,}")
@@ -87,14 +91,14 @@ def separators(text: str) -> tuple[str, list[str]]:
     """Return the text without Excel's ``sep=`` line, and the separators that it may use."""
     if declared := re.match(r'"?sep=([^\n"\w])"?[,;\t ]*(?=\n)', text, re.IGNORECASE):
         return text[declared.end() :], [declared[1]]
-    return text, [s for s in (*MARKS, ALIGNED, " ") if s in text]
+    return text, [s for s in (*_MARKS, ALIGNED, " ") if s in text]
 
 
 def head(text: str, separator: str) -> Grid:
     """Take a forgiving look at the first rows."""
-    top = text[:200_000]
-    lines = re.match(rf"(?:\s*[^\s,;][^\n]*|[\s,;]+\n){{0,{2 * HEAD}}}", top) if top[999:] else None
-    return split(lines[0] if lines and lines.end() > 999 else top, separator, check=False)
+    lines = text[:200_000].split("\n")
+    full = list(islice((i for i, line in enumerate(lines, 1) if line.strip(" \t,;")), 2 * HEAD))
+    return split("\n".join(lines[: max(full, default=0)]), separator, check=False)
 
 
 def split(text: str, separator: str, *, check: bool = True) -> Grid:

@@ -7,12 +7,17 @@ import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
-from reliagrowth_kit.records._grid import HEAD, MAX_COLUMNS, WORKBOOK, Grid, at, filled
-from reliagrowth_kit.records._numbers import CURRENCIES, TIME_UNITS, hours, is_number
+from reliagrowth_kit.records._grid import HEAD, MAX_COLUMNS, Grid, at, filled
+from reliagrowth_kit.records._numbers import CURRENCIES, TIME_UNITS, is_amount, is_number
 
-CUMULATIVE = re.compile(
+Names = list[tuple[str, str]]
+"""Roles or meanings, each with a pattern for the words that suggest it. The first match wins."""
+
+NAMES = ("subsystem", "component", "name", "run", "unit", "mode")
+COUNTS = ("trials", "failures", "successes")
+CUMULATIVE = (
     r"\b(ac)?cum|\bkum|\bacum|\baccrued|\brunning (total|sum)|\bto date|\bso far"
     r"|\b(since|from) (the )?(test )?(start|new|begin)"
 )
@@ -25,41 +30,37 @@ UNIT = re.compile(rf"[(\[].*[)\]]|{TIME_UNITS}|{CURRENCIES}|[$€£¥#-]|pcs", r
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _FILLER = re.compile(r"^((number|num|no|nr|nb|n|qty|count|total) )+(of )?| (count|qty|total)$")
 _SUFFIX = re.compile(rf"( in)? ({TIME_UNITS}|{CURRENCIES}|pcs)$")
-_MEASURES = {
-    "kilohours": "kilohours|khours|khrs?|kh",
-    "hours": r"\w*hours?|hrs?|h|fh|\w*stunden|std|heures|horas|ore|uren|hobbs",
-    "minutes": "minutes?|mins?|mm ss",
-    "seconds": "seconds?|secs?|s",
-    "days": "days?|d",
-    "weeks": "weeks?",
-    "months": "months?",
-    "years": "years?",
-    "miles": "miles?|mi|mileage",
-    "km": "kms?|kilomet(er|re)s?",
-    "cycles": "cycles?|zyklen|ciclos",
-    "rounds": "rounds",
-    "landings": "landings",
-    "operations": "operations|actuations",
-}
+_MEASURES: Names = [
+    ("kilohours", "kilohours|khours|khrs?|kh"),
+    ("hours", r"\w*hours?|hrs?|h|fh|\w*stunden|std|heures|horas|ore|uren|hobbs"),
+    *[("minutes", "minutes?|mins?|mm"), ("seconds", "seconds?|secs?"), ("days", "days?|d")],
+    *[
+        ("miles", "miles?|mi|mileage"),
+        ("km", "kms?|kilomet(er|re)s?"),
+        ("cycles", "cycles?|zyklen"),
+    ],
+    *((f"{unit}s", f"{unit}s?") for unit in ("week", "month", "year")),
+    *((unit, unit) for unit in ("rounds", "landings", "operations", "actuations")),
+]
 
 
 @dataclass(frozen=True)
 class Kind:
-    """What sets one kind of record apart from the others."""
+    """What sets one kind of record apart from the others.
+
+    `roles` are those that a column can be given, with their words in the form. `role` is the one
+    that a header suggests, ending in ``?`` if it is only a hint, and `complete` says whether some
+    are enough. `needs` is a mend. `loose` cuts values that are typed in a row or in one column.
+    """
 
     roles: Mapping[str, str]
-    """The roles that a column can be given, and the words for them in the form."""
     role: Callable[[str], str]
-    """The role that a header suggests: empty if none, and ending in ``?`` if it is only a hint."""
     complete: Callable[[set[str]], bool]
-    """Whether these roles are enough."""
     read: Callable[..., Found]
     template: str
     needs: str
-    """How to name the columns, as a mend."""
-    is_value: Callable[[str], bool] = lambda cell: is_number(cell) or hours(cell) is not None
+    is_value: Callable[[str], bool] = is_amount
     loose: Callable[..., Any] | None = None
-    """How to read values that are typed in a row, or stand in one column."""
     is_header: Callable[[list[str], list[str]], bool] = lambda row, below: True
 
 
@@ -85,7 +86,11 @@ def words(header: str) -> str:
 
 def bare(header: str) -> str:
     """Return the words of a header, without what it has in brackets."""
-    return words(_BRACKETS.sub(" ", header[:200]))
+    return words(_BRACKETS.sub(" ", header[:200])) or header.strip()[:1]
+
+
+def matching(names: Names, text: str) -> str:
+    return next((name for name, pattern in names if re.fullmatch(pattern, text)), "")
 
 
 def names(**roles: str) -> dict[str, str]:
@@ -101,26 +106,23 @@ def lookup(header: str, vocabulary: Mapping[str, str]) -> str:
     return next((vocabulary[form] for form in forms if form in vocabulary), "")
 
 
+@lru_cache(maxsize=256)
 def measure(header: str) -> str | None:
     """Return the unit of test time that a header names, such as ``miles``."""
-    name = re.sub(r"(?<=[a-z]{4}) s\b", "", words(header.replace("(s)", " sec ")))
-    inside = words(" ".join(_BRACKETS.findall(header[:200])))
-    for text in (inside, name):
-        for unit, pattern in _MEASURES.items():
-            if re.search(rf"\b({pattern})\b", text):
-                thousands = re.search(r"\b(thousands?|k|x?1 ?000s?|000s?)\b", name)
-                return f"thousand {unit}" if thousands else unit
+    header = re.sub(r"^s$| [(\[]s[)\]]", " (sec)", header[:200])
+    for word in f"{words(' '.join(_BRACKETS.findall(header)))} {words(header)}".split():
+        if unit := matching(_MEASURES, word):
+            thousands = re.search(r"\b(thousands?|k|x?1 ?000s?|000s?)\b", words(header))
+            return f"thousand {unit}" if thousands else unit
     return None
 
 
-@dataclass(frozen=True)
-class Header:
-    """A row that names the columns."""
+class Header(NamedTuple):
+    """A row that names the columns. It is `known` if its names will do, and values stand below."""
 
-    index: int
+    place: int
     cells: list[str]
-    known: bool
-    """Whether its names are enough for the record, and values stand below them."""
+    known: bool = False
     score: int = 0
 
 
@@ -173,7 +175,7 @@ def guess_header(grid: Grid, kind: Kind) -> Header | None:
         above if above and (above[0] < 5 or 2 * sum(valued) >= len(rows) - above[0]) else wordy
     )
     index = next((i for i in fitting[:3] if widths[i] >= usual), next(iter(fitting), None))
-    return None if index is None else Header(index, rows[index], False)
+    return None if index is None else Header(index, rows[index])
 
 
 def is_figure(cell: str) -> bool:
@@ -190,29 +192,13 @@ def is_units(row: list[str]) -> bool:
 
 def _join_words(pieces: list[str], width: int, kind: Kind) -> list[str]:
     """Where spaces separate the columns, put ``unit cost`` and ``time (h)`` together again."""
-    cells: list[str] = []
-    for piece in pieces:
-        if cells and (piece.startswith(("(", "[")) or _joins(cells[-1], piece)):
-            cells[-1] += " " + piece
-        else:
-            cells.append(piece)
-    start = 0
-    while width and start < len(cells) - 1:
-        phrase = " ".join(cells[start : start + 2])
+    linked = re.sub(r"(?i) (of|between|since|at|per)( last)? |(?<=cum) |(?<=tive) | (?=[(\[])",
+                    lambda link: link[0].replace(" ", "\0"), " ".join(pieces))  # fmt: skip
+    cells = [cell.replace("\0", " ") for cell in linked.split(" ")]
+    for start in range(len(cells)):
         # In "no time", the first word is a column of its own.
-        apart = re.match(r"(?i)(n|no|nr)\.? ", phrase) or kind.role(cells[start]).endswith("?")
-        role = kind.role(phrase)
-        if len(cells) > width and role and (not apart or cells[start].lower() in _LEADS):
+        phrase = " ".join(cells[start : start + 2])
+        apart = re.match(r"(?i)(n|no|nr)\.? ", phrase) or start + 1 >= len(cells)
+        if 0 < width < len(cells) and not apart and kind.role(phrase):
             cells[start : start + 2] = [phrase]
-        else:
-            start += 1
     return cells
-
-
-_LEADS = ("interval", "unit", "test", "failure")
-
-
-def _joins(before: str, piece: str) -> bool:
-    links = ("of", "between", "since", "at", "per", "last", "in")
-    last = before.lower().split()[-1:] or [""]
-    return piece.lower() in links[:5] or last[0] in (*links, "cumulative", "cum", "cum.")

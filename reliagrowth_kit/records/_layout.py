@@ -9,20 +9,10 @@ from itertools import compress, zip_longest
 from typing import Any
 
 from reliagrowth_kit._checks import InputError, brief
-from reliagrowth_kit.records import _grid
-from reliagrowth_kit.records._cells import COUNTS, NAMES, UNSAVED, Cells
-from reliagrowth_kit.records._form import Ask, Form, Question
+from reliagrowth_kit.records import _grid, _headers
+from reliagrowth_kit.records._cells import Ask, Cells, Form, Question
 from reliagrowth_kit.records._grid import ALIGNED, HEAD, WHOLE_LINE, WORKBOOK, Grid, at, filled
-from reliagrowth_kit.records._headers import (
-    END,
-    UNIT,
-    Header,
-    Kind,
-    find_header,
-    guess_header,
-    is_units,
-    words,
-)
+from reliagrowth_kit.records._headers import COUNTS, END, NAMES, UNIT, Header, Kind, is_units, words
 from reliagrowth_kit.records._numbers import is_number, parse
 
 Values = Mapping[str, Any]
@@ -53,19 +43,19 @@ def from_text(text: str, kind: Kind, values: Values) -> Cells:
         _, separator, header = max(tables, key=lambda table: table[0])
         return _table(_grid.split(text, separator), header, kind, values)
     grid = _grid.split(text, WHOLE_LINE)
-    return _table(grid, find_header(whole, kind), kind, values)
+    return _table(grid, _headers.find_header(whole, kind), kind, values)
 
 
 def _as_table(head: Grid, whole: Grid, kind: Kind) -> tuple[Any, str, Header | None] | None:
     """Return how well a separator makes a table, or None if the text is a column or a list."""
     spaced = head.separator in (" ", ALIGNED)
-    header = find_header(head, kind)
+    header = _headers.find_header(head, kind)
     if header is None or len(filled(header.cells)) < 2 or not header.known:
         named = header if header and len(filled(header.cells)) > 1 else None
         header = named or (
-            None if head.separator == " " and kind.loose else guess_header(head, kind)
+            None if head.separator == " " and kind.loose else _headers.guess_header(head, kind)
         )
-    body = head.rows[header.index + 1 :] if header else head.rows
+    body = head.rows[header.place + 1 :] if header else head.rows
     wide = [row for row in body if len(row) > 1]
     if kind.loose and (not wide or (len(body) < 2 and not header)):
         return None
@@ -78,9 +68,7 @@ def _as_table(head: Grid, whole: Grid, kind: Kind) -> tuple[Any, str, Header | N
             return None
         if kind.loose and not (_sideways(head, kind) or (mixed and not spaced and not listed_)):
             return None
-    elif kind.loose and _is_one_name(head, header, body, kind):
-        return None
-    elif 2 * len(wide) < len(body) - 1:
+    elif 2 * len(wide) < len(body) - 1 or (kind.loose and _is_one_name(head, header, body, kind)):
         return None
     width = len(header.cells) if header else len(wide[0])
     alike = sum(len(row) == width for row in body) / max(len(body), 1)
@@ -121,7 +109,7 @@ def from_sheets(sheets: dict[str, Grid], kind: Kind, values: Values) -> tuple[Gr
     """Take the one sheet that holds this kind of record, and say which it was."""
     if not sheets:
         raise InputError(NO_DATA + kind.needs)
-    headers = {name: h for name, grid in sheets.items() if (h := find_header(grid, kind))}
+    headers = {name: h for name, grid in sheets.items() if (h := _headers.find_header(grid, kind))}
     fitting = [name for name in headers if headers[name].known] or list(headers or sheets)
     if values.get("sheet") in sheets:
         fitting = [values["sheet"]]
@@ -138,7 +126,7 @@ def from_grid(grid: Grid, kind: Kind, values: Values) -> Cells:
     """Read a workbook's sheet."""
     for number, row in zip(grid.numbers[:2], grid.rows, strict=False):
         if filled(row) and all(isinstance(cell, _grid.Unsaved) for cell in filled(row)):
-            raise InputError(f"Row {number} {UNSAVED}")
+            raise InputError(f"Row {number} {_grid.UNSAVED}")
     if all(len(filled(row)) == 1 for row in grid.rows):
         lines = {n: filled(row)[0] for n, row in zip(grid.numbers, grid.rows, strict=True)}
         if all(re.search(r"[,;\t]", line) for line in list(lines.values())[-2:]):
@@ -146,12 +134,14 @@ def from_grid(grid: Grid, kind: Kind, values: Values) -> Cells:
             text = "\n".join(lines.get(n + 1, "") for n in range(max(lines)))
             return from_text(text, kind, values)
         grid = Grid([[line] for line in lines.values()], grid.numbers, WHOLE_LINE, grid.notes)
-        return _table(grid, find_header(grid, kind), kind, values)
+        return _table(grid, _headers.find_header(grid, kind), kind, values)
     if len(grid.rows) == 1 and kind.loose:
         cells = filled(grid.rows[0])
         grid = Grid([[cell] for cell in cells], grid.numbers * len(cells), WHOLE_LINE, grid.notes)
-        return _table(grid, find_header(grid, kind), kind, values)
-    return _table(grid, find_header(grid, kind) or guess_header(grid, kind), kind, values)
+        return _table(grid, _headers.find_header(grid, kind), kind, values)
+    return _table(
+        grid, _headers.find_header(grid, kind) or _headers.guess_header(grid, kind), kind, values
+    )
 
 
 def _table(grid: Grid, header: Header | None, kind: Kind, values: Values) -> Cells:
@@ -160,13 +150,15 @@ def _table(grid: Grid, header: Header | None, kind: Kind, values: Values) -> Cel
     if grid.separator == WHOLE_LINE and kind.loose:
         if header and header.known:
             return kind.loose(_under(header, grid, kind, values))
-        return kind.loose(_under(Header(-1, [""], False), grid, kind, values))
+        return kind.loose(_under(Header(-1, [""]), grid, kind, values))
     if not (header and header.known) and (turned := _sideways(grid, kind)):
-        return _under(find_header(turned, kind) or Header(0, [], True), turned, kind, values)
+        return _under(
+            _headers.find_header(turned, kind) or Header(0, [], True), turned, kind, values
+        )
     if header is None:
         first = next((i for i, row in enumerate(grid.rows) if len(filled(row)) > 1), 0)
         width = max(map(len, grid.rows[first : first + HEAD]))
-        header = Header(first - 1, [""] * min(width, _grid.MAX_COLUMNS), False)
+        header = Header(first - 1, [""] * min(width, _grid.MAX_COLUMNS))
     return _under(header, grid, kind, values)
 
 
@@ -177,14 +169,14 @@ def _sideways(grid: Grid, kind: Kind) -> Grid | None:
     rows = [list(cells) for cells in zip_longest(*grid.rows, fillvalue="")]
     turned = _grid.make(rows, range(1, len(rows) + 1), grid.separator)
     turned.notes = [*grid.notes, "read sideways, so that a row here is a column there"]
-    header = find_header(turned, kind)
-    fits = header and header.index == 0 and header.known and all(header.cells)
+    header = _headers.find_header(turned, kind)
+    fits = header and header.place == 0 and header.known and all(header.cells)
     return turned if fits and len(turned.rows) > 2 else None
 
 
 def _under(header: Header, grid: Grid, kind: Kind, values: Values) -> Cells:
     """Return the data below a header, and note every row that is left out."""
-    names, start = list(header.cells), header.index + 1
+    names, start = list(header.cells), header.place + 1
     body, numbers = grid.rows[start:], grid.numbers[start:]
     titles = start - any(names)
     margins = dict(zip(grid.numbers[:titles], grid.rows, strict=False))
@@ -201,7 +193,7 @@ def _under(header: Header, grid: Grid, kind: Kind, values: Values) -> Cells:
     needed = [c for c, role in enumerate(roles) if role not in ("", "note", "order")]
     while len(body) > 1 and len(margins) < 2 * HEAD and _is_footer(body, numbers, kind):
         drop(-1, "note")
-    odd = _odd_rows(body, grid.rows[header.index] if any(names) else [], roles)
+    odd = _odd_rows(body, grid.rows[header.place] if any(names) else [], roles)
     for place, reason in odd.items():
         margins[numbers[place]] = body[place]
         left.setdefault(reason, []).append(numbers[place])
@@ -209,7 +201,7 @@ def _under(header: Header, grid: Grid, kind: Kind, values: Values) -> Cells:
         keep = [place not in odd for place in range(len(body))]
         body, numbers = list(compress(body, keep)), list(compress(numbers, keep))
     if not body:
-        raise InputError(f"{NO_DATA}Add rows below the header in row {grid.numbers[header.index]}.")
+        raise InputError(f"{NO_DATA}Add rows below the header in row {grid.numbers[header.place]}.")
     _grid.limit_rows(len(body))
     if _is_bare_total(body, roles):
         drop(-1, "totals")

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
-from reliagrowth_kit._checks import InputError, brief
-from reliagrowth_kit.records import _numbers, _order
+from reliagrowth_kit._checks import InputError
+from reliagrowth_kit.records import _figures, _numbers, _order
 from reliagrowth_kit.records._cells import Cells
 from reliagrowth_kit.records._grid import HEAD, limit_rows
 from reliagrowth_kit.records._numbers import TIME_UNITS, is_number, parse
@@ -23,7 +23,7 @@ def times(cells: Cells) -> Cells:
     text = "\n".join(lines)
     if not re.search(r"[, \t;|\"\[(]", text) or _order.days(lines[:1]) or _numbers.hours(lines[0]):
         return whole
-    if len(lines) > HEAD and header and _numbers.plain(lines):
+    if len(lines) > HEAD and header and _figures.plain(lines):
         return whole
     limit_rows(sum(map(text.count, " ,;\t")) // 3)
     rows = [_tokens(line) for line in lines]
@@ -40,13 +40,11 @@ def times(cells: Cells) -> Cells:
             doubtful = bool(header) and len(flat) == 2 if listlike else not header
         answer = "one" if rows[1:] or not listlike else "several"
         if len(rows[0]) > 1 and doubtful:
-            answer = whole.setting("each row", f"A row such as {brief(lines[0])} is", _CUTS)
-        if not answer:
             complaint = (
                 "is ambiguous: its comma or space could be a decimal mark, group thousands or "
                 "separate two values. Choose which, or put a space after each comma in a list."
             )
-            whole.fail(0, 0, complaint, values={"each row": "one or several"})
+            answer = whole.settle(0, 0, complaint, "each row", _CUTS)
         if answer == "one" or len(flat) == len(lines):
             return whole
     width = len(rows[0])

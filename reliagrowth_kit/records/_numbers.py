@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from reliagrowth_kit.records._grid import Exact
@@ -23,8 +23,6 @@ _DRESSED = re.compile(
     re.ASCII,
 )
 
-_BARE = str.maketrans("", "", "0123456789.,\n")
-_PROOF = re.compile(r"[.,](\d{1,2}|\d{4,})(\n|$)")
 _CLOCK = re.compile(
     r"(?:(\d{1,6}) days?,? )?(\d{1,9})[:+]([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?(?: ?h(?:rs?)?)?",
     re.ASCII,
@@ -87,21 +85,6 @@ def is_number(cell: str) -> bool:
     return parse(cell) is not None
 
 
-def plain(cells: Sequence[str], *, roughly: bool = False) -> list[float] | None:
-    """Return a whole column at once, if it holds only bare numbers that can be read in one way."""
-    text = "\n".join(cells)
-    if text.translate(_BARE) or ("," in text and "." in text):
-        return None
-    mark = "," if "," in text else "."
-    if mark in text and not (mark == "." and roughly) and not _PROOF.search(text):
-        return None
-    try:
-        values = list(map(float, text.replace(",", ".").split("\n")))
-    except ValueError:
-        return None
-    return values if max(values) < math.inf else None
-
-
 def hours(cell: str) -> float | None:
     """Return a duration such as ``123:30`` or ``2d 4h 30m`` in hours."""
     match = _CLOCK.fullmatch(cell) or _SPELT.fullmatch(cell.replace(" ", ""))
@@ -120,7 +103,13 @@ def marks(numbers: Iterable[Number | None]) -> set[str]:
     }
 
 
-def write(value: float) -> str:
-    """Write a number so that it reads back exactly, and in one way only."""
-    text = repr(value).removesuffix(".0")
-    return text + "0" if text[-4:-3] == "." and len(text) < 8 and text[0] != "0" else text
+def is_amount(cell: str) -> bool:
+    return is_number(cell) or hours(cell) is not None
+
+
+def write(*values: float) -> str:
+    """Write numbers, one to a line, so that each reads back exactly and in one way only."""
+    text = "\n".join(map(repr, values))
+    small = re.compile(r"(?m)^[1-9]\d{0,2}\.\d{3}$")  # 1.250 could be 1250
+    text = small.sub(r"\g<0>0", text) if re.search(r"\.\d{3}\b", text) else text
+    return text.replace(".0\n", "\n").removesuffix(".0")

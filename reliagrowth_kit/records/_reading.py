@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+import gc
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -10,42 +11,26 @@ from reliagrowth_kit._checks import InputError, choice, instance, refuse
 from reliagrowth_kit._results import Result
 from reliagrowth_kit._words import listed
 from reliagrowth_kit.records import _layout
-from reliagrowth_kit.records._cells import IGNORE, Cells, key
+from reliagrowth_kit.records._cells import IGNORE, Cells, Form, key
 from reliagrowth_kit.records._components import COMPONENTS
 from reliagrowth_kit.records._counts import INTERVALS, STAGES
 from reliagrowth_kit.records._declared import Table
-from reliagrowth_kit.records._form import Form
 from reliagrowth_kit.records._headers import Kind, words
 from reliagrowth_kit.records._log import LOG, TIMES
 from reliagrowth_kit.records._source import Source, load
 from reliagrowth_kit.records._trials import TRIALS
 
 if TYPE_CHECKING:
-    import numpy as np
     import pandas as pd
     from numpy.typing import NDArray
 
+Name = str | None
 Columns = Mapping[str, str | Sequence[str] | None]
 
-_RECORDS = {
-    "trials": TRIALS,
-    "failure_times": TIMES,
-    "log": LOG,
-    "stages": STAGES,
-    "intervals": INTERVALS,
-    "components": COMPONENTS,
-}
-_SAME_ROLE = {
-    "tested": "trials",
-    "failed": "failures",
-    "survived": "successes",
-    "time": "end",
-    "cost": "unit_cost",
-    "configuration": "stage",
-    "date": "order",
-    "cumulative": "time",
-    "gaps": "gap",
-}
+_RECORDS = {"trials": TRIALS, "failure_times": TIMES, "log": LOG, "stages": STAGES}
+_RECORDS |= {"intervals": INTERVALS, "components": COMPONENTS}
+_SAME_ROLE = {"tested": "trials", "failed": "failures", "survived": "successes", "time": "end"}
+_SAME_ROLE |= {"cost": "unit_cost", "configuration": "stage", "date": "order", "gaps": "gap"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -84,7 +69,7 @@ class Reading(Result):
     _shown = ("record", "summary")
 
     def to_frame(self) -> pd.DataFrame:
-        """Return the data as a table, with ``summary`` in its ``attrs``, beside ``end`` and ``unit``."""
+        """Return the data as a table, whose ``attrs`` hold the summary, end and unit."""
         import pandas as pd
 
         if self.record == "trials":
@@ -145,6 +130,9 @@ def understand(
             instance(name, value, str)
     chosen, answers = _columns(columns, rules), _values(values)
     notes: list[str] = []
+    # A long table makes many small lists, none in a cycle: collecting would double the time.
+    collecting = gc.isenabled()
+    gc.disable()
     try:
         content = load(source, encoding, notes)
         cells = _split(content, _with_names(rules, chosen), answers, sheet)
@@ -153,6 +141,9 @@ def understand(
     except InputError as error:
         error.parameter = error.parameter or "source"
         raise
+    finally:
+        if collecting:
+            gc.enable()
     used = [name for c, name in enumerate(cells.header) if name and c in cells.used]
     unused = [name for c, name in enumerate(cells.header) if name and c not in cells.used]
     used, unused = ([name[:40] for name in dict.fromkeys(names)] for names in (used, unused))
@@ -177,11 +168,7 @@ def _columns(columns: Any, rules: Kind) -> dict[str, list[str]]:
         refuse("columns", columns, "a dict of role -> header")
     chosen = {}
     for role, headers in (columns or {}).items():
-        role = (
-            role
-            if role in rules.roles or _SAME_ROLE.get(role) not in rules.roles
-            else _SAME_ROLE[role]
-        )
+        role = _SAME_ROLE[role] if role not in rules.roles and role in _SAME_ROLE else role
         choice("columns: a role", role, [*rules.roles, IGNORE])
         several = [headers] if isinstance(headers, str) else headers or []
         if not isinstance(several, list | tuple) or not all(isinstance(x, str) for x in several):
@@ -232,53 +219,51 @@ def template(record: str | Table) -> str:
     return _rules(record).template
 
 
-def _reader(record: str, doc: str) -> Callable[..., pd.DataFrame]:
-    def read(
-        source: Source,
-        *,
-        columns: Columns | None = None,
-        values: Mapping[Any, Any] | None = None,
-        sheet: str | None = None,
-        encoding: str | None = None,
-    ) -> pd.DataFrame:
-        options: Any = {"columns": columns, "values": values, "sheet": sheet, "encoding": encoding}
-        return understand(record, source, **options).to_frame()
-
-    read.__name__ = read.__qualname__ = f"read_{record}"
-    read.__doc__ = f"Return {doc}. See `understand`."
-    return read
-
-
-read_log = _reader("log", "a failure log: unit, time, event, mode, kind, effectiveness and cost")
-read_stages = _reader("stages", "one-shot stages, with columns trials and failures")
-read_intervals = _reader("intervals", "counts per interval, with columns end and failures")
-read_components = _reader("components", "subsystem, component, unit_cost, tested and failed")
-
-
 def read_trials(
-    source: Source,
-    *,
-    columns: Columns | None = None,
-    values: Mapping[Any, Any] | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
+    source: Source, *, sheet: Name = None, encoding: Name = None, **choices: Any
 ) -> str:
     """Return a pass/fail record as a string such as ``"SSFS"``. See `understand`."""
-    options: Any = {"columns": columns, "values": values, "sheet": sheet, "encoding": encoding}
-    return understand("trials", source, **options).data
+    return understand("trials", source, sheet=sheet, encoding=encoding, **choices).data
 
 
 def read_failure_times(
     source: Source,
     kind: str | None = None,
     *,
-    columns: Columns | None = None,
-    values: Mapping[Any, Any] | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-) -> NDArray[np.float64]:
+    sheet: Name = None,
+    encoding: Name = None,
+    **choices: Any,
+) -> NDArray[Any]:
     """Return cumulative failure times; `kind` is "cumulative" or "gaps". See `understand`."""
     import numpy as np
 
-    options: Any = {"columns": columns, "values": values, "sheet": sheet, "encoding": encoding}
-    return np.array(understand("failure_times", source, kind=kind, **options).data, dtype=float)
+    choices |= {"kind": kind, "sheet": sheet, "encoding": encoding}
+    return np.array(understand("failure_times", source, **choices).data, dtype=float)
+
+
+def read_log(
+    source: Source, *, sheet: Name = None, encoding: Name = None, **choices: Any
+) -> pd.DataFrame:
+    """Return unit, time (pooled), event, mode, kind, effectiveness and cost. See `understand`."""
+    return understand("log", source, sheet=sheet, encoding=encoding, **choices).to_frame()
+
+
+def read_stages(
+    source: Source, *, sheet: Name = None, encoding: Name = None, **choices: Any
+) -> pd.DataFrame:
+    """Return one-shot stages, with columns trials and failures. See `understand`."""
+    return understand("stages", source, sheet=sheet, encoding=encoding, **choices).to_frame()
+
+
+def read_intervals(
+    source: Source, *, sheet: Name = None, encoding: Name = None, **choices: Any
+) -> pd.DataFrame:
+    """Return counts per interval, with columns end and failures. See `understand`."""
+    return understand("intervals", source, sheet=sheet, encoding=encoding, **choices).to_frame()
+
+
+def read_components(
+    source: Source, *, sheet: Name = None, encoding: Name = None, **choices: Any
+) -> pd.DataFrame:
+    """Return subsystem, component, unit_cost, tested, failed and any needs. See `understand`."""
+    return understand("components", source, sheet=sheet, encoding=encoding, **choices).to_frame()

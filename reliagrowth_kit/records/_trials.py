@@ -5,13 +5,14 @@ from __future__ import annotations
 import re
 from unicodedata import normalize
 
-from reliagrowth_kit._checks import InputError, brief, letters
+from reliagrowth_kit._checks import InputError, letters
 from reliagrowth_kit._words import counted
-from reliagrowth_kit.records import _events, _order
+from reliagrowth_kit.records import _events, _headers, _order
 from reliagrowth_kit.records._cells import IGNORE, Cells, key
 from reliagrowth_kit.records._events import flag
+from reliagrowth_kit.records._figures import peek
 from reliagrowth_kit.records._grid import HEAD, at, filled, limit_rows
-from reliagrowth_kit.records._headers import Found, Kind, bare, is_figure, lookup, names, words
+from reliagrowth_kit.records._headers import Found, Kind, Names, bare, lookup, matching, names
 
 SUCCESS, FAILURE = "success", "failure"
 _MEANINGS = {SUCCESS: "A success", FAILURE: "A failure", IGNORE: "No trial: leave it out"}
@@ -28,18 +29,19 @@ _HEADERS = names(
     failure="failure,failures,fail,failed,fails,is failure,is fail,test failed",
     count="count,qty,quantity,frequency,trials,tested,tests,shots",
 )
-ROLES = {
-    "result": "Result",
-    SUCCESS: "Passed? (1 or yes)",
-    FAILURE: "Failed? (1 or yes)",
-    "order": "Order or date",
-    "relevant": "Does it count?",
-}
+ROLES = {"result": "Result", SUCCESS: "Passed? (1 or yes)", FAILURE: "Failed? (1 or yes)"}
+ROLES |= {"order": "Order or date", "relevant": "Does it count?"}
+_TICKS = ("", "x", "f", "✓", "✔")
 _TITLE = re.compile(r"#|.*:$|(?!no\b|not\b).*\b(log|record|data|results|trials|tests|report)\b")
-_DOUBT = (
-    r"(?i)\b(no.?test|invalid|void|non.?relevant|not (relevant|scored|counted|valid|a trial))\b"
-)
-_HEDGE = re.compile(rf"{_DOUBT}|partial|marginal|\?|retest|abort|waive|\b(fail|pass|success)")
+_DOUBT = re.compile(rf"(?i)\b({_events.UNSCORED}|void|not a trial)\b")
+_HEDGE = re.compile(rf"{_DOUBT.pattern}|partial|marginal|\?|retest|abort|waive|pass|success")
+_NAMES: Names = [
+    ("note", r".*(expect|predict|plan).*"),
+    ("result", r"(\w+ ){0,2}(results?|outcomes?|verdict)|[ps] f"),
+    ("result?", r"(\w+ ){0,2}status"),
+    *_order.NAMES[:2],
+    ("order", r"\w+ (no|number)"),
+]
 
 
 def _word(cell: str) -> str | None:
@@ -50,10 +52,9 @@ def _word(cell: str) -> str | None:
 def result(cell: str) -> str | None:
     """Return what a word such as ``Pass`` or ``Failure (valve)`` means."""
     remarked = re.fullmatch(r"([^(:]{2,12}?) ?(\(.*\)|[:–—] .*| - .*)", cell[:300])
-    if remarked and not _HEDGE.search(re.sub(r"(?i)fail\w*", "", remarked[2])
-                                      if _word(remarked[1]) == FAILURE else remarked[2]):  # fmt: skip
-        return _word(remarked[1])
-    return _word(cell)
+    if not remarked or _HEDGE.search(remarked[2]):
+        return _word(cell)
+    return None if "fail" in remarked[2] and _word(remarked[1]) == SUCCESS else _word(remarked[1])
 
 
 def _is_value(cell: str) -> bool:
@@ -61,20 +62,13 @@ def _is_value(cell: str) -> bool:
 
 
 def role(header: str) -> str:
-    if re.match(r"(?i)[ps] ?/ ?f\b", header):
-        return "result"
     parts = re.split(r"[ ,;\t]+", header[:200])
-    if len(parts) > 1 and all(map(_word, parts)):
+    if (len(parts) > 1 and all(map(_word, parts))) or re.search(r"(?i)%|\bcum", header):
         return ""  # "pass, fail" is two trials, while "pass/fail" is a header.
-    name = bare(header)
-    if re.search(r"expect|predict|plan", name):
-        return "note"
-    if re.fullmatch(r"(\w+ ){0,2}(results?|outcomes?|verdict|status)", name) and ":" not in header:
-        return "result?" if name.endswith("status") else "result"
-    if re.search(r"(?i)[^sd ] ?#$|\b(no|number)\.?$", header):
-        return _order.role(header)
-    known = lookup(header, _HEADERS) if "%" not in header and "cum" not in words(header) else ""
-    return known or _events.relevance(header) or _order.role(header) or _events.harmless(header)
+    known = "" if re.search(r"\w ?#$", header) else lookup(header, _HEADERS)
+    named = matching(_NAMES, bare(header)) or known or matching(_order.NAMES, bare(header))
+    named = "" if re.match(r"(?i)serial|part|lot", header) and named == "order" else named
+    return named or matching(_events.NAMES, bare(header))
 
 
 def _is_header(row: list[str], below: list[str]) -> bool:
@@ -88,7 +82,7 @@ def _is_header(row: list[str], below: list[str]) -> bool:
 
 def _heads(row: list[str], below: list[str]) -> bool:
     """Whether a row of words stands above a row with numbers or dates."""
-    has_digits = [bool(re.search(r"\d", "".join(row))), any(map(is_figure, below))]
+    has_digits = [bool(re.search(r"\d", "".join(row))), any(map(_headers.is_figure, below))]
     return len(filled(row)) > 1 and has_digits == [False, True] and not all(map(_word, filled(row)))
 
 
@@ -120,13 +114,9 @@ def _column(cells: Cells, column: int, ticks: bool) -> list[str]:
         return one if on else _other(one)
 
     complaint = "is not a result. Choose its meaning, or write pass or fail."
-    if "" in seen and not ticks and "(empty)" not in cells.values:
-        complaint = "so gives no result. Fill the cell in, or choose what it means."
-    elif flagged and not one:
-        complaint = (
-            "is ambiguous: it could mean a success or a failure. Choose which. Or: Name the "
-            "column Passed or Failed, whichever 1, yes or true stands for."
-        )
+    if flagged and not one:
+        mend = "Or: Name the column Passed or Failed, whichever 1, yes or true stands for."
+        complaint = f"is ambiguous: it could mean a success or a failure. Choose which. {mend}"
     return cells.meanings(column, guess, _MEANINGS, complaint)
 
 
@@ -138,64 +128,49 @@ def _result_columns(cells: Cells) -> list[int]:
         top = cells.columns[column][:HEAD]
         return 2 * sum(map(known, top)) > len(top)
 
-    chosen = [c for c in cells.claims("result", SUCCESS, FAILURE) if c in cells.given]
-    if chosen:
-        return [cells.use(c, cells.roles[c]) for c in chosen]
+    def flags(column: int) -> bool:
+        return all(flag(x) is not None or x.lower() in _TICKS for x in set(cells.columns[column]))
+
     named = cells.claims("result", "result?")
     worded = [c for c in named if any(map(known, cells.columns[c][:HEAD]))]
-    flags = [c for c in cells.claims(SUCCESS, FAILURE) if all(
-        flag(x) is not None or x.lower() in ("", "x", "f", "✓", "✔") for x in set(cells.columns[c]))]  # fmt: skip
-    if flags and not worded:
-        return [cells.use(c, cells.roles[c]) for c in flags]
+    flagged = [] if worded else list(filter(flags, cells.claims(SUCCESS, FAILURE)))
+    if chosen := cells.chosen("result", SUCCESS, FAILURE) or flagged:
+        return [cells.use(c, cells.roles[c]) for c in chosen]
     found = worded or cells.claims("result")
-    found = found or [c for c in cells.free("", SUCCESS, FAILURE, "order", "note") if mostly(c)]
+    found = found or list(filter(mostly, cells.free("", SUCCESS, FAILURE, "order", "note")))
     found = found or named or cells.claims(SUCCESS, FAILURE) or [0] * (len(cells.header) == 1)
     if not found:
         cells.lacks("result")
-    if len(found) == 1 and len(cells.header) > 1 and not cells.header[found[0]]:
-        cells.note(f"results taken from column {found[0] + 1}")
     readings = {tuple(map(result, cells.columns[c])) for c in found} if found[1:] else ()
-    if len(readings) > 1:
-        cells.rivals(found, "result")
-    its = cells.roles[found[0]]
-    return [cells.use(found[0], its if its in (SUCCESS, FAILURE) else "result")]
+    column = cells.one_of(found, "result", differ=len(readings) > 1)
+    its = cells.roles[column]
+    return [cells.use(column, its if its in (SUCCESS, FAILURE) else "result")]
 
 
 def outcomes(cells: Cells) -> str:
     """Return the results as letters, leaving in `cells` only the trials that count, in order."""
     columns = _result_columns(cells)
-    _events.find_relevance(cells)
     cells.leave_out(_events.irrelevant(cells), "not relevant")
     for c in cells.free("count") + [c for c in cells.free("") if not cells.header[c]][:1]:
-        tally = cells.peek(c) or []
+        tally = peek(cells.columns[c])
         steps = set(cells.columns[c]) == {"1"} or tally == sorted(set(tally))
         if len(tally) == 2 and not cells.header[c]:  # "12 pass" above "3 fail"
             steps = tally[1] == tally[0] + 1
         if not steps or (tally and cells.header[c] and tally[-1] not in (1, len(tally))):
-            complaint = "may be a count. Give one row for each trial, or choose the column's role."
-            cells.fail(0, c, complaint, True, columns={IGNORE: cells.names[c]})
+            cells.doubt(0, c, "may be a count.", IGNORE, "Give one row for each trial, in order.")
     _order.arrange(cells)
     for c in cells.free("", "note", "result?"):
-        cells.leave_out(_set_aside(cells, c, columns[0]), "no trial")
+        # Ask about a remark such as "no test" beside a result.
+        pairs = set(zip(cells.columns[c], cells.columns[columns[0]], strict=True))
+        if odd := {note: "" for note, its in pairs if _DOUBT.search(note) and _is_value(its)}:
+            cells.leave_out(_events.set_aside(cells, c, odd), "no trial")
     readings = [_column(cells, c, len(columns) > 1) for c in columns]
     if any(reading != readings[0] for reading in readings):
         place = next(i for i, pair in enumerate(zip(*readings, strict=True)) if len(set(pair)) > 1)
         both = "counts as both a success and a failure, or as neither. Keep one of the columns."
-        cells.ask(columns, f"Row {cells.rows[place]} {both}")
+        cells.ask(f"Row {cells.rows[place]} {both}", columns)
     cells.leave_out([meaning == IGNORE for meaning in readings[0]], "no trial")
     return "".join(map({SUCCESS: "S", FAILURE: "F", IGNORE: ""}.__getitem__, readings[0]))
-
-
-def _set_aside(cells: Cells, column: int, results: int) -> list[bool]:
-    """Ask about a remark such as "no test" beside a result."""
-    seen = set(cells.columns[column])
-    if not re.search(_DOUBT, "\n".join(seen)):
-        return []
-    doubted = [cell for cell in seen if re.search(_DOUBT, cell)]
-    pairs = zip(cells.columns[column], cells.columns[results], strict=True)
-    if not any(cell in doubted and _is_value(its) for cell, its in pairs):
-        return []
-    return _events.irrelevant(cells, column, lambda x: None if x in doubted else "relevant")
 
 
 def _read(cells: Cells) -> Found:
@@ -224,7 +199,7 @@ def _tokens(line: str, cells: Cells) -> list[str]:
 def _loose(cells: Cells) -> Cells:
     """Read results that are typed in a row, or that stand in one column."""
     header, lines, numbers = cells.header[0], list(cells.columns[0]), list(cells.rows)
-    titles = []
+    titles: list[int] = []
     while not header and lines and len(titles) < HEAD:
         label, colon, rest = lines[0].partition(":")
         start, *after = re.split(r"[\s,;|]+", lines[0], maxsplit=1)
@@ -237,7 +212,7 @@ def _loose(cells: Cells) -> Cells:
         elif lines[1:] and not any(map(result, tokens)) and (
             _TITLE.match(lines[0].casefold()[:200])
             or _heads(lines[0].split(), lines[1].split())
-            or (len(words(lines[0]).split()) > 3 and not start[:1].isdigit())
+            or (len(lines[0].split()) > 3 and not start[:1].isdigit())
         ):  # fmt: skip
             titles.append(numbers.pop(0))
             lines.pop(0)
@@ -246,10 +221,8 @@ def _loose(cells: Cells) -> Cells:
     cells.note_rows("title", titles)
     if not header and _may_be_header(lines):
         options = {"header": "The column's name", "trial": "A trial"}
-        if not (answer := cells.setting("first row", brief(lines[0]), options)):
-            doubt = f"Row {numbers[0]}: {brief(lines[0])} could be a header or a trial."
-            cells.ask((), f"{doubt} Choose which.", values={"first row": "header or trial"})
-        if answer == "header":
+        complaint = "could be a header or a trial. Choose which."
+        if cells.settle(len(titles), 0, complaint, "first row", options) == "header":
             header, lines[0] = lines[0], ""
     numbered = [re.fullmatch(r"(\S*\d\S*?)[.):]?\s+(\D.*)", line) for line in lines[:HEAD] if line]
     if len(numbered) > 1 and all(

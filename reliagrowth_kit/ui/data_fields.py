@@ -6,14 +6,13 @@ import io
 from collections.abc import Callable
 from functools import partial
 from html import escape
-from os.path import commonprefix
 from typing import Any
 
 import ipywidgets as w
 
 from reliagrowth_kit import _checks, records
 from reliagrowth_kit._checks import InputError
-from reliagrowth_kit.records._form import Form
+from reliagrowth_kit.records._cells import Form
 from reliagrowth_kit.records._reading import as_text
 from reliagrowth_kit.ui import parts
 from reliagrowth_kit.ui.blocks import Download
@@ -33,6 +32,7 @@ class _FormBox:
     def __init__(self, choose: Callable[[str, str, str], None]) -> None:
         self._choose, self.form = choose, Form()
         self._made: dict[Any, Any] = {}
+        self._used: dict[Any, Any] = {}
         self._table, self._asks = parts.box("rg-split"), parts.box("rg-asks")
         self.widget = parts.box("rg-form", [self._table, self._asks])
 
@@ -40,9 +40,11 @@ class _FormBox:
         if form == self.form:
             return
         self.form, self._used = form, {}
-        columns = []
+        columns: list[Any] = []
         for c, name in enumerate(form.header):
-            if c < _MOST_COLUMNS or form.roles[c] != "ignore" and len(columns) < 2 * _MOST_COLUMNS:
+            if c < _MOST_COLUMNS or (
+                form.roles[c] != "ignore" and len(columns) < 2 * _MOST_COLUMNS
+            ):
                 menu = self._input("columns", name, f"Role of {name}", form.options, form.roles[c])
                 cells = self._keep(("cells", c), partial(parts.make, w.HTML))
                 rows = "".join(f"<div>{escape(row[c][:60])}</div>" for row in form.rows)
@@ -205,8 +207,9 @@ class RecordField(_DataField):
         if not self._showing:
             # The form's choices outlive an edit, but not the pasting of another record.
             old, new = change.old, change.new
-            same = len(commonprefix([old, new])) + len(commonprefix([old[::-1], new[::-1]]))
-            kept = self.control.choices(self._state()) if 2 * same > len(old) else {}
+            third = len(old) // 3
+            edit = new and (new.startswith(old[: third + 1]) or new.endswith(old[-third - 1 :]))
+            kept = self.control.choices(self._state()) if edit else {}
             self._typed = self.control.owned(new)
             self._put(new, kept)
 
@@ -223,7 +226,7 @@ class RecordField(_DataField):
             self._input.disabled = long
         self._account(value)
         form = self._form.form
-        parts.reveal(self._gaps, "gap" in form.options and form.roles in (("time",), ("",)))
+        parts.reveal(self._gaps, "gap" in form.options and form.roles in (["time"], [""]))
 
 
 class SheetField(_DataField):

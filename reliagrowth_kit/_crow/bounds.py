@@ -9,8 +9,6 @@ With n failures and a = (1 - confidence) / 2:
   G ~ Gamma(n) and G' ~ Gamma(n - 1).
 """
 
-from __future__ import annotations
-
 import math
 from functools import lru_cache
 

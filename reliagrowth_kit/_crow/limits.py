@@ -1,7 +1,5 @@
 """The limits of the fits, and the checks of each kind of record."""
 
-from __future__ import annotations
-
 import contextlib
 from statistics import NormalDist
 from typing import Any

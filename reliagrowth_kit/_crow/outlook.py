@@ -6,8 +6,6 @@ failure ended the test. From counts, k and S match the mean and the variance of 
 Given B, the further failures by T_2 are NegativeBinomial(n, (T / T_2)^B).
 """
 
-from __future__ import annotations
-
 import math
 from bisect import bisect_left
 from dataclasses import dataclass

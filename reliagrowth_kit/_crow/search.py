@@ -1,7 +1,5 @@
 """Searches along one variable, which spare a page the import of ``scipy.optimize``."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from typing import Any

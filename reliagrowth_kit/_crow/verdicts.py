@@ -7,8 +7,6 @@ For m failure times t_i before the end T (a failure that ends the test is left o
   b = (m - 1) / sum ln(T / t_i). Under a power law its distribution depends on m alone.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from functools import lru_cache

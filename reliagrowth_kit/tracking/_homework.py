@@ -1,7 +1,5 @@
 """A student's own growth test: fit it, test it for a trend, and judge it against a target."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from reliagrowth_kit import tracking

@@ -5,8 +5,6 @@ stage the level y. A level is 1 - R, or for Gompertz -ln R. In those terms Lloyd
 are both y + gain * v_k, with v_k fixed by the pace, and the likelihood is concave in the gain.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import Any
 
@@ -71,20 +69,19 @@ def best_curve(n: Array, f: Array, log_odds: Any, stage: Any, pace: Any = None) 
     return log_likelihood(n, f, -np.expm1(-levels)), *np.exp(-ends)
 
 
-def best_pace(n: Array, f: Array, log_odds: Any, stage: Any) -> Array:
+def best_pace(n: Array, f: Array, log_odds: Any, stage: Any, zooms: int = 3) -> Array:
     """Return the pace of the best Gompertz curve that gives a stage these log odds of failure."""
+
+    def heights(speeds: Array) -> Array:  # squares put more points near a pace of 1
+        return best_curve(n, f, log_odds, stage, 1 - speeds**2)[0]
+
     zeros = 0 * (log_odds + stage)
-    # Squares put more points near a pace of 1, where the curve is sensitive.
-    speed = highest(
-        lambda x: best_curve(n, f, log_odds, stage, 1 - x**2)[0], zeros + 1e-4, zeros + 1, 16, 3
-    )
-    return 1 - speed**2
+    return 1 - highest(heights, zeros + 1e-4, zeros + 1, 16, zooms) ** 2
 
 
-def profile(n: Array, f: Array, log_odds: Array, stage: Any, gompertz: bool) -> Array:
-    return best_curve(
-        n, f, log_odds, stage, best_pace(n, f, log_odds, stage) if gompertz else None
-    )[0]
+def profile(n: Array, f: Array, log_odds: Array, stage: Any, gompertz: bool, zooms: int) -> Array:
+    pace = best_pace(n, f, log_odds, stage, zooms) if gompertz else None
+    return best_curve(n, f, log_odds, stage, pace)[0]
 
 
 def crow_shapes(n: Array, log_betas: Array) -> Array:
@@ -109,10 +106,10 @@ def bounds(heights: Callable[[Array], Array], estimate: float, floor: float) -> 
     """Return the reliabilities on each side of the estimate where the profile falls to `floor`."""
     odds = np.log(max(1 - estimate, 1e-20) / max(estimate, 1e-20)).clip(-FARTHEST, FARTHEST)
     inside, outside = np.array([odds, odds]), np.array([FARTHEST, -FARTHEST])
-    for _ in range(6):
+    for _ in range(5):
         step = (outside - inside) / 16
         grid = inside + step * np.arange(1, 16)[:, None]
         inside = inside + step * (heights(grid) >= floor).sum(axis=0)
         outside = inside + step
-    lower, upper = np.where(abs(outside) > FARTHEST - 1e-9, outside < 0, chance(-outside))
+    lower, upper = np.where(abs(outside) > FARTHEST - 1e-9, outside < 0, chance(step / 2 - outside))
     return float(lower), float(upper)

@@ -1,7 +1,5 @@
 """What to do next, given a fit and a target. It is a rule of thumb, and weighs no costs."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -9,8 +9,6 @@ For a c known beforehand it is about chi-square with one degree of freedom. The 
 search is far larger, and grows with n, so its law is simulated for the record's own n.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from functools import lru_cache

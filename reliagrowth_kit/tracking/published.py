@@ -3,8 +3,6 @@
 No example is data from a real test. Each is drawn from the truth given here.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from reliagrowth_kit import tracking

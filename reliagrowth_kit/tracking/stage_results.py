@@ -159,7 +159,7 @@ class StageCurve(StageFit):
     @classmethod
     def _by_likelihood(cls, n: Array, f: Array) -> Self:
         gompertz, stage = cls._parameters == 3, n.size
-        profile = partial(_solver.profile, n, f, stage=stage, gompertz=gompertz)
+        profile = partial(_solver.profile, n, f, stage=stage, gompertz=gompertz, zooms=3)
         log_odds = highest(profile, -_solver.FARTHEST, _solver.FARTHEST, 24)
         paces = [_solver.best_pace(n, f, log_odds, stage)] if gompertz else []
         height, *ends = _solver.best_curve(n, f, log_odds, stage, *paces)
@@ -182,8 +182,9 @@ class StageCurve(StageFit):
         return self._by_likelihood(self.trials, self.failures)
 
     def _profile(self, log_odds: Array, stage: Any = None) -> Array:
-        stage = self.trials.size if stage is None else stage
-        return _solver.profile(self.trials, self.failures, log_odds, stage, self._parameters == 3)
+        n, stage = self.trials, self.trials.size if stage is None else stage
+        zooms = 2 if n.sum() < 10_000 else 3  # a bound feels only the square of the pace's error
+        return _solver.profile(n, self.failures, log_odds, stage, self._parameters == 3, zooms)
 
 
 @dataclass(frozen=True, repr=False, eq=False)

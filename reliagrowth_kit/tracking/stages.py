@@ -13,8 +13,6 @@ All can be fitted by binomial likelihood. The last two default to the handbooks'
 The searches narrow a bracket, so they cannot fail to converge; they can end on a bound, and say so.
 """
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

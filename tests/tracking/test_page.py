@@ -242,7 +242,7 @@ def test_odd_records_show_on_every_tab(settings):
 
 
 @pytest.mark.parametrize("name", ["Lloyd-Lipow", "Gompertz"])
-@pytest.mark.parametrize("failures", [(2, 6, 9, 9, 11), (30, 12, 2, 0, 0)])
+@pytest.mark.parametrize("failures", [(5, 6, 8, 8, 9), (20, 13, 9, 8, 5)])
 def test_the_linked_curve_is_the_fitted_one(name, failures, monkeypatch):
     linked = follow_link(
         dashboard(stages=stages([40] * 5, failures), lot_size=120), name, monkeypatch

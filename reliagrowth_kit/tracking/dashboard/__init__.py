@@ -1,7 +1,5 @@
 """The live page of `tracking`."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from reliagrowth_kit.tracking.dashboard import _answer, _record, _settings, _views

@@ -1,7 +1,5 @@
 """The answer in words: what the record shows, what it does not, and where it stands to the plan."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from functools import partial

@@ -1,7 +1,5 @@
 """From the controls' values to a record, its fit and the advice, and the same as source."""
 
-from __future__ import annotations
-
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any

@@ -1,7 +1,5 @@
 """The page's controls, and what follows when one of them changes."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """The tabs in words: the verdicts, the next step, and links that carry the work onward."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
@@ -24,7 +22,7 @@ def what_now(run: Run) -> Iterator[Block]:
     yield Note(f"{found.reason} This advice is a rule of thumb, and weighs no costs.")
     if isinstance(fit, tracking.CrowFit):
         yield from _with_the_log(values, fit, about)
-    yield Note("Will it pass a final test? That page takes your target, and any fit that holds.")
+    yield Note("Will it pass a final test? The target goes along, and a power law if it fits.")
     target = _record.goal(values)["target"]
     design = 1 - (1 - target) / 2 if staged else 1.5 * target
     known = {"requirement": target, "design": float(f"{design:.12g}"), "one_shot": staged}
@@ -57,11 +55,12 @@ def _to_taaf(values: Values, fit: Any) -> Iterator[Block]:
     lot_size = _checks.whole("lot_size", values["lot_size"], at_least=1)
     yield Note(
         "How much of a lot should you test? The test-analyse-and-fix page compares stopping "
-        "rules on your fitted curve, from its first stage. There a stage ends at each fix "
+        "rules on a curve that fits, from its first stage. There a stage ends at each fix "
         "that works, so the curve carries over best if each of your stages brought one fix."
     )
     for name, each in tracking.stage_fits(fit.trials, fit.failures, "likelihood").items():
-        if isinstance(each, tracking.LloydLipowFit | tracking.GompertzFit):
+        holds = not each.goodness_of_fit(significance=values["significance"]).significant
+        if holds and isinstance(each, tracking.LloydLipowFit | tracking.GompertzFit):
             rate = getattr(each, "pace", each.limit - each.initial)
             curve = {"growth": name.lower().replace("-", "_"), "rate": rate, "lot_size": lot_size}
             known = {**curve, "initial": each.initial, "limit": each.limit}

@@ -4,9 +4,9 @@ channels:
 dependencies:
   - python=3.12
   - charset-normalizer>=3.3
-  - ipykernel>=6.29
-  - ipywidgets>=8.1.5
-  - jupyterlab>=4.4
+  - ipykernel>=6.25
+  - ipywidgets>=8.1
+  - jupyterlab>=4.0.5
   - matplotlib-base>=3.10
   - numba>=0.61
   - numpy>=2.0

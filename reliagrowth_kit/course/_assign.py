@@ -93,7 +93,8 @@ def draw_cases(model: str, count: int, seed: int) -> list[Homework]:
     import numpy as np
 
     draw = import_module(f"reliagrowth_kit.{model}._homework").draw
-    random, cases = np.random.default_rng(seed), {}
+    random = np.random.default_rng(seed)
+    cases: dict[tuple[float | str, ...], Homework] = {}
     for _ in range(20 * count):
         case = draw(random)
         cases.setdefault(tuple(question.answer for question in case.questions), case)

@@ -39,17 +39,44 @@ from reliagrowth_kit.taaf.simulation import (
     simulate,
 )
 
-# fmt: off
 __all__ = [
-    "DEFAULT_RULES", "FACTORS", "GROWTH_MODELS", "MAX_FAILURES", "MAX_LOT_SIZE", "MAX_PATH_TESTS",
-    "MAX_RUNS", "MAX_UNITS", "MEASURES",
-    "Advice", "EstimatePath", "FixedFraction", "LookAhead", "LossByLotSize", "ReliabilityGoal",
-    "Rule", "RuleComparison", "Run", "Scenario", "UExp", "UMax",
-    "advise", "anova", "compare_rules", "estimate_path", "fit_prior", "interaction",
-    "loss_by_lot_size", "main_effects", "run_once", "simulate", "study", "thesis_design",
-    "unusual_designs", "weigh", "wide_design",
+    "DEFAULT_RULES",
+    "FACTORS",
+    "GROWTH_MODELS",
+    "MAX_FAILURES",
+    "MAX_LOT_SIZE",
+    "MAX_PATH_TESTS",
+    "MAX_RUNS",
+    "MAX_UNITS",
+    "MEASURES",
+    "Advice",
+    "EstimatePath",
+    "FixedFraction",
+    "LookAhead",
+    "LossByLotSize",
+    "ReliabilityGoal",
+    "Rule",
+    "RuleComparison",
+    "Run",
+    "Scenario",
+    "UExp",
+    "UMax",
+    "advise",
+    "anova",
+    "compare_rules",
+    "estimate_path",
+    "fit_prior",
+    "interaction",
+    "loss_by_lot_size",
+    "main_effects",
+    "run_once",
+    "simulate",
+    "study",
+    "thesis_design",
+    "unusual_designs",
+    "weigh",
+    "wide_design",
 ]
-# fmt: on
 
 
 def _warm_up() -> None:

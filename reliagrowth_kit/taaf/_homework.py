@@ -1,7 +1,5 @@
 """A homework case: one lot's record, judged by the thesis's rules and by look-ahead."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from reliagrowth_kit import taaf

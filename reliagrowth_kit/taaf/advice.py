@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from reliagrowth_kit import _checks as check
 from reliagrowth_kit._results import Result
 from reliagrowth_kit._words import amount, percent
 from reliagrowth_kit.taaf._solver import steps
-from reliagrowth_kit.taaf.lookahead import HORIZONS, Belief, LookAhead, margins
+from reliagrowth_kit.taaf.lookahead import HORIZONS, Belief, LookAhead, failed, margins
 from reliagrowth_kit.taaf.rules import FixedFraction, ReliabilityGoal, Rule, UMax, checked_rule
 from reliagrowth_kit.taaf.scenario import MAX_LOT_SIZE, checked_lot_size
 
@@ -108,12 +107,13 @@ class Advice(Result):
         n, m, now = self.tests, self.failures, self.reliability
         if not isinstance(self.rule, LookAhead) or not n:
             return ()
+        if self.rule.initial is not None and self.rule.initial == self.rule.limit:
+            return ("Your belief has the same start and limit, so it expects no fix to help.",)
         if m < 3 and n - m > 3 * m and self.rule.initial is None:
             return (_FEW_FAILURES,)
         # Without a trend, the failures' mean place in the record is nearly normal about its middle.
-        places = sum(accumulate(len(run) + 1 for run in self.record.split("F")[:-1]))
         error = math.sqrt(m * (n - m) * (n + 1) / 12)
-        lateness = (places - m * (n + 1) / 2) / error if error else 0
+        lateness = (failed(self.record).sum() - m * (n + 1) / 2) / error if error else 0
         if m >= 3 and lateness > 1.645:
             return (_DECLINE,)
         if m >= 2 and lateness > -2 and now * m > 1.2 * (1 - now) * (n - m):

@@ -1,7 +1,5 @@
 """Sets of scenarios on which to judge a rule."""
 
-from __future__ import annotations
-
 from itertools import product
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Does a record contradict the belief that look-ahead was given, and what belief would fit it?"""
 
-from __future__ import annotations
-
 import math
 from functools import lru_cache
 

@@ -32,6 +32,7 @@ import math
 from copy import copy
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -277,3 +278,19 @@ class Belief:
 def margins(left: Any, mean: Any, growth: np.ndarray) -> np.ndarray:
     """Return, for each horizon, the units gained less the units destroyed."""
     return np.maximum(left - _HORIZONS, 0) * PATIENCE * growth - _HORIZONS * mean
+
+
+def failed(record: str) -> np.ndarray:
+    """Return the numbers of the tests that failed."""
+    return np.flatnonzero(np.frombuffer(record.encode(), "S1") == b"F") + 1
+
+
+def sketch(record: str, rule: Rule) -> np.ndarray:
+    """Return t, the mean and the 90% band as rows, at enough points of a record to draw it."""
+    belief, last = Belief(check.instance("rule", rule, LookAhead)), failed(record)[-20:]
+    even = np.r_[np.linspace(0, len(record), 60), np.arange(min(len(record), 8))]
+    points, rows = np.unique(np.r_[even.round(), last - 1, last]).astype(int).tolist(), []
+    for before, t in pairwise([0, *points]):
+        mean = belief.observe(record[before:t]).mean()
+        rows.append((t, mean, *belief.band(0.9, mean)))
+    return np.transpose(rows)

@@ -13,8 +13,6 @@ custom       R(k) is the k-th entry of a list
 N is `lot_size`, R1 `initial`, Ri `limit`, g `rate` and q `fix_probability`.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any

@@ -3,8 +3,6 @@
 A record is a string of S (success) and F (failure). N is `lot_size`, and t the tests so far.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 
 import numpy as np

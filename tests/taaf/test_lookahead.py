@@ -128,6 +128,14 @@ def test_it_wastes_little_of_a_reliable_lot(start):
     assert lost["Look-ahead"] < 0.015 and lost["Look-ahead (your prior)"] < 0.004
 
 
+@pytest.mark.parametrize("record", ["F", "SSFS", "S" * 700 + "FSF" * 30 + "S" * 99], ids=len)
+def test_the_sketch_is_the_path_at_fewer_points(record):
+    t, *drawn = lookahead.sketch(record, taaf.LookAhead())
+    path, at = taaf.estimate_path(record, 999), t.astype(int)
+    assert (t[0], t[-1]) == (0, len(record)) and len(t) < 110
+    assert np.allclose(drawn, [path.reliability[at], path.lower[at], path.upper[at]])
+
+
 def test_a_belief_in_decline_is_refused():
     with pytest.raises(InputError, match="limit"):
         taaf.LookAhead(initial=0.9, limit=0.5)

@@ -51,6 +51,20 @@ def test_buttons_build_a_record():
     assert page.result.record == "SF" and "Your 2 tests" in " ".join(page.cautions)
 
 
+def test_a_test_is_never_added_to_the_example_s_record():
+    page = dashboard()
+    page.preset("Seven tests into a real lot")
+    assert page.result.record == "FSFSSSS" and "An example's 7 tests" in " ".join(page.cautions)
+    page.show("Your data")
+    press(page, "Add a success")
+    assert page.result.record == "S"
+
+
+def test_a_start_that_pushes_the_limit_up_says_that_it_leaves_no_growth():
+    page = dashboard(record="SSFS", lot_size=5000, believed_initial=0.9)
+    assert page.result.stop and "expects no fix to help" in " ".join(page.cautions)
+
+
 def test_the_headline_names_no_rule_that_it_does_not_explain():
     assert "U-" not in dashboard().answer + dashboard(record="SFSS").answer
 

@@ -1,7 +1,5 @@
 """Many runs at once. Only simulations import this module, and with it numba."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -4,8 +4,6 @@ They are plain Python, which is quick enough for one record and spares a page th
 numba. `compiled` compiles the very same functions for many runs.
 """
 
-from __future__ import annotations
-
 import math
 from typing import Any, NamedTuple
 

@@ -1,7 +1,5 @@
 """What really happens in a run. Plain Python for one run; `compiled` compiles it for many."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The live page of `taaf`."""
 
-from __future__ import annotations
-
 from functools import partial
 from typing import Any
 
@@ -15,8 +13,6 @@ from reliagrowth_kit.ui.page import Page
 from reliagrowth_kit.ui.spec import YOUR_DATA, Answer, Offer, Spec
 
 __all__ = ["dashboard"]
-
-_EXAMPLE = "FSFSSSS"
 
 
 def _compute(values: Values) -> taaf.Run | taaf.Advice:
@@ -74,7 +70,7 @@ def _on_a_record(values: Values, advice: taaf.Advice) -> Answer:
         )
     prior = "your belief" if values["use_belief"] else "a broad prior, not the belief on the left"
     data = f"{counted(tests, 'test')} with {counted(failures, 'failure')}"
-    whose = "An example's" if (values["record"], advice.lot_size) == (_EXAMPLE, 350) else "Your"
+    whose = "An example's" if values["record"] == _settings.EXAMPLE else "Your"
     return Answer(
         "Stop testing." if advice.stop else "Go on testing.",
         detail,
@@ -141,7 +137,7 @@ _SPEC = Spec(
         },
         "No growth": {"limit": 0.65},
         "Fries's estimator": {"estimator": "fries", "lot_size": 350},
-        "Seven tests into a real lot": {"lot_size": 350, "record": _EXAMPLE},
+        "Seven tests into a real lot": {"lot_size": 350, "record": _settings.EXAMPLE},
     },
     compute=_compute,
     answer=_answer,

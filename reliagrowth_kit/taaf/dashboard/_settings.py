@@ -1,7 +1,5 @@
 """The page's controls, and the scenario, rules and record that they describe."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -100,7 +98,9 @@ RUNS = Number("runs", "Runs of each scenario", 1000, low=100, high=2000, log=Tru
               sweep=False, tip="Four times the runs halve the standard errors.")
 # fmt: on
 
-SO_FAR = trials.entry("", tip="Type, paste or upload them. Set the lot on the left.")
+_GUESSES = {x.name: x.default for x in GROUPS[1].controls if isinstance(x, Number)}
+EXAMPLE = "F, SF, SSSS"
+SO_FAR = trials.entry("", tip="Type, paste or upload them.", examples=(EXAMPLE,))
 
 
 def follow(name: str, values: Values) -> Values:
@@ -114,7 +114,7 @@ def follow(name: str, values: Values) -> Values:
         changes["believed_limit"] = values[name]
     if name == "believed_limit" and 0 <= values[name] < values["believed_initial"]:
         changes["believed_initial"] = values[name]
-    if name in ("believed_initial", "believed_limit", "strength"):
+    if name in _GUESSES and values[name] != _GUESSES[name]:
         changes["use_belief"] = True
     return changes
 

@@ -65,20 +65,13 @@ def _stops(lot: taaf.Run) -> Table:
     return Table(table, "The rules in this lot. One is partly luck: see Many runs.", formats, [0])
 
 
-def _path(advice: taaf.Advice) -> taaf.EstimatePath:
-    return taaf.estimate_path(advice.record[: plots.MOST_TESTS], advice.lot_size, advice.rule)
-
-
 def _one_record(advice: taaf.Advice, pinned: taaf.Advice | None) -> list[Block]:
-    path, before = _path(advice), _path(pinned) if pinned else None
-    cut = f"the first {plots.MOST_TESTS:,} tests of " * (advice.tests > plots.MOST_TESTS)
-
     def draw(left: Axes, right: Axes) -> None:
-        plots.estimates([path], left, pinned=before)
+        plots.belief(advice, left, pinned=pinned)
         plots.outlook(advice, right, pinned=pinned)
 
     caption = (
-        f"Left: reliability along {cut}the record, with its 90% band. Crosses are failures. Right: "
+        "Left: reliability along the record, with its 90% band. Crosses are failures. Right: "
         "what each further test should add through fixes, with a tenth more for what it teaches, "
         "less the unit that it destroys. Testing goes on while any bar is above zero."
     )
@@ -199,47 +192,27 @@ def _designs(run: Run) -> list[Block]:
     ]
 
 
-def _thesis_by_lot_size(run: Run, progress: Progress) -> taaf.LossByLotSize:
-    return taaf.loss_by_lot_size(
-        taaf.thesis_design(as_published=_as_published(run)),
-        _settings.rules(run.values),
-        runs=max(_settings.runs(run.values) // 10, 2),
-        seed=run.values["seed"],
-        progress=progress,
-    )
-
-
 def _lot_size(run: Run) -> list[Block]:
     values = run.values
     runs = min(_settings.runs(values), _LIVE_CURVE_RUNS)
-    own = taaf.loss_by_lot_size(
+    found = taaf.loss_by_lot_size(
         _settings.scenario(values), _settings.rules(values), runs=runs, seed=values["seed"]
     )
-    curves = {_curve(run).capitalize(): own, **({_THESIS: run.job} if run.job else {})}
-
-    def draw(*axes: Axes) -> None:
-        for (name, found), ax in zip(curves.items(), axes, strict=True):
-            plots.loss_by_lot_size(found, ax).set_title(name)
-
-    caption = "Both scales are logarithmic. Shading reaches two standard errors each way."
-    if any(found.crossover is None for found in curves.values()):
-        caption += " Where no lot is marked, U-max does not overtake U-exp in this range."
-    shown: list[Block] = [Figure(draw, caption, panels=len(curves))]
-    for name, found in curves.items():
-        table = {"Lot size": found.lot_sizes, **found.utility_lost}
-        about = f"{name}: mean utility lost, from {found.runs:,} runs of each scenario and lot."
-        shown.append(Table(table, about, dict.fromkeys(found.utility_lost, ".1%")))
-    return shown
+    caption = f"{runs:,} runs of each lot, on {_curve(run)}. Shading is two standard errors."
+    table = {"Lot size": found.lot_sizes, **found.utility_lost}
+    return [
+        Figure(partial(plots.loss_by_lot_size, found), caption),
+        Table(table, "Mean utility lost.", dict.fromkeys(found.utility_lost, ".1%")),
+    ]
 
 
 _NEEDS = (*_settings.RULE_CONTROLS, "runs", "seed", "as_published", "record")
 _ALL_DESIGNS = Job("Try the rules on every design", _try_designs, _NEEDS)
-_BY_LOT_SIZE = Job("Add the thesis's scenarios", _thesis_by_lot_size, _NEEDS)
 VIEWS = [
     View("This lot", _this_lot, formerly=("One run",)),
     View(YOUR_DATA, _verdicts, _settings.SO_FAR, formerly=("What now?",)),
     View("The rules", _the_rules, _settings.OTHER_RULES),
     View("Many runs", _many_runs, [_settings.RUNS]),
     View("Many curves", _designs, job=_ALL_DESIGNS, more=True),
-    View("Lot size", _lot_size, job=_BY_LOT_SIZE, more=True),
+    View("Lot size", _lot_size, more=True),
 ]

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from reliagrowth_kit import taaf
+from reliagrowth_kit.taaf import lookahead
 from reliagrowth_kit.taaf.plots import _words
 from reliagrowth_kit.ui import theme
 
@@ -18,12 +19,19 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-# fmt: off
 __all__ = [
-    "MOST_TESTS", "anova", "comparison", "estimates", "interaction", "loss_by_lot_size",
-    "main_effects", "outlook", "reliability", "utility",
+    "MOST_TESTS",
+    "anova",
+    "belief",
+    "comparison",
+    "estimates",
+    "interaction",
+    "loss_by_lot_size",
+    "main_effects",
+    "outlook",
+    "reliability",
+    "utility",
 ]
-# fmt: on
 
 MOST_TESTS = 5000
 """The estimates in a run are drawn no further than this."""
@@ -64,15 +72,10 @@ def _estimates(paths: Sequence[taaf.EstimatePath], ax: Axes) -> list[tuple[float
 
 
 def _failures(record: str, ax: Axes) -> None:
-    trials = [t for t, letter in enumerate(record, 1) if letter == "F"]
+    trials = lookahead.failed(record)
+    trials = trials[:: len(trials) // 300 + 1]  # more would only merge
     heights, frame = [0.03] * len(trials), ax.get_xaxis_transform()
     ax.plot(trials, heights, "x", color=theme.FAIL, markersize=5, clip_on=False, transform=frame)
-
-
-def _heights(*lines: np.ndarray) -> tuple[float, float]:
-    """Return limits for reliability, which close in on 1 where all that matters lies near it."""
-    gap = 1 - min(line.min() for line in lines)
-    return (1 - 2 * gap, 1 + 0.05 * gap) if 0 < gap < 0.1 else (0, 1.01)
 
 
 def _few_ticks(ax: Axes) -> None:
@@ -80,19 +83,29 @@ def _few_ticks(ax: Axes) -> None:
     ax.locator_params(nbins=4, steps=[1, 2, 2.5, 5, 10], min_n_ticks=3)
 
 
-def estimates(
-    paths: Sequence[taaf.EstimatePath], ax: Axes, *, pinned: taaf.EstimatePath | None = None
-) -> Axes:
+def estimates(paths: Sequence[taaf.EstimatePath], ax: Axes) -> Axes:
     """Draw each estimator's reliability along one record, with its failures as crosses."""
     _estimates(paths, ax)
     _failures(paths[0].record, ax)
-    if pinned:
-        ax.plot(pinned.reliability, label="Pinned", **theme.PINNED_LINE)
-    shown, tests = [*paths, *filter(None, [pinned])], len(paths[0].record)
-    heights = _heights(*(path.reliability[len(path.record) // 4 :] for path in shown))
-    theme.axes(ax, _TESTS, "Reliability", x=(0, 1.02 * tests), y=heights, whole="x")
-    _few_ticks(ax)
+    theme.axes(ax, _TESTS, "Reliability", x=(0, len(paths[0].record)), y=(0, 1), whole="x")
     theme.legend(ax)
+    return ax
+
+
+def belief(advice: taaf.Advice, ax: Axes, *, pinned: taaf.Advice | None = None) -> Axes:
+    """Draw look-ahead's estimate and 90% band along a record of any length."""
+    t, mean, lower, upper = lookahead.sketch(advice.record, advice.rule)
+    ax.plot(t, mean, color=theme.MAIN)
+    ax.fill_between(t, lower, upper, color=theme.MAIN, alpha=0.12, linewidth=0)
+    _failures(advice.record, ax)
+    gap = 1 - lower[t >= t[-1] / 2].min()
+    if pinned:
+        before = lookahead.sketch(pinned.record, pinned.rule)
+        ax.plot(*before[:2], **theme.PINNED_LINE)
+        gap = max(gap, 1 - pinned.reliability)
+    heights = (1 - 1.5 * gap, 1 + 0.03 * gap) if gap < 0.2 else (0, 1.01)
+    theme.axes(ax, _TESTS, "Reliability", x=(0, 1.02 * t[-1]), y=heights, whole="x")
+    _few_ticks(ax)
     return ax
 
 

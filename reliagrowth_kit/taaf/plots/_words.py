@@ -1,7 +1,5 @@
 """The study's measures, factors and levels, in a reader's words."""
 
-from __future__ import annotations
-
 MEASURES = {
     "utility_lost": "Utility lost",
     "fraction_tested": "Share of the lot tested",

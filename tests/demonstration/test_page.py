@@ -52,6 +52,13 @@ def test_a_pass_that_the_rest_of_the_log_belies_is_not_the_headline():
     assert "under the requirement" in page.answer and "30 failures came after it" in under(page)
 
 
+def test_no_growth_test_is_invented_unasked():
+    page = dashboard(times="150 800", plan="assurance")
+    assert "growth_failures" in page.error
+    page.accept("Use a made-up growth test")
+    assert "A made-up growth test of 30 failures" in under(page)
+
+
 def test_a_typed_end_is_never_overwritten():
     page = dashboard(end=1000, times="150 8000")
     assert "8,000" in page.error and page.values["end"] == 1000

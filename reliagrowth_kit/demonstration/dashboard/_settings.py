@@ -99,9 +99,7 @@ LOG = [
 
 
 def follow(name: str, values: Values) -> Values:
-    """An assurance test needs a growth test, and a growth test is given for one."""
-    if name == "plan" and values["plan"] == "assurance" and not values["growth_failures"]:
-        return {"growth_failures": GROWTH["growth_failures"]}
+    """A growth test is handed over for its credit."""
     if name == "growth_failures" and has_growth_test(values):
         return {"plan": "assurance"}
     return levels.follow(EXAMPLES, name, values)
@@ -125,6 +123,9 @@ def make(values: Values, plan: str) -> Any:
     if plan == "assurance" and values["one_shot"]:
         trouble = "plan can take credit only for an MTBF, not for one-shot items."
         raise Refusal(trouble, parameter="plan", offers=[NO_CREDIT])
+    if plan == "assurance" and not values["growth_failures"]:
+        offers = [Offer("Use a made-up growth test", GROWTH), NO_CREDIT]
+        raise Refusal("growth_failures are needed.", parameter="growth_failures", offers=offers)
     function, terms = call(values, plan)
     test = function(**terms)
     if plan == "assurance" and test.credit.failures < 1:  # such a prior favours a rate of 0

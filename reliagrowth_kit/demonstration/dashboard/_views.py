@@ -68,10 +68,8 @@ def _compare(run: Run) -> list[Block]:
             rows[kind] = _settings.PLANS[kind].partition(":")[0], *lengths, test.allowed, *risks
             if kind == "assurance":
                 worth = f"{test.credit.failures:,.1f} failures in {say.length(test.credit.time)}"
-                below = f"under the requirement with a chance of {percent(test.below_after_pass)}"
-                notes = [
-                    Note(f"The credit is worth {worth}. If so, a design that passes is {below}.")
-                ]
+                below = f"{percent(test.below_after_pass)} of passes are under the requirement"
+                notes = [Note(f"The credit is worth {worth}. If so, {below}.")]
     names = ("Plan", "At most", "For your design", "Allows", "Consumer's risk", "Producer's risk")
     table = dict(zip(names, zip(*rows.values(), strict=True), strict=True))
     return [Table(table, "Each plan's length, failures and true risks.", marked=[0]), *notes]

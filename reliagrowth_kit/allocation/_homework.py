@@ -1,7 +1,5 @@
 """A small system with backups, and a budget for its next run."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from reliagrowth_kit import allocation

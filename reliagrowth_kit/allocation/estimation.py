@@ -7,8 +7,6 @@ components whose failure stops the system), and plain elsewhere. For one compone
 and Pearson's interval. Under redundancy it is conservative.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass

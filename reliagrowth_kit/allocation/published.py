@@ -1,7 +1,5 @@
 """The two examples of Ramirez-Marquez, Coit and Jin (2004), and their printed plans."""
 
-from __future__ import annotations
-
 import csv
 from importlib.resources import files
 from typing import Any
@@ -17,13 +15,8 @@ from reliagrowth_kit.allocation.table import from_table
 __all__ = ["budgets", "compare", "example", "example_rows", "history", "printed_runs"]
 
 _BUDGETS = {1: (600.0, 200.0, 200.0, 200.0), 2: (500.0, 250.0, 250.0, 250.0)}
-_NOT_OPTIMAL = (
-    "None of the three printed plans has the least variance for its budget. The authors do not "
-    "claim a global optimum."
-)
 _ERRATA = {
     1: (
-        _NOT_OPTIMAL,
         "Table 2, run 1, component 4.2: the variance 0.0080 has lost a zero, and is 0.00080.",
         "Table 2, run 0: the variance of 4.2 is 0.00173, not 0.00168, and that of 1.2 is 0.00207, "
         "not 0.00208. Component 3.3 has reliability 0.857 and variance 0.00350, not 0.860 and "
@@ -38,7 +31,6 @@ _ERRATA = {
         "works gate by gate, and does not use it.",
     ),
     2: (
-        _NOT_OPTIMAL,
         "The text quotes Table 4 for estimates that go from 0.933, 0.8, 0.9 and 0.93 to 0.925, "
         "0.776, 0.947 and 0.906. Four of those (0.93, 0.925, 0.776, 0.906) are from Table 2. In "
         "Table 4 they go from 0.933, 0.800, 0.900 and 0.911 to 0.951, 0.824, 0.947 and 0.913.",
@@ -131,7 +123,8 @@ def _compare(number: int, tables: str) -> Comparison:
         summary=(
             "Each printed run must cost exactly its budget, and each optimal plan must match a "
             "dynamic program over the whole budget to 1e-9. The printed plans leave "
-            f"{min(excess):.1%} to {max(excess):.1%} more variance than the optimal ones."
+            f"{min(excess):.1%} to {max(excess):.1%} more variance than the optimal ones; "
+            "the authors do not claim a global optimum."
         ),
         errata=_ERRATA[number],
     )

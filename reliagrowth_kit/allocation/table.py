@@ -1,7 +1,5 @@
 """Build a system from a table of components, with or without a typed structure."""
 
-from __future__ import annotations
-
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping

@@ -11,8 +11,6 @@ The paper hands its objective, `variance`, to a general solver. `allocate` finds
 by dynamic programming.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import reduce
 from typing import NamedTuple

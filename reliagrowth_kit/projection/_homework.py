@@ -1,7 +1,5 @@
 """A simulated log to project, and a budget to spend on its fixes."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from reliagrowth_kit import projection

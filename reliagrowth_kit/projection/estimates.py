@@ -1,7 +1,5 @@
 """Crow's projection (with BC modes, Crow Extended) and Stein's."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import asdict, dataclass

@@ -4,8 +4,6 @@ Fixing a set S leaves Stein's rate r_D - theta sum_S d_j N_j / T, with theta fou
 modes. So the best set is the one with the largest sum of d_j N_j that the budget can buy.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -18,7 +16,8 @@ from reliagrowth_kit._results import Result
 from reliagrowth_kit.projection.estimates import Projection, apparent_gains
 from reliagrowth_kit.projection.modes import label
 
-_MOST_MODES, _MOST_SETS, _MOST_COST = 500, 100_000, 1e15
+_MOST_MODES, _MOST_COST = 2000, 1e15
+_MOST_SETS, _MOST_WORK = 100_000, 12_000_000  # in one list, and in all the lists together
 _SLACK = 1 + 1e-12  # so that fixes of 0.1 and 0.2 fit a budget of 0.3
 
 
@@ -74,7 +73,7 @@ def fix_curve(result: Projection, costs: Mapping[str, float] | None = None) -> F
     """Return the best fixes for every budget. `costs` is as for `best_fixes`."""
     delayed = check.instance("result", result, Projection).delayed
     prices = _prices(result, {} if costs is None else costs)
-    spent, gained, origins = np.zeros(1), np.zeros(1), []
+    spent, gained, origins, work = np.zeros(1), np.zeros(1), [], 0
     for price, gain in zip(prices.values(), apparent_gains(delayed), strict=True):
         # The sets so far, then the same sets with this mode added.
         spent, gained = np.r_[spent, spent + price], np.r_[gained, gained + gain]
@@ -83,8 +82,9 @@ def fix_curve(result: Projection, costs: Mapping[str, float] | None = None) -> F
         kept = kept[np.r_[True, ranked[1:] > np.maximum.accumulate(ranked)[:-1] * _SLACK]]
         ranked = spent[kept]
         kept = kept[np.r_[ranked[1:] > ranked[:-1] * _SLACK, True]]  # of equal costs, the best
-        if len(kept) > _MOST_SETS:
-            check.complain("costs", f"give over {_MOST_SETS:,} sets of fixes. Round them.")
+        if len(kept) > _MOST_SETS or (work := work + len(kept)) > _MOST_WORK:
+            limit = f"{_MOST_SETS:,} sets of fixes at once, or {_MOST_WORK:,} in all"
+            check.complain("costs", f"pass the limit of {limit}. Round them.")
         origins.append((kept.astype(np.int32), len(spent) // 2))
         spent, gained = spent[kept], gained[kept]
 
@@ -104,7 +104,7 @@ def best_fixes(
 ) -> Fixes:
     """Choose the fixes that give the highest MTBF within a budget; of equals, the cheapest.
 
-    `costs` names the fixes of up to 500 BD modes; a mode left out has the cost in the log.
+    `costs` names the fixes of up to 2,000 BD modes; a mode left out has the cost in the log.
     A `budget` of None is no limit.
     """
     curve = fix_curve(result, costs)
@@ -116,7 +116,7 @@ def _prices(result: Projection, costs: Any) -> dict[str, float]:
         check.refuse("costs", costs, "a dict of modes and the costs of their fixes")
     prices: dict[str, Any] = {mode.name: mode.cost for mode in result.delayed}
     if len(prices) > _MOST_MODES:
-        check.complain("costs", f"can cover at most {_MOST_MODES} BD modes, not {len(prices):,}.")
+        check.complain("costs", f"can cover at most {_MOST_MODES:,} BD modes, not {len(prices):,}.")
     for key, cost in costs.items():
         if label(key) not in prices:
             check.complain("costs", f"names {check.brief(label(key))}, which is not a BD mode.")

@@ -1,7 +1,5 @@
 """Gather the rows of a failure log into modes."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """Simulated tests, whose true MTBF after any fixes is known."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any

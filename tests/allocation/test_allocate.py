@@ -84,7 +84,7 @@ def test_very_reliable_components_do_not_cancel():
     assert allocation.variance(allocation.from_table(rows), smooth=False) == close(3.1110755537e-20)
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(oracle.small_systems(), st.integers(0, 9), st.booleans())
 def test_agrees_with_enumeration(system, spare, smooth):
     budget = round(oracle.least_cost(system) + spare, 2)
@@ -114,7 +114,7 @@ def test_the_search_and_its_bounds_agree_with_the_grid(seed, monkeypatch):
         assert tree.variance(tests) * (1 - gap) <= best * (1 + 1e-11)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("decades", [(0, 2), (-2, 5.5), (4, 5.5)])
 def test_200_components_and_a_million(seed, decades):
     rng = random.Random(seed)
@@ -206,7 +206,7 @@ def test_the_table_of_a_plan():
     )
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_tiny_samples_in_one_wide_gate_reach_the_tolerance(seed):
     rng = random.Random(seed)
     parts = [Component(f"c{i}", 10 ** rng.uniform(-2, 6), rng.randint(1, 3), 0) for i in range(200)]

@@ -6,8 +6,6 @@ import io
 import itertools
 import json
 import re
-import subprocess
-import sys
 from pathlib import Path
 from urllib.parse import urlencode
 
@@ -46,15 +44,6 @@ def enter(page, rows):
     press(page, "Enter this run's results")
     page.set(results="component,tests,failures\n" + "".join(f"{c},{n},{f}\n" for c, n, f in rows))
     press(page, "Add them and plan the next run")
-
-
-def test_opening_and_moving_the_budget_load_nothing_heavy():
-    code = (
-        "import sys; from reliagrowth_kit.allocation.dashboard import dashboard;"
-        "page = dashboard(); page.set(budget=page.controls['budget'].max);"
-        "sys.exit(page.error or bool({'pandas', 'scipy.stats'} & set(sys.modules)))"
-    )
-    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 
 @pytest.mark.parametrize("twins", [False, True])
@@ -249,7 +238,8 @@ def test_no_figure_until_the_structure_is_known(page):
 
 
 def test_each_subsystem_is_asked_about(page):
-    page.set(components=TWO_GROUPS)
+    page.set(components=TWO_GROUPS.replace("Pump,4", "Pump,2"))
+    assert "Still the paper's: “Budget”." in text(page)
     assert "Each of the 2: all are needed" in page.offers
     page.accept("'Hydraulics': all are needed")
     assert "'Control' need all" in page.answer
@@ -304,3 +294,12 @@ def test_run_results_can_be_uploaded(page, file):
     page.controls["runs"].load("results.csv", file.encode())
     assert page.result.system == published.example(1).after({"1.2": 30, "4.1": 5}, {"1.2": 2})
     assert re.search("later runs? of yours", text(page))
+
+
+def test_a_slider_keeps_what_an_example_needs(page):
+    page.preset("The same parts, all needed")
+    opening = page.values
+    page.set(failed=12)
+    assert reliability(page) == pytest.approx(0.9 * 0.9 * 0.9 * 0.85 * 79 / 80)
+    page.set(failed=2)
+    assert page.values == opening

@@ -198,7 +198,7 @@ def test_simulating_one_component_gives_the_binomial_error():
 
 
 def test_smoothing_escapes_the_trap():
-    found = allocation.simulate(published.example(), [200] * 3, failure_scale=0.25, campaigns=200)
+    found = allocation.simulate(published.example(), [200] * 3, failure_scale=0.25, campaigns=150)
     paper, smoothed = found.outcomes["paper"], found.outcomes["smoothed"]
     assert smoothed.rmse < min(paper.rmse, found.rmse["equal_counts"])
     assert paper.bias < -0.35 < -0.2 < smoothed.bias

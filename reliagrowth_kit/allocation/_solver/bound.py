@@ -10,8 +10,6 @@ a relative variance under Z(L) = 1 + sum of D - L C. The best plan in real numbe
 reference, makes this tight.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

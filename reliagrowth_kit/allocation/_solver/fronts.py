@@ -7,8 +7,6 @@ plan known. When a front has to be cut to its `width`, the slack shrinks to the 
 and still is what the pass has proved.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

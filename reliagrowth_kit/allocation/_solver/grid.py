@@ -4,8 +4,6 @@ It needs only that a gate's value never falls when a child's rises, so it also s
 posterior variance, which is not convex. It takes components × steps² operations.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from reliagrowth_kit._jit import jit

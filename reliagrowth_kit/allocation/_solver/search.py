@@ -11,8 +11,6 @@ lowest bound first, and each goes through these steps (the symbols are those of 
 Effort is counted in pairs of states, never in seconds, so that a busy machine gives the same plan.
 """
 
-from __future__ import annotations
-
 import heapq
 from itertools import count
 

@@ -10,8 +10,6 @@ kept as a multiple v of its value before the run, so that a very reliable system
 underflow. Then v = a v1 + b v2 + s v1 v2, and (a, b, s) are the gate's `terms`.
 """
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

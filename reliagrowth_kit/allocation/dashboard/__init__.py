@@ -1,7 +1,5 @@
 """The live page of `allocation`."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from functools import lru_cache

@@ -1,7 +1,5 @@
 """The page's example tables, and the presets that open them."""
 
-from __future__ import annotations
-
 import random
 from collections.abc import Iterable
 from typing import Any
@@ -12,6 +10,7 @@ from reliagrowth_kit.ui.controls import Values, sheet_text
 Row = dict[str, Any]
 CELLS = ("unit_cost", "tested", "failed")
 """The columns of which three sliders edit one row."""
+COLUMNS = ("subsystem", "component", *CELLS)
 
 
 def table_text(rows: Iterable[Row]) -> str:
@@ -28,7 +27,7 @@ def _table(rows: list[Row], component: str, index: int = 0, **more: Any) -> Valu
 
 
 def _rows(*cells: tuple[Any, ...]) -> list[Row]:
-    return [dict(zip(("subsystem", "component", *CELLS), row, strict=True)) for row in cells]
+    return [dict(zip(COLUMNS, row, strict=True)) for row in cells]
 
 
 def _printed(run: int) -> list[tuple[Any, ...]]:
@@ -63,6 +62,7 @@ _PUMPS = _rows(
 )
 _NESTED = "series(Controller,\n  parallel(Electric pump,\n    series(Starter, Diesel pump)), Valve)"
 
+_ALL_NEEDED = "subsystem,needs\nStandby,all\n"
 _LARGE = _table(_large(), "1.1", budget=1_000_000, first_budget=1_000_000, campaigns=20)
 
 FIRST = table_text(published.example_rows(1))
@@ -83,6 +83,7 @@ PRESETS: dict[str, Values] = {
     },
     "The zero-failure trap": _table(_TRAPPED, "2.1", 2, smooth=False, **_SECOND_BUDGETS),
     "A nested system": _table(_PUMPS, "Controller", structure=_NESTED),
+    "The same parts, all needed": _table(_PUMPS, "Controller", needs=_ALL_NEEDED),
     "200 components": _LARGE,
 }
 
@@ -90,8 +91,8 @@ PRESETS: dict[str, Values] = {
 def origin(rows: Iterable[Row]) -> str:
     """Return the name of the example that a table is, but for a few rows moved by the sliders."""
     table = list(rows)
-    if all(row.get("needs") == "one" for row in table):
-        lines = table_text(table).replace(",one\n", "\n").splitlines()
+    if all(row.get("needs") for row in table):
+        lines = table_text({key: row[key] for key in COLUMNS} for row in table).splitlines()
         for text, name in TABLES.items():
             if 2 * len(set(lines) & set(text.splitlines())) > max(len(lines), text.count("\n")):
                 return name

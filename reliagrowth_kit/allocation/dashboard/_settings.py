@@ -1,7 +1,5 @@
 """The page's controls, and what follows when one of them moves."""
 
-from __future__ import annotations
-
 import math
 from contextlib import suppress
 from typing import Any
@@ -30,6 +28,11 @@ def _money(values: Values, runs: int = 1) -> dict[str, float]:
     return {"high": runs * high, "step": 10.0 ** math.floor(math.log10(high / 2)) / 20}
 
 
+def _cell(values: Values) -> dict[str, None]:
+    """A cell of the user's own table is never "still the paper's", even if it is the same."""
+    return {"default": None} if _sheets.COMPONENTS.own(values) else {}
+
+
 def _names(values: Values) -> dict[str, str]:
     return {name: name for name in _sheets.named_rows(values)} or {"": "None"}
 
@@ -49,12 +52,12 @@ GROUPS = [
     Group("Change one component", [
         Choice("component", "Component", "1.1", options=_names,
                tip="The three sliders below edit this component. Your data has them all."),
-        Number("unit_cost", "Cost of one of its tests", 2, symbol="c",
+        Number("unit_cost", "Cost of one of its tests", 2, symbol="c", varies=_cell,
                low=0.5, high=500, log=True, tip="The unit tested, the rig and the staff."),
-        Number("tested", "Its past tests", 50, symbol="n", log=True,
+        Number("tested", "Its past tests", 50, symbol="n", log=True, varies=_cell,
                low=lambda values: min(max(values["failed"], 1), 1e12), high=5000, whole=True,
                tip="Those in the component table, which counts as run 0."),
-        Number("failed", "Its failures", 4, symbol="f", low=0,
+        Number("failed", "Its failures", 4, symbol="f", low=0, varies=_cell,
                high=lambda values: min(values["tested"], 1e12), whole=True,
                tip="Take it to 0, without smoothing, to see the zero-failure trap."),
     ]),
@@ -114,12 +117,14 @@ def follow(name: str, values: Values) -> Values:
         if rows[chosen][name] == values[name]:
             return {}
         rows[chosen] = rows[chosen] | {name: values[name]}
-        if _examples.origin(rows.values()) or not own:  # an example's redundancy goes with it
-            plain = ({k: x for k, x in row.items() if k != "needs"} for row in rows.values())
-            if (text := _examples.table_text(plain)) not in _examples.TABLES:
-                text = _examples.table_text(row | {"needs": "one"} for row in rows.values())
-        else:
-            text = _sheets.COMPONENTS.owned(_examples.table_text(rows.values()))
+        table = list(rows.values())
+        text = _sheets.COMPONENTS.owned(_examples.table_text(table))
+        if not own or _examples.origin(table):  # an example's structure goes with it
+            text = _examples.table_text({k: row[k] for k in _examples.COLUMNS} for row in table)
+            if text not in _examples.TABLES:
+                said = _sheets.needs(values)
+                table = [row | {"needs": said.get(row["subsystem"], "all")} for row in table]
+                text = _examples.table_text(table)
         return {"components": text, "components_choices": {}}
     changes = {"component": chosen}
     changes |= {cell: x for cell in CELLS if not isinstance(x := rows[chosen][cell], str)}

@@ -1,7 +1,5 @@
 """The page's tables: the components, what their subsystems need, the runs made and the next."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -41,7 +39,7 @@ COMPONENTS = Sheet(
     new_row=("Subsystem {}", "Part {}", "1", "0", "0"),
     tip="One row for each component: the cost of a test, the tests so far and the failures.")
 NEEDS = Sheet(
-    "needs", "Does each subsystem need all its components, or only one?", "", record=_NEEDS,
+    "needs", "What each subsystem needs (all its components, or one)", "", record=_NEEDS,
     when=lambda values: bool(values["needs"]) and not values["structure"].strip(),
     tip="Type all or one. All: they are in series. One: they back each other up.")
 RUNS = Sheet(
@@ -78,7 +76,7 @@ def needs(values: Values) -> dict[str, str | None]:
     said = {row["subsystem"]: row.get("needs") or None for row in rows}
     if not COMPONENTS.own(values):
         said = dict.fromkeys(said, "one")
-    elif found := NEEDS.read(values):
+    if found := NEEDS.read(values):
         said |= {row["subsystem"]: row["needs"] for row in found.data if row["needs"] in _SAID}
     return {name: said[name] for name, size in sizes.items() if size > 1}
 

@@ -1,7 +1,5 @@
 """Wording that the figures and the page share."""
 
-from __future__ import annotations
-
 METHODS = {
     "paper": "The paper's estimates",
     "smoothed": "Smoothed estimates",

@@ -1,7 +1,5 @@
 """The live page of `projection`."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -33,10 +31,10 @@ def _sentences(values: Values, result: Projection, best: Fixes) -> Iterator[str]
     mtbf, now = "mean time between failures (MTBF)", amount(result.demonstrated)
     if result.theta and best.modes:
         cost = f", for {amount(best.cost)}" if money else ""
-        yield (
-            f"Make {len(best.modes):,} of the {count:,} delayed fixes{cost}: the {mtbf} goes from "
-            f"{now} to about {amount(best.mtbf)} {units}."
-        ).replace("1 of the 1 delayed fixes", "the delayed fix")
+        share = f"{len(best.modes):,} of the" if len(best.modes) < count else "all"
+        fixes = f"{share} {count:,} delayed fixes" if count > 1 else "the delayed fix"
+        after = amount(best.mtbf)
+        yield f"Make {fixes}{cost}: the {mtbf} goes from {now} to about {after} {units}."
         lower, upper = (amount(x) for x in result.stein_bounds(fixed=best.modes))
         yield f"Its 90% bounds are {lower} to {upper}, if the fixes work as well as assumed."
         if money and (near := money.reaching(0.99 * best.mtbf)) and near.cost < best.cost:

@@ -1,7 +1,5 @@
 """The page's controls and presets, and the projection that their values ask for."""
 
-from __future__ import annotations
-
 import json
 import math
 from contextlib import suppress

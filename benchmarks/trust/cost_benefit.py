@@ -75,7 +75,9 @@ def run(quick: bool) -> list[Coverage | Loss]:
     warned = "The page says that the range leans on how soon a fault is believed to show."
     advice = f"cost_benefit: further hours, prior far off (with a known mean: {paper:.0%})"
     return [
-        Coverage(f"{what}, prior right", 0.9, judge(PAGE, None, 1, 5 * runs)[1], "the page's prior"),
+        Coverage(
+            f"{what}, prior right", 0.9, judge(PAGE, None, 1, 5 * runs)[1], "the page's prior"
+        ),
         Coverage(f"{what}, prior far off", 0.9, float(held.min()), names[held.argmin()], warned),
         _record_alone(),
         Loss(advice, float(losses.mean()), float(losses.max()), names[losses.argmax()], paper),

@@ -33,31 +33,23 @@ _POWERS = {"linear": 1, "quadratic": 2}
 class Decision(Result):
     """What a rule says now, and what is expected to follow.
 
+    `stop` says whether to release the design in hand. `best_stage` ends the best fixed plan,
+    which has the least `expected_loss`, the sum of `testing_losses` and `release_losses`.
+
     Attributes
     ----------
-    stop
-        Whether to release the design in hand.
-    best_stage
-        The last stage of the best fixed plan: the stage with the least `expected_loss`.
-    expected_stages, expected_items, expected_cost, final_reliability
-        Failures, items and test cost still to come, and the reliability then released, under
-        the present plan. That is to test through `best_stage`; or, where only the item rule goes
-        on, until the next failure or `successes_to_stop`. Later results revise the plan, and
-        `simulate` gives the averages that allow for this.
-    planned_loss
-        The test cost and release loss expected under that plan.
+    expected_stages, expected_items, expected_cost, final_reliability, planned_loss
+        What is still to come under the present plan. That is to test through `best_stage`; or,
+        where only the item rule goes on, until the next failure or `successes_to_stop`. Later
+        results revise the plan, and `simulate` gives the averages that allow for this.
     successes_to_stop
         The item rule stops after this many more successes in a row. None under the stage rule,
         and where tests are free and so never stop paying.
     item_value
         The fall in release loss expected from one more item, to set against `test_cost`.
-    one_stage_stop
-        What the paper's shortcut says, which looks only one stage ahead.
-    convex
-        Whether the gains expected from the remaining fixes never rise. The shortcut is then
-        sure to agree with the stage rule.
-    testing_losses, release_losses
-        The two parts of `losses`, for each of `stopping_stages`.
+    one_stage_stop, convex
+        What the paper's shortcut says, which looks only one stage ahead; and whether the gains
+        from the remaining fixes never rise, so that it is sure to agree with the stage rule.
     """
 
     posterior: Posterior
@@ -159,18 +151,16 @@ class Decision(Result):
             )
         endless = np.isinf(self.posterior.expected_lengths)
         if endless.any():
-            note = (
+            notes.append(
                 f"From stage {done + 1 + endless.argmax()} on, a stage's expected length is "
                 "infinite: the prior gives real weight to a design that almost never fails."
+                + " Only the item rule can enter such a stage."
+                * bool(self.test_cost)
             )
-            if self.test_cost:
-                note += " The stage rule never enters such a stage; the item rule can."
-            notes.append(note)
         if self.rule == "stage" and self.posterior.successes_since and len(endless):
             notes.append(
                 f"Stage {done + 1} is unfinished, and the paper decides only after a failure. "
-                "Here its rule weighs finishing the stage against releasing now; the item rule "
-                "is made for this case."
+                "The item rule is made for this case."
             )
         return tuple(notes)
 
@@ -185,19 +175,9 @@ def decide(
 ) -> Decision:
     """Say whether to release the design in hand or to go on testing.
 
-    Parameters
-    ----------
-    posterior
-        The belief now; a prior stands for the moment before any test.
-    test_cost
-        Cost of trying one item. Each cost is 0, or from `MIN_COST` to `MAX_COST`.
-    release_cost
-        Loss from releasing a design that always fails: items shipped times the cost of a
-        failure in the field.
-    loss
-        "linear" or "quadratic" in the chance of failure at release.
-    rule
-        "stage", the paper's, or "item", which can stop in mid-stage.
+    A prior stands for the moment before any test. Each cost is 0, or from `MIN_COST` to
+    `MAX_COST`. `loss` is "linear" or "quadratic" in the chance of failure at release. `rule` is
+    "stage", the paper's, or "item", which can stop in mid-stage.
     """
     posterior = _as_posterior(posterior)
     costs = _check_costs(test_cost, release_cost, loss)
@@ -254,6 +234,52 @@ def advise(
     if by_stage.stop and long and by_stage.item_value > by_stage.test_cost:
         return decide(by_stage.posterior, test_cost, release_cost, loss=loss, rule="item")
     return by_stage
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class LossTable(Result):
+    """The paper's Table 1 for any data. Row i of `rows` holds L(i), ..., L(m) after stage i."""
+
+    posterior: Posterior
+    test_cost: float
+    release_cost: float
+    loss: str
+    rows: tuple[Array, ...]
+    best_stages: tuple[int, ...]
+
+    _shown = ("best_stages", "first_stop")
+
+    @property
+    def first_stop(self) -> int | None:
+        """The stage after which the stage rule first said stop, if it has."""
+        return next((i for i, best in enumerate(self.best_stages) if best == i), None)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return one line for each loss: stages_done, stop_after_stage, expected_loss, best."""
+        import pandas as pd
+
+        lines = [
+            (done, stage, value, stage == self.best_stages[done])
+            for done, row in enumerate(self.rows)
+            for stage, value in enumerate(row, done)
+        ]
+        return pd.DataFrame(
+            lines, columns=["stages_done", "stop_after_stage", "expected_loss", "best"]
+        )
+
+
+def loss_table(
+    posterior: Posterior | Prior, test_cost: float, release_cost: float, *, loss: str = "linear"
+) -> LossTable:
+    """Return the expected losses before any test and after each finished stage; see `decide`."""
+    posterior = _as_posterior(posterior)
+    costs = _check_costs(test_cost, release_cost, loss)
+    history = posterior._history
+    beliefs = [*(stage.start for stage in history.finished), history.last_start]
+    plans = [rules.plans(belief, costs) for belief in beliefs]
+    rows = tuple(plan.losses for plan in plans)
+    best = tuple(done + int(plan.best) for done, plan in enumerate(plans))
+    return LossTable(posterior, costs.test, costs.release, loss, rows, best)
 
 
 def _run_of(successes: int) -> str:

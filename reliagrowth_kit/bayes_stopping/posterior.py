@@ -38,14 +38,9 @@ MAX_DRAWN_VALUES = 5 * 10**6
 class Prior(Result):
     """Belief about the reliability of every design, from the first to the last.
 
-    Parameters
-    ----------
-    strength
-        How many tests the belief is worth, from `MIN_STRENGTH` to `MAX_STRENGTH`.
-    increments
-        The expected reliability at the start, the expected gain from each fix (at most
-        `MAX_STAGES` of them), and what is then still missing from 1. Each is at least
-        `MIN_INCREMENT`, and they sum to 1.
+    `strength` is how many tests it is worth, from `MIN_STRENGTH` to `MAX_STRENGTH`. `increments`
+    are the expected first reliability, the gain from each of up to `MAX_STAGES` fixes, and what
+    is then still missing from 1. Each is at least `MIN_INCREMENT`, and they sum to 1.
     """
 
     strength: float
@@ -72,18 +67,9 @@ class Prior(Result):
     ) -> Prior:
         """Build a prior from the growth curve that an engineer expects.
 
-        Parameters
-        ----------
-        initial, final
-            Reliability expected of the first design, and after the last fix. Neither can be 0
-            or 1, since no test could then change the belief.
-        growth_rate
-            Each fix is expected to gain this fraction less than the one before: 0 gives a
-            straight line, and 1 puts all the growth into the first fix.
-        strength
-            How many tests the belief is worth. `band` shows what a value implies.
-        stages
-            Most stages that can be run, up to `MAX_STAGES`.
+        It runs from `initial` to `final` in `stages` fixes. Neither can be 0 or 1, since no test
+        could then change the belief. Each fix gains the fraction `growth_rate` less than the one
+        before: 0 gives a straight line, and 1 puts all the growth into the first fix.
         """
         initial = _checks.number("initial", initial, at_least=MIN_INCREMENT, below=1)
         final = _checks.number("final", final, at_least=initial, below=1)
@@ -110,12 +96,7 @@ class Prior(Result):
     def update(self, stage_lengths: Sequence[int] = (), successes_since: int = 0) -> Posterior:
         """Return the belief after some finished stages and the successes that followed them.
 
-        Parameters
-        ----------
-        stage_lengths
-            Items tried in each finished stage, the failed one included.
-        successes_since
-            Successes since the last failure. Like a stage length, at most `MAX_STAGE_LENGTH`.
+        A stage's length includes its failed item. Each count is at most `MAX_STAGE_LENGTH`.
         """
         return Posterior(self, stage_lengths, successes_since)
 

@@ -2,22 +2,11 @@
 
 from __future__ import annotations
 
-from reliagrowth_kit._published import Comparison, read_table
-from reliagrowth_kit.bayes_stopping.decision import decide
-from reliagrowth_kit.bayes_stopping.losses import loss_table
-from reliagrowth_kit.bayes_stopping.posterior import Posterior, Prior
+from typing import Any
 
-__all__ = [
-    "INCREMENTS",
-    "RECORD",
-    "RELEASE_COST",
-    "STAGE_LENGTHS",
-    "STRENGTH",
-    "TEST_COST",
-    "compare",
-    "example",
-    "example_prior",
-]
+from reliagrowth_kit._published import Comparison, read_table
+from reliagrowth_kit.bayes_stopping.decision import decide, loss_table
+from reliagrowth_kit.bayes_stopping.posterior import Posterior, Prior
 
 STRENGTH = 50
 INCREMENTS = (
@@ -58,48 +47,30 @@ def example() -> Posterior:
 
 def compare() -> list[Comparison]:
     """Recompute the paper's table of losses, and the figures in its text."""
-    return [_compare_losses(), _compare_text()]
-
-
-def _compare_losses() -> Comparison:
-    printed = read_table("bayes_stopping", "bayes_stopping_losses")
-    table = printed.rename(columns={"expected_loss_thousands": "printed"})
-    rows = loss_table(example(), TEST_COST, RELEASE_COST).rows
-    cells = zip(table["stages_done"], table["stop_after_stage"], strict=True)
-    table["computed"] = [rows[done][stage - done] / 1000 for done, stage in cells]
-    gaps = (table["computed"] - table["printed"]).abs()
-    return Comparison(
-        title=f"{_SOURCE}, Table 1: expected losses, in thousands",
-        table=table.round(3),
-        agrees=bool((gaps <= _TOLERANCE).all()),
-        summary=(
-            f"{(gaps <= _TOLERANCE).sum()} of {len(table)} losses are within {_TOLERANCE} "
-            f"thousand; the largest difference is {gaps.max():.4f}."
-        ),
-        errata=_ERRATA,
-    )
-
-
-def _compare_text() -> Comparison:
     import pandas as pd
 
+    found = loss_table(example(), TEST_COST, RELEASE_COST)
+    losses = read_table("bayes_stopping", "bayes_stopping_losses")
+    losses = losses.rename(columns={"expected_loss_thousands": "printed"})
+    cells = zip(losses["stages_done"], losses["stop_after_stage"], strict=True)
+    losses["computed"] = [found.rows[done][stage - done] / 1000 for done, stage in cells]
     at_start = decide(example_prior(), TEST_COST, RELEASE_COST)
-    first_stop = loss_table(example(), TEST_COST, RELEASE_COST).first_stop
-    table = pd.DataFrame(
-        [
-            ("stages planned before any test", 4, at_start.best_stage),
-            ("items expected in those stages", 22.91, at_start.expected_items),
-            ("stage after which testing stops", 8, first_stop),
-        ],
-        columns=["figure", "printed", "computed"],
-    )
+    figures = [
+        ("stages planned before any test", 4, at_start.best_stage),
+        ("items expected in those stages", 22.91, at_start.expected_items),
+        ("stage after which testing stops", 8, found.first_stop),
+    ]
+    text = pd.DataFrame(figures, columns=["figure", "printed", "computed"])
+    return [
+        _compared("Table 1: expected losses, in thousands", losses, _TOLERANCE, _ERRATA),
+        _compared("Section 5: the plan and the stop", text, 0.005, ()),
+    ]
+
+
+def _compared(title: str, table: Any, tolerance: float, errata: tuple[str, ...]) -> Comparison:
     gaps = (table["computed"] - table["printed"]).abs()
-    return Comparison(
-        title=f"{_SOURCE}, Section 5: the plan and the stop",
-        table=table.round(4),
-        agrees=bool((gaps <= 0.005).all()),
-        summary=(
-            f"{(gaps <= 0.005).sum()} of {len(table)} figures are within 0.005; the largest "
-            f"difference is {gaps.max():.4f}."
-        ),
+    close = gaps <= tolerance
+    summary = (
+        f"{close.sum()} of {len(table)} are within {tolerance}; the worst by {gaps.max():.4f}."
     )
+    return Comparison(f"{_SOURCE}, {title}", table.round(4), bool(close.all()), summary, errata)

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 MAX_RUNS = 500_000
 MAX_SIMULATION_WORK = 10**9
 _BATCH = 4000
+_MEANS = ("expected_stages", "expected_items", "final_reliability")
 
 # What is kept of each run: three things that happened, then three as they were expected.
 _KEPT = 6
@@ -40,14 +41,8 @@ _STAGES, _ITEMS, _FAILURE, _MEAN_ITEMS, _MEAN_FAILURE, _MEAN_LOSS = range(_KEPT)
 class Outcome(Result):
     """How one way of stopping fared.
 
-    Attributes
-    ----------
-    expected_loss, standard_error
-        The mean of test cost plus release loss, and its sampling error.
-    expected_stages, expected_items, final_reliability
-        The mean number of failures and items, and the mean reliability released.
-    losses, stages, items, reliabilities
-        What happened in each run.
+    `losses` (test cost plus release loss), `stages`, `items` and the `reliabilities` released
+    are by run. The other figures are their means, and the standard error of the first.
     """
 
     name: str
@@ -61,25 +56,15 @@ class Outcome(Result):
     items: Array
     reliabilities: Array
 
-    _shown = (
-        "expected_loss",
-        "standard_error",
-        "expected_stages",
-        "expected_items",
-        "final_reliability",
-    )
+    _shown = ("expected_loss", "standard_error", *_MEANS)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Simulation(Result):
     """Three ways of stopping, compared.
 
-    Attributes
-    ----------
-    fixed_plan, stage_rule, item_rule
-        The outcome of each. The fixed plan keeps to the number of stages that looks best now.
-    item_saving, item_saving_error
-        What the item rule saves over the stage rule, and its standard error from paired runs.
+    The `fixed_plan` keeps to the number of stages that looks best now. `item_saving` is what the
+    item rule saves over the stage rule, and its standard error is from paired runs.
     """
 
     posterior: Posterior
@@ -126,17 +111,8 @@ def simulate(
 ) -> Simulation:
     """Compare the ways of stopping on programs drawn from a prior, or onward from a posterior.
 
-    Parameters
-    ----------
-    posterior, test_cost, release_cost, loss
-        As for `decide`, but tests must cost something.
-    runs
-        From 2 to `MAX_RUNS`; runs times the prior's stages squared may not exceed
-        `MAX_SIMULATION_WORK`.
-    seed
-        The same seed gives the same programs.
-    progress
-        Called now and then with the fraction done.
+    The costs are as for `decide`, but tests must cost something. `runs` is from 2 to `MAX_RUNS`,
+    and times the prior's stages squared at most `MAX_SIMULATION_WORK`.
     """
     posterior = _as_posterior(posterior)
     costs = _check_costs(test_cost, release_cost, loss)
@@ -147,29 +123,20 @@ def simulate(
     report = _checks.progress(progress)
 
     now, rng = posterior._history.now, np.random.default_rng(seed)
-    fixed, by_stage, by_item = (np.empty((_KEPT, runs)) for _ in range(3))
+    ways = {"fixed plan": _follow_plan, "stage rule": _follow_stage_rule}
+    ways["item rule"] = _follow_item_rule
+    kept = np.empty((len(ways), _KEPT, runs))
     for start in range(0, runs, _BATCH):
         end = min(start + _BATCH, runs)
-        failure, lengths = _draw_programs(now, end - start, rng)
-        fixed[:, start:end] = _follow_plan(now, costs, failure, lengths)
-        by_stage[:, start:end] = _follow_stage_rule(now, costs, failure, lengths)
-        by_item[:, start:end] = _follow_item_rule(now, costs, failure, lengths)
+        programs = _draw_programs(now, end - start, rng)
+        kept[..., start:end] = [follow(now, costs, *programs) for follow in ways.values()]
         report(end / runs)
 
-    saving = by_stage[_MEAN_LOSS] - by_item[_MEAN_LOSS]
-    return Simulation(
-        posterior=posterior,
-        test_cost=costs.test,
-        release_cost=costs.release,
-        loss=loss,
-        runs=runs,
-        seed=seed,
-        fixed_plan=_summarise("fixed plan", fixed, costs),
-        stage_rule=_summarise("stage rule", by_stage, costs),
-        item_rule=_summarise("item rule", by_item, costs),
-        item_saving=float(saving.mean()),
-        item_saving_error=_standard_error(saving),
-    )
+    fixed, by_stage, by_item = (_summarise(*way, costs) for way in zip(ways, kept, strict=True))
+    saving = kept[1, _MEAN_LOSS] - kept[2, _MEAN_LOSS]
+    inputs = posterior, costs.test, costs.release, loss, runs, seed
+    saved = float(saving.mean()), _standard_error(saving)
+    return Simulation(*inputs, fixed, by_stage, by_item, *saved)
 
 
 def _draw_programs(now: Mixture, runs: int, rng: np.random.Generator) -> tuple[Array, Array]:
@@ -240,11 +207,8 @@ def _follow_item_rule(now: Mixture, costs: rules.Costs, failure: Array, lengths:
 def _start(now: Mixture, runs: int) -> tuple[Array, np.ndarray, Mixture]:
     """Return an empty log, the numbers of the runs still going, and a belief for each."""
     tried, log_weights = np.full((runs, 1), now.tried), np.tile(now.log_weights, (runs, 1))
-    return (
-        np.zeros((_KEPT, runs)),
-        np.arange(runs),
-        Mixture(now.shapes, now.design, tried, log_weights),
-    )
+    beliefs = Mixture(now.shapes, now.design, tried, log_weights)
+    return np.zeros((_KEPT, runs)), np.arange(runs), beliefs
 
 
 def _release(kept: Array, runs: np.ndarray, ahead: int, failure: Array, belief: Mixture) -> None:

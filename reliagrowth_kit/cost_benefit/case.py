@@ -32,25 +32,17 @@ _ROOM = MAX_FAULTS * (1 + 1e-12)  # the limit, with room for rounding in a sum
 class Case(Costs):
     """A design about to go on a reliability growth test.
 
+    The package's docstring names the costs, and gives the formula.
+
     Parameters
     ----------
-    expected_faults
-        The mean number of faults in the design, at most `MAX_FAULTS`.
     faults_shape
         How sure that mean is: the shape of its gamma distribution, from 0.05 up. With 1 it is a
         rough guess, which the faults seen soon overrule. None is the paper's known mean.
-    hourly_cost
-        The cost of an hour of test.
-    fix_cost
-        The cost of fixing a fault found on test.
-    penalty_ratio
-        The cost of a fault left for the field, as a multiple of `fix_cost`.
     detection
         When a fault shows on test: `Lomax`, `Exponential` or `Weibull`.
-    annual_rate
-        Continuous interest, from 0 to 1: 0.05 is 5% a year.
-    hours_a_year
-        The test done in a year. Give it when the test is counted in miles, cycles or days.
+    annual_rate, hours_a_year
+        Continuous interest (0.05 is 5% a year), and the test done in a year, in any unit.
     field_discount, field_mean_hours
         The mean discount factor from release to a field failure, or the mean hours until it.
         Give one, unless there is no interest.
@@ -214,8 +206,8 @@ def _after(
         if learns_rate(kind):
             old = rate_belief(kind, g)
             scale = old.scale + float(x.sum()) + x.size * old.hours
-            totals = {"hours": old.hours + hours, "seen": old.seen + x.size}
-            law = replace(old, shape=old.shape + x.size, scale=scale, **totals)
+            law = replace(old, shape=old.shape + x.size, scale=scale)
+            law = replace(law, hours=old.hours + hours, seen=old.seen + x.size)
             left = law.faults_left
         if left > _ROOM:
             trouble = f"implies {left:,.0f} faults still hidden, but the limit is {MAX_FAULTS:,}."

@@ -1,12 +1,7 @@
 """How long a fault takes to show on test, and what a test in progress teaches about that.
 
-===========  ==============================  ==============================================
-Law          Survival S(t)                   Symbols
-===========  ==============================  ==============================================
-Exponential  exp(-t/m)                       m ``mean``
-Weibull      exp(-(t/s)^c)                   c ``shape``, s ``scale``
-Lomax        (1 + t/b)^-a                    a ``shape``, b ``scale``
-===========  ==============================  ==============================================
+The survival S(t) is exp(-t/mean) for `Exponential`, exp(-(t/scale)^shape) for `Weibull`, and
+(1 + t/b)^-a for `Lomax`, whose shape is a and whose scale is b.
 
 Lomax arises when all faults share one unknown hazard rate h ~ Gamma(a, rate b). Let their number
 be Poisson with a mean that is Gamma(g, rate c), where c = g / lambda. After n faults at times x in
@@ -98,14 +93,8 @@ class Exponential(Detection):
 class Weibull(Detection):
     """Faults show early (`shape` below 1) or by wear (above 1), by a known law.
 
-    Parameters
-    ----------
-    shape
-        From 0.05 to 100.
-    scale
-        The hours by which 63% of the faults have shown.
-    age
-        Hours of test that the faults have already survived; `Case.after` sets it.
+    By `scale` hours, 63% of the faults have shown. `age` is the test that they have already
+    survived, and `Case.after` sets it.
     """
 
     shape: float
@@ -273,7 +262,7 @@ class UpdatedLomax(Detection):
 
 
 class Rates(NamedTuple):
-    """Rates h, their chances, the faults left at each, and the chances as such a fault sees them."""
+    """Rates h, their chances, the faults left at each, and the chances as one left sees them."""
 
     h: Array
     weights: Array

@@ -9,7 +9,6 @@ from __future__ import annotations
 import math
 from bisect import bisect
 from dataclasses import dataclass, replace
-from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,9 +25,8 @@ from reliagrowth_kit.cost_benefit.case import (
     rate_belief,
 )
 from reliagrowth_kit.cost_benefit.detection import Lomax, Rates, UpdatedLomax, chance_of_at_least
-from reliagrowth_kit.cost_benefit.limits import MAX_FAULTS, MIN_SCALE, Array
+from reliagrowth_kit.cost_benefit.limits import MAX_FAULTS, MAX_HOURS, MIN_SCALE, Array
 
-AnyCase = TypeVar("AnyCase", Case, MixedCase)
 _TAIL = 0.005
 
 
@@ -94,8 +92,9 @@ def fault_range(case: Case | MixedCase, confidence: float = 0.9) -> tuple[int, i
     """Return a central range for the number of faults in the design, or left after a test."""
     tail = (1 - _checks.number("confidence", confidence, above=0, below=1)) / 2
     weights, means = np.ones(1), np.array([check_case(case).expected_faults])
-    if any(isinstance(kind.detection, UpdatedLomax) for kind in case._classes):
-        _, weights, means, *_ = _uncertain_rate(case, case.expected_faults) or ()
+    updated = any(isinstance(kind.detection, UpdatedLomax) for kind in case._classes)
+    if updated and (rates := _uncertain_rate(case, case.expected_faults)):
+        weights, means = rates.weights, rates.left
 
     def at_most(count: int) -> float:
         return 1 - float(chance_of_at_least(count + 1, means, case.faults_shape) @ weights)
@@ -104,7 +103,9 @@ def fault_range(case: Case | MixedCase, confidence: float = 0.9) -> tuple[int, i
     return bisect(counts, tail, key=at_most), bisect(counts, 1 - tail, key=at_most)
 
 
-def fit_prior(case: AnyCase, hours: float, fault_times: ArrayLike = ()) -> AnyCase:
+def fit_prior(
+    case: Case | MixedCase, hours: float, fault_times: ArrayLike = ()
+) -> Case | MixedCase:
     """Return the case before the test, with a rough prior (`faults_shape` 1) that fits the record.
 
     It expects as many faults as would have shown the number seen. Where the times contradict
@@ -126,7 +127,8 @@ def fit_prior(case: AnyCase, hours: float, fault_times: ArrayLike = ()) -> AnyCa
     law = case.detection
     if count.mistimed or MAX_FAULTS * law._found(np.array(hours)) < seen:
         rate = max(_timing(_vague(hours, times.size), hours, times)[1], 0.3 / hours)
-        law = Lomax(3, max(float(f"{3 / rate:.2g}"), MIN_SCALE))
+        shape = max(3, times.size // 10)  # the weight of a tenth of the record
+        law = Lomax(shape, min(max(float(f"{shape / rate:.2g}"), MIN_SCALE), MAX_HOURS))
     faults = rounded(seen / float(law._found(np.array(hours))))
     return replace(case, expected_faults=faults, faults_shape=1, detection=law)
 

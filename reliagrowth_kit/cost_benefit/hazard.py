@@ -42,12 +42,8 @@ class HazardRate(Result):
 def hazard_rate(detection: Detection, rates: ArrayLike | None = None) -> HazardRate:
     """Return the belief about the rate: the prior of a `Lomax`, or its posterior after a test.
 
-    Parameters
-    ----------
-    detection
-        ``case.detection`` or ``case.after(...).detection``.
-    rates
-        Where to evaluate the density, at most `MAX_RATES`; by default, wherever it is visible.
+    Give ``case.detection`` or ``case.after(...).detection``, and up to `MAX_RATES` rates at which
+    to evaluate the density: by default, wherever it is visible.
     """
     law = UpdatedLomax(detection.shape, detection.scale) if type(detection) is Lomax else detection
     if not isinstance(law, UpdatedLomax):

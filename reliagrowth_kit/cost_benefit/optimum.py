@@ -24,17 +24,7 @@ _STEPS = np.linspace(0, 1, 17)
 
 @dataclass(frozen=True, repr=False)
 class Optimum(Result):
-    """The cheapest test.
-
-    Attributes
-    ----------
-    hours, cost
-        Its length and its expected total cost.
-    cost_untested
-        The expected cost of releasing now.
-    local_minima
-        The hours of every local minimum between no test and the longest allowed.
-    """
+    """The cheapest test, the cost of releasing now, and the hours of every local minimum."""
 
     case: Case | MixedCase
     hours: float
@@ -111,14 +101,8 @@ class PlanReview(Result):
 class BreakEven(Result):
     """The penalty ratios at which the decision turns; None where none up to `MAX_RATIO` does.
 
-    Attributes
-    ----------
-    testing_pays
-        Above this ratio some test is cheaper than none.
-    plan_pays
-        Above this ratio a test of the planned `hours` is cheaper than none.
-    plan_is_best
-        At this ratio the planned `hours` are the cheapest duration.
+    Above `testing_pays` some test is cheaper than none, and above `plan_pays` a test of the
+    planned `hours` is. At `plan_is_best` those hours are the cheapest duration.
     """
 
     case: Case
@@ -133,10 +117,7 @@ class BreakEven(Result):
 def optimize(case: Case | MixedCase) -> Optimum:
     """Return the duration of least expected total cost; of equals, the shortest.
 
-    Raises
-    ------
-    InputError
-        If the cost falls without end, as when testing is free, and `max_hours` is not set.
+    A cost that falls without end, as when testing is free, needs `max_hours`.
     """
     best = _search(check_case(case))
     if case.max_hours is None and best.hours == case._priced_hours:

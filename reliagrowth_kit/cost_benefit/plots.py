@@ -33,10 +33,7 @@ def costs(
     pinned: cb.Optimum | None = None,
     unit: str = "hours",
 ) -> Axes:
-    """Draw the total cost and its three parts against the length of the test.
-
-    Shading marks the lengths that cost within 1% of the best.
-    """
+    """Draw the total cost and its parts against the test's length, shaded within 1% of the best."""
     reach = max(planned or 0, pinned.hours if pinned else 0)
     hours = cb.hours_to_show(best.case, planned=min(reach, best.case._priced_hours))
     parts = best.case.cost_parts(hours)
@@ -75,7 +72,7 @@ def faults(
     fault_times: Sequence[float] = (),
     unit: str = "hours",
 ) -> Axes:
-    """Draw the faults expected to be found, before a test of `hours` and after it, and those seen."""
+    """Draw the faults seen in `hours` of test, and those expected before it and after it."""
     later, seen = case.after(hours, fault_times), len(fault_times)
     ahead = cb.hours_to_show(later)[::4]
     t = np.linspace(0, hours + ahead[-1], 80)
@@ -98,10 +95,8 @@ def intensity(best: cb.Optimum, ax: Axes, *, unit: str = "hours") -> Axes:
     ax.plot(hours, found, color=theme.MAIN)
     ends = [(found[-1], "Faults found", theme.MAIN)]
     top = found.max()
-    if (
-        isinstance(case, cb.Case)
-        and np.isfinite(needed := 1000 * case.stopping_threshold(hours)).all()
-    ):
+    needed = 1000 * case.stopping_threshold(hours) if isinstance(case, cb.Case) else found + np.inf
+    if np.isfinite(needed).all():
         ax.plot(hours, needed, color=theme.STOP)
         ax.fill_between(hours, needed, found, where=found > needed, color=theme.TEST, alpha=0.25)
         ends.append((needed[-1], "Needed to pay", theme.STOP))
@@ -122,13 +117,8 @@ def surface(result: cb.CostSurface, ax: Axes, *, unit: str = "hours") -> Axes:
         ax.plot(result.hours, row, color=shade, linewidth=1.4)
         ends.append((row[-1], f"k = {ratio:.4g}", shade))
     ax.plot(result.best_hours, result.best_costs, "o:", color=theme.STOP, clip_on=False)
-    theme.axes(
-        ax,
-        _length(unit),
-        "Expected total cost",
-        x=(0, result.hours[-1]),
-        y=(0, 1.05 * result.costs.max()),
-    )
+    x, y = (0, result.hours[-1]), (0, 1.05 * result.costs.max())
+    theme.axes(ax, _length(unit), "Expected total cost", x=x, y=y)
     theme.end_labels(ax, ends)
     return ax
 

@@ -23,49 +23,26 @@ def example() -> Case:
 
 def compare() -> list[Comparison]:
     """Recompute the 63 optima of Tables 1 and 2."""
-    import pandas as pd
-
     printed = read_table("cost_benefit", "cost_benefit_optima")
+    names = {"cost_per_hour": "C", "fix_cost": "V", "expected_faults": "faults"}
+    names |= {"optimal_hours": "printed hours", "total_cost_millions": "printed millions"}
+    table, base = printed.rename(columns=names), example()
     optima = [
-        optimize(
-            replace(
-                example(),
-                hourly_cost=row.cost_per_hour,
-                fix_cost=row.fix_cost,
-                expected_faults=row.expected_faults,
-                penalty_ratio=row.k,
-            )
-        )
-        for row in printed.itertuples()
+        optimize(replace(base, hourly_cost=c, fix_cost=v, expected_faults=faults, penalty_ratio=k))
+        for c, v, faults, k in table[["C", "V", "faults", "k"]].to_numpy().tolist()
     ]
-    table = pd.DataFrame(
-        {
-            "table": printed["table"],
-            "C": printed["cost_per_hour"],
-            "V": printed["fix_cost"],
-            "faults": printed["expected_faults"],
-            "k": printed["k"],
-            "printed hours": printed["optimal_hours"],
-            "hours": [best.hours for best in optima],
-            "printed millions": printed["total_cost_millions"],
-            "millions": [best.cost / 1e6 for best in optima],
-        }
-    )
+    table["hours"] = [best.hours for best in optima]
+    table["millions"] = [best.cost / 1e6 for best in optima]
     hours_off = (table["hours"] - table["printed hours"]).abs().max()
     # One cost is exactly 1.05, printed as 1.1; rounding keeps binary noise out of that tie.
     cost_off = round((table["millions"] - table["printed millions"]).abs().max(), 12)
-    return [
-        Comparison(
-            title="Quigley and Walls, Tables 1 and 2: the cheapest test and its cost",
-            table=table.round({"hours": 1, "millions": 3}),
-            agrees=bool(hours_off <= 1 and cost_off <= 0.05),
-            summary=(
-                f"{len(table)} optima, to agree within 1 hour and 0.05 million; the largest "
-                f"differences are {hours_off:.2f} hours and {cost_off:.3f} million."
-            ),
-            errata=_errata(),
-        )
-    ]
+    title = "Quigley and Walls, Tables 1 and 2: the cheapest test and its cost"
+    summary = (
+        f"{len(table)} optima, to agree within 1 hour and 0.05 million; the largest "
+        f"differences are {hours_off:.2f} hours and {cost_off:.3f} million."
+    )
+    agrees = bool(hours_off <= 1 and cost_off <= 0.05)
+    return [Comparison(title, table.round({"hours": 1, "millions": 3}), agrees, summary, _errata())]
 
 
 def _errata() -> tuple[str, ...]:

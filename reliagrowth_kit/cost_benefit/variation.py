@@ -22,14 +22,8 @@ MAX_RATIOS = 200
 MAX_VALUES = 50
 MAX_SURFACE_HOURS = 5_000
 PAPER_RATIOS = (5, 7.5, 10, 12.5, 15, 17.5, 20, 22.5, 25)
-_PARAMETERS = (
-    "hourly_cost",
-    "fix_cost",
-    "expected_faults",
-    "annual_rate",
-    "field_discount",
-    "field_mean_hours",
-)
+_PARAMETERS: tuple[str, ...] = ("hourly_cost", "fix_cost", "expected_faults", "annual_rate")
+_PARAMETERS += ("field_discount", "field_mean_hours")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -96,18 +90,9 @@ def sensitivity(
 ) -> pd.DataFrame:
     """Return the optimum for each of up to `MAX_VALUES` values of an input, at each penalty ratio.
 
-    Parameters
-    ----------
-    parameter
-        hourly_cost, fix_cost, expected_faults, annual_rate, field_discount or field_mean_hours.
-    hold_penalty
-        The paper holds the ratio, so that a dearer fix also means a dearer field fault. With
-        True the penalty keeps its amount: the ratios refer to the case's own `fix_cost`.
-
-    Returns
-    -------
-    DataFrame
-        Columns: the parameter, penalty_ratio, hours, cost.
+    The columns are the `parameter` (a cost, expected_faults, annual_rate or either field_ input),
+    penalty_ratio, hours and cost. The paper holds the ratio, so that a dearer fix means a dearer
+    field fault too. With `hold_penalty` the ratios refer to the case's own `fix_cost`.
     """
     import pandas as pd
 
@@ -165,8 +150,5 @@ def class_table(case: Case | MixedCase, hours: float) -> pd.DataFrame:
 
 
 def _ratios(values: ArrayLike) -> Array:
-    return np.array(
-        _checks.numbers(
-            "penalty_ratios", values, fewest=1, most=MAX_RATIOS, at_least=0, at_most=MAX_RATIO
-        )
-    )
+    bounds = {"at_least": 0, "at_most": MAX_RATIO}
+    return np.array(_checks.numbers("penalty_ratios", values, fewest=1, most=MAX_RATIOS, **bounds))

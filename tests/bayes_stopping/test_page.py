@@ -128,11 +128,15 @@ def test_the_headline_follows_the_item_rule_past_an_endless_stage(page):
 def test_a_release_that_the_late_trials_belie_is_doubted(page):
     page.set(record="S" * 200 + "F" * 9)
     page.accept(FIT)
-    assert page.result.stop and "do not trust it" in page.answer
+    assert page.result.stop and "in doubt" in page.answer
     assert "9 of the last" not in page.answer and "8 of the last 8 trials" in page.cautions[1]
     page.reset()
     page.set(record="FFF", loss="quadratic")
-    assert page.result.stop and "only 0 of 2 passed" in page.cautions[1]
+    assert page.result.stop and "only 0 of 3 passed" in page.cautions[1]
+    page.set(record="SSSSF" * 6, loss="linear")
+    assert page.conflict is None and "little growth, and only 24 of 30" in page.cautions[1]
+    page.accept(FIT)
+    assert page.result.posterior.reliability < 0.85
 
 
 def test_an_estimate_outside_its_band_comes_with_the_median(page):

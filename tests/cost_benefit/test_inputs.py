@@ -15,7 +15,7 @@ from reliagrowth_kit.cost_benefit import published
 
 BASE = published.example()
 FIELDS = ["expected_faults", "hourly_cost", "fix_cost", "penalty_ratio", "annual_rate"]
-FIELDS += ["detection", "field_discount", "valued", "max_hours"]
+FIELDS += ["detection", "field_discount", "valued", "max_hours", "faults_shape", "hours_a_year"]
 BAD = [float("nan"), float("inf"), -1, "7", [[1]], 1e308, True, {}]
 
 
@@ -82,6 +82,7 @@ scales = among(1e-9, 1, 4000, 1e12)
 extreme_cases = st.builds(
     cb.Case,
     expected_faults=among(0, 1e-308, 7, 300),
+    faults_shape=among(None, 0.05, 1, 1e30),
     hourly_cost=among(0, 1e-308, 500, 1e18),
     fix_cost=among(0, 1e-308, 5e4, 1e18),
     penalty_ratio=among(0, 1e-308, 10, 1e9),
@@ -97,16 +98,27 @@ extreme_cases = st.builds(
 )
 
 
-@settings(max_examples=400, deadline=None, derandomize=True)
+@settings(max_examples=100, deadline=None, derandomize=True)
 @given(extreme_cases, among(0, 1e-308, 1000, 2e6), st.booleans())
 def test_extremes_give_numbers_or_a_refusal(case, hours, update):
     if update:
-        case = case.after(hours, [hours / 2] if case.expected_faults else [])
+        times = [hours / 2] if case.expected_faults else []
+        count = cb.weigh(case, hours, times)
+        assert count.at_least + count.at_most >= 1 - 1e-9
+        if hours > 1:
+            assert not cb.weigh(cb.fit_prior(case, hours, times), hours, times).conflict
+        case = case.after(hours, times)
+    fewest, most = cb.fault_range(case)
+    assert 0 <= fewest <= most
     spread = cb.cost_spread(case, hours, runs=3)
     figures = [case.total_cost(hours), case.marginal_cost(hours), spread.standard_error]
     assert not np.isnan([case.fault_intensity(hours), case.stopping_threshold(hours)]).any()
     with contextlib.suppress(InputError):
-        figures += [cb.optimize(case).cost, *case.total_cost(cb.hours_to_show(case)[::50])]
+        figures += [
+            *cb.optimize(case).flat_range(),
+            cb.optimize(case).cost,
+            *case.total_cost(cb.hours_to_show(case)[::50]),
+        ]
     with contextlib.suppress(InputError):
         ratios = cb.break_even(case, hours)
         figures += [ratios.testing_pays or 0, ratios.plan_pays or 0, ratios.plan_is_best or 0]

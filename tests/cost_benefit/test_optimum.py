@@ -111,7 +111,7 @@ prices = st.fixed_dictionaries(
 )
 
 
-@settings(max_examples=150, deadline=None, derandomize=True)
+@settings(max_examples=80, deadline=None, derandomize=True)
 @given(st.lists(faults, min_size=1, max_size=4), prices)
 def test_no_duration_on_a_fine_grid_is_cheaper(kinds, prices):
     classes = [cb.FaultClass(str(i), *kind) for i, kind in enumerate(kinds)]

@@ -32,6 +32,7 @@ def test_the_opening_answer_says_no_more_than_is_known(page):
     assert page.answer.startswith("Test for 1,443 hours. Anything from about 890 to 2,030 hours")
     assert "2.73 million" in page.answer and "210,000 less" in page.answer
     assert page.result.case.faults_shape == 1 and "range 0 to 22" in page.answer
+    assert "2,730,000" in text(page) and "2,730,294" not in text(page)
     page.set(faults_sure="known")
     assert "range 3 to 12" in page.answer
 
@@ -47,6 +48,7 @@ def test_many_faults_are_a_conflict_and_one_click_mends_it(page):
     assert page.result.hours == approx(5352.4, abs=0.05)
     assert page.answer.startswith(page.conflict) and "0.081%" in page.conflict
     assert "a fault every 85.7 hours" in page.cautions[0]
+    assert "not slowing down" in page.cautions[1]
     page.accept(FIT)
     assert page.conflict is None and page.result.hours > 5352 and "7 → 58.4" in page.notice
     page.undo()
@@ -110,6 +112,18 @@ def test_the_end_and_the_unit_come_from_the_log(page):
     for tab in page.tabs[:6]:
         page.show(tab)
         assert page.error is None and not re.findall(r"(?i).{0,30}\bhours?\b", text(page)), tab
+
+
+def test_no_release_is_advised_on_a_limit_or_a_rate_that_the_record_belies(page):
+    page.set(
+        hours=60_000, fault_times=" ".join(str(1000 * i) for i in range(1, 61)), hourly_cost=50
+    )
+    page.accept(FIT)
+    assert page.answer.startswith("The longest test allowed is used up.")
+    page.accept("Allow a longer test")
+    assert page.result.hours > 10_000
+    page = dashboard(detection="exponential", mean=100, hours=3000, fault_times="900 1800 2700")
+    assert page.result.hours == 0 and "in doubt" in page.answer and FIT in page.offers
 
 
 def test_days_give_the_same_test_as_hours(page):

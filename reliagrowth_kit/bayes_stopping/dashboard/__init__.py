@@ -41,10 +41,11 @@ def _answer(values: Values, decision: bs.Decision) -> Answer:
         when = f"In stage {done + 1}"
     if values["stages_seen"] < _settings.stages_recorded(values):
         when += " (looking back)"
-    offers = [_settings.fitted(values)] if weighing.conflict else []
+    unproven = _words.unproven(decision, _settings.record_seen(values))
+    offers = [_settings.fitted(values)] if weighing.conflict or unproven else []
     if done == belief.prior.stages < bs.MAX_STAGES:
         offers.append(_settings.more_room(values))
-    doubt = _words.decline(belief) or _words.unproven(decision, _settings.record_seen(values))
+    doubt = _words.decline(belief) or unproven
     return Answer(
         f"{when}: {_words.verdict(decision).lower()}.",
         _words.outlook(decision, values["rule"]),
@@ -82,6 +83,7 @@ def _code(values: Values) -> str:
     )
 
 
+_SHORT, _LONG, _POOR = _settings.EXAMPLES
 _UNTESTED: Values = {"record": "", "stages_seen": 0}
 _LATE_GAIN = [0.36, 0.001, 0.34, 0.102, 0.0985, 0.0245, *published.INCREMENTS[6:]]
 
@@ -92,17 +94,9 @@ _SPEC = Spec(
     presets={
         "The paper's example": {},
         "Before any test": _UNTESTED,
-        "Your own growth curve": {
-            "prior": "curve",
-            "record": _settings.SHORT_RECORD,
-            "stages_seen": 3,
-        },
-        "Part-way through stage 9": {
-            "rule": "item",
-            "record": _settings.LONG_RECORD,
-            "stages_seen": 9,
-        },
-        "A record that belies the prior": {"record": _settings.POOR_RECORD, "stages_seen": 7},
+        "Your own growth curve": {"prior": "curve", "record": _SHORT, "stages_seen": 3},
+        "Part-way through stage 9": {"rule": "item", "record": _LONG, "stages_seen": 9},
+        "A record that belies the prior": {"record": _POOR, "stages_seen": 7},
         "A vague prior": {**_UNTESTED, "strength": 5},
         "A poor first fix": {**_UNTESTED, "prior": "increments", "increments": _LATE_GAIN},
     },

@@ -18,8 +18,7 @@ CURVE = ("initial", "final", "growth_rate", "stages", "strength")
 PRIOR = ("prior", "increments", "last", *CURVE)
 COSTS = ("test_cost", "release_cost", "loss")
 # The closing spaces tell an example from the same trials given by a user.
-SHORT_RECORD, POOR_RECORD = "F SF SSSF  ", "F SF F SF F SSF F  "
-LONG_RECORD = f"{published.RECORD} {'S' * 12}  "
+EXAMPLES = ("F SF SSSF  ", f"{published.RECORD} {'S' * 12}  ", "F SF F SF F SSF F  ")
 _SPARE_STAGES = 5
 
 
@@ -61,7 +60,7 @@ GROUPS = [
                tip="Each fix gains this fraction less than the last. 0 is a straight line."),
         Number("strength", "How sure, in tests' worth", published.STRENGTH, symbol="β", low=2,
                high=1000, log=True, tip="The prior weighs as much as this many tests."),
-        Number("stages", "Most stages (a failure ends each)", 10, symbol="m", low=_fewest_stages,
+        Number("stages", "Most stages", 10, symbol="m", low=_fewest_stages,
                high=lambda values: min(_fewest_stages(values) + 30, bs.MAX_STAGES), whole=True,
                when=_form("paper", "curve"),
                tip="The most failures, each with its fix, that the program has room for."),
@@ -91,7 +90,7 @@ SEEN = Number("stages_seen", "Stages seen so far", len(published.STAGE_LENGTHS),
               when=lambda values: stages_recorded(values) > 0,
               tip="Step back through the record, to see what was known after each stage.")
 ENTRY = trials.entry(
-    published.RECORD, examples=(SHORT_RECORD, LONG_RECORD, POOR_RECORD),
+    published.RECORD, examples=EXAMPLES,
     tip="Each failure ends a stage and brings a fix. The last stage may be unfinished.",
 )
 # fmt: on

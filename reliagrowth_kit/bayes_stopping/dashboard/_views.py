@@ -10,15 +10,10 @@ from reliagrowth_kit._results import Progress
 from reliagrowth_kit.bayes_stopping import plots
 from reliagrowth_kit.bayes_stopping.dashboard import _settings, _words
 from reliagrowth_kit.ui.blocks import Block, Figure, Note, Table
-from reliagrowth_kit.ui.controls import Choice, Number, Values, seed
+from reliagrowth_kit.ui.controls import Choice, Number, seed
 from reliagrowth_kit.ui.spec import YOUR_DATA, Job, Run, View
 
-_RULES = {"stage": "Stage rule (the paper's)", "item": "Item rule"}
-_WAYS = ["Fixed plan", *_RULES.values()]
-
-
-def _by_rule(run: Run, rule: str) -> bs.Decision:
-    return bs.decide(run.result.posterior, **_settings.costs(run.values), rule=rule)
+_WAYS = ["Fixed plan", "Stage rule (the paper's)", "Item rule"]
 
 
 def _losses(run: Run) -> list[Block]:
@@ -57,23 +52,8 @@ def _curve(run: Run, band: bs.Band, height: int) -> Figure:
     return Figure(partial(plots.growth, band, before=before, pinned=pinned), caption, height=height)
 
 
-def _what_now(run: Run) -> list[Block]:
-    both = [_by_rule(run, rule) for rule in _RULES]
-    table = {
-        "Rule": list(_RULES.values()),
-        "Advice": [_words.verdict(decision) for decision in both],
-        "Items": [decision.expected_items for decision in both],
-        "Their cost": [decision.expected_cost for decision in both],
-        "Reliability": [decision.final_reliability for decision in both],
-        "Total loss": [decision.planned_loss for decision in both],
-    }
-    formats = dict.fromkeys(("Their cost", "Total loss"), _words.money_format(run.result))
-    formats |= {"Items": ",.1f", "Reliability": _words.percent_format(both[1].final_reliability)}
-    caption = "Expected from now until release, on the present plan. Later results revise it."
-    return [
-        Table(table, caption, formats, [list(_RULES).index(run.result.rule)]),
-        _curve(run, run.result.posterior.band(run.values["level"]), height=260),
-    ]
+def _your_data(run: Run) -> list[Block]:
+    return [_curve(run, run.result.posterior.band(run.values["level"]), height=280)]
 
 
 def _growth(run: Run) -> list[Block]:
@@ -115,11 +95,7 @@ def _loss_table(run: Run) -> list[Block]:
         f"The paper's Table 1 for this record: expected loss to come{words}, by the last stage "
         "tested. The least in each row is marked."
     )
-    if (first := found.first_stop) is None:
-        stop = "They have not met yet."
-    else:
-        stop = f"They first met {f'after stage {first}' if first else 'before any test'}."
-    reading = f"The stage rule stops when the plan meets the stages finished. {stop}"
+    reading = "The stage rule stops when the last stage planned meets the stages finished."
     return [
         Table(table, caption, formats, marked),
         Figure(partial(plots.plans, found), reading, height=230),
@@ -127,41 +103,28 @@ def _loss_table(run: Run) -> list[Block]:
 
 
 def _next_item(run: Run) -> list[Block]:
-    decision = _by_rule(run, "item")
+    decision = bs.decide(run.result.posterior, **_settings.costs(run.values), rule="item")
     if decision.posterior.stages_done == decision.posterior.prior.stages:
         return [Note("No fix is left to make, so one more item can gain nothing.")]
     caption = (
         "An item brings a fix only by failing, and each success makes that less likely. The item "
         "rule stops once an item is worth no more than its cost, and no whole stage pays either."
     )
-    return [
-        Note(f"The item rule says “{decision.advice}”"),
-        Figure(partial(plots.item_values, decision), caption),
-    ]
-
-
-def _simulated_belief(run: Run) -> bs.Prior | bs.Posterior:
-    belief = run.result.posterior
-    return belief.prior if run.values["simulate_from"] == "prior" else belief
+    draw = partial(plots.item_values, decision)
+    return [Note(f"On this prior, the item rule says “{decision.advice}”"), Figure(draw, caption)]
 
 
 def _simulate(run: Run, progress: Progress) -> bs.Simulation:
+    belief = run.result.posterior
+    start = belief.prior if run.values["simulate_from"] == "prior" else belief
     terms = {name: run.values[name] for name in (*_settings.COSTS, "runs", "seed")}
-    return bs.simulate(_simulated_belief(run), **terms, progress=progress)
+    return bs.simulate(start, **terms, progress=progress)
 
 
 def _rules(run: Run) -> list[Block]:
-    plan = bs.decide(_simulated_belief(run), **_settings.costs(run.values))
-    amount = _words.money_format(plan)
     if run.job is None:
-        how = [
-            f"Stop after stage {plan.best_stage}, whatever happens. Its expected loss is "
-            f"{plan.planned_loss:{amount}}.",
-            "After each failure, go on if some number of further stages pays.",
-            "After every item, go on if the stage rule would, or if one more item pays.",
-        ]
-        caption = "Each simulated program draws a true growth curve, and all three are tried on it."
-        return [Table({"Way of stopping": _WAYS, "What it does": how}, caption)]
+        return [Note("Try both rules, and a plan fixed in advance, on simulated growth curves.")]
+    amount = _words.money_format(run.result)
     result, outcomes = run.job, run.job.outcomes
     table = {
         "Way of stopping": _WAYS,
@@ -187,14 +150,6 @@ def _rules(run: Run) -> list[Block]:
     ]
 
 
-def _most_runs(values: Values) -> int:
-    """Keep the slider's end to some seconds of work, which grows with the stages squared."""
-    stages = max(
-        len(values["increments"]) if values["prior"] == "increments" else values["stages"], 10
-    )
-    return int(max(min(2e7 / stages / stages, 100_000), 500))
-
-
 # fmt: off
 _LEVEL = Number("level", "Belief held by the band", 0.9, low=0.5, high=0.99, step=0.01,
                 tip="The chance that a design's reliability lies within its credible band.")
@@ -203,7 +158,7 @@ _SIMULATION = [
         "prior": "Before any test",
         "record": "Where the record stands",
     }, tip="Draw the true growth curves from the prior, or from the belief now."),
-    Number("runs", "Simulated programs", 20_000, low=100, high=_most_runs, log=True, whole=True,
+    Number("runs", "Simulated programs", 20_000, low=100, high=100_000, log=True, whole=True,
            tip="More is surer, and slower."),
     seed(),
 ]
@@ -213,7 +168,7 @@ _NEEDS = [*_settings.PRIOR, *_settings.COSTS, "record", "record_choices", "stage
 
 VIEWS = [
     View("Losses", _losses, [_settings.SEEN]),
-    View(YOUR_DATA, _what_now, [*_settings.ENTRY, _settings.SEEN], formerly=["What now?"]),
+    View(YOUR_DATA, _your_data, [*_settings.ENTRY, _settings.SEEN], formerly=["What now?"]),
     View("Growth curve", _growth, [_LEVEL]),
     View("One more item", _next_item),
     View("Loss table", _loss_table, more=True),

@@ -28,9 +28,7 @@ def verdict(decision: Decision) -> str:
     if belief.stages_done == belief.prior.stages:
         return "The prior has no stage left, so it cannot weigh another fix"
     if decision.stop:
-        return (
-            "The model would stop, but do not trust it" if decline(belief) else "Stop and release"
-        )
+        return "The model would stop, but is in doubt" if decline(belief) else "Stop and release"
     if count := decision.successes_to_stop:
         return f"Go on, but stop after {_run_of(count)}"
     if decision.best_stage > belief.stages_done:
@@ -42,11 +40,12 @@ def outlook(decision: Decision, chosen_rule: str) -> str:
     """Say what is expected to follow, and where the two rules differ."""
     belief, loss = decision.posterior, amount(decision.losses[0])
     lower, median, upper = belief.quantiles()
-    now = f"{percent(belief.reliability)} (90% band on this prior {percent(lower)} to {percent(upper)}"
-    now += (
-        ")" if lower <= belief.reliability <= upper else f"; skewed, with median {percent(median)})"
+    skew = (
+        "" if lower <= belief.reliability <= upper else f"; skewed, with median {percent(median)}"
     )
-    item = f"one more item is worth {amount(decision.item_value)} and costs {amount(decision.test_cost)}"
+    band = f"90% band on this prior {percent(lower)} to {percent(upper)}{skew}"
+    now, worth = f"{percent(belief.reliability)} ({band})", amount(decision.item_value)
+    item = f"one more item is worth {worth} and costs {amount(decision.test_cost)}"
     if decision.stop:
         text = f"Expect a reliability of {now} and a loss of {loss}."
         if math.isfinite(further := min(decision.losses[1:], default=math.inf)):
@@ -54,19 +53,18 @@ def outlook(decision: Decision, chosen_rule: str) -> str:
         if decision.item_value > decision.test_cost:
             text += f" The two rules disagree: the item rule would go on, as {item}."
         return text
+    instead = f"Releasing now, at {now}, would lose {loss}."
     items = amount(decision.expected_items).replace("∞", "endlessly many")
     text = (
         f"expect {items} more items, costing {amount(decision.expected_cost)}, a reliability of "
         f"{percent(decision.final_reliability)} and a total loss of {amount(decision.planned_loss)}"
     )
     if decision.best_stage > belief.stages_done:
-        return f"Through stage {decision.best_stage}, {text}. Today's {now} would lose {loss}."
-    why = (
-        "a whole stage could run very long" if chosen_rule == "stage" else "the two rules disagree"
-    )
+        return f"Through stage {decision.best_stage}, {text}. {instead}"
+    why = "a stage could run very long" if chosen_rule == "stage" else "the two rules disagree"
     return (
         f"This is the item rule's advice: {item}. The stage rule would stop ({why}). Up to the "
-        f"next failure, {text}; later fixes can lower that. Today's {now} would lose {loss}."
+        f"next failure, {text}; later fixes can lower that. {instead}"
     )
 
 
@@ -119,14 +117,14 @@ def decline(belief: Posterior) -> str:
 
 def unproven(decision: Decision, record: str) -> str:
     """Say so if a release rests on a reliability that the later trials do not bear out."""
-    late = record[len(record) // 2 :]
-    if not decision.stop:
+    if not (decision.stop and record):
         return ""
-    if not late:
-        return "Nothing has been tested, so this release rests on the prior alone."
+    late, where = record[len(record) // 2 :], "In the later half of the record"
+    if 2 * late.count("F") >= record.count("F") - 1:
+        late, where = record, "The record shows little growth, and"
     if exact_bounds(late.count("S"), len(late))[1] >= decision.posterior.reliability:
         return ""
     return (
-        "This release rests on the gains that the prior expects from fixes. In the later half of "
-        f"the record only {passed(late.count('S'), len(late))}."
+        f"This release rests on the gains that the prior expects from fixes. {where} only "
+        f"{passed(late.count('S'), len(late))}."
     )

@@ -12,7 +12,7 @@ from reliagrowth_kit.cost_benefit.dashboard import _settings, _views, _words
 from reliagrowth_kit.ui import source
 from reliagrowth_kit.ui.controls import Values
 from reliagrowth_kit.ui.page import Page
-from reliagrowth_kit.ui.spec import Answer, Refusal, Spec
+from reliagrowth_kit.ui.spec import Answer, Offer, Refusal, Spec
 
 __all__ = ["dashboard"]
 
@@ -20,21 +20,21 @@ __all__ = ["dashboard"]
 def _compute(values: Values) -> cb.Optimum:
     case, (hours, times) = _settings.first_case(values), _settings.record(values)
     if times and not case.expected_faults:
-        offers = [_settings.fitted(values)] if hours else []
-        raise Refusal(
-            "Faults have shown, but none is expected.", parameter="expected_faults", offers=offers
-        )
+        trouble, offers = "Faults have shown, but none is expected.", [_settings.fitted(values)]
+        raise Refusal(trouble, parameter="expected_faults", offers=offers)
     return cb.optimize(case.after(hours, times) if hours or times else case)
 
 
 def _cautions(values: Values, best: cb.Optimum, count: cb.FaultCount) -> Iterator[str]:
     unit, log = _settings.unit(values), _settings.LOG.read(values)
-    if count.mistimed:
+    if count.seen >= 10 and sum(_settings.record(values)[1]) >= count.seen * count.hours / 2:
+        yield "Faults are not slowing down, so many more may be left than the prior allows."
+    elif count.mistimed:
         yield "The faults' times do not fit the belief about how soon a fault shows."
     if best.at_limit:
         yield "This is the longest test allowed; a longer one might cost less."
     if log and log.end and values["hours"] not in (0, log.end):
-        yield f"The log ends at {typed(log.end)} {unit}, so your {typed(values['hours'])} is not used."
+        yield f"The log ends at {typed(log.end)}, so your {typed(values['hours'])} is not used."
     if count.hours and not (values["hours"] or (log and log.end)):
         yield "The test is taken to end at its last fault. If it ran on, fill in “Tested so far”."
     if unit != "hours" and values["annual_rate"] and values["hours_a_year"] == HOURS_A_YEAR:
@@ -53,8 +53,12 @@ def _answer(values: Values, best: cb.Optimum) -> Answer:
         )
     if values["detection"] == "classes":
         basis += ". The classes are " + ("yours" if _settings.CLASSES.own(values) else "an example")
+    offers = [_settings.fitted(values)] if count.conflict or count.mistimed else []
+    if best.at_limit and (longer := 4 * max(values["max_hours"], hours)) < best.case._priced_hours:
+        offers.append(Offer("Allow a longer test", {"max_hours": longer or 50_000}))
+    doubted = count.mistimed and max(times) > hours / 2
     return Answer(
-        *_words.advice(best, unit, begun=hours > 0),
+        *_words.advice(best, unit, begun=hours > 0, doubted=doubted),
         measure=f"Best {unit} of test",
         value=best.hours,
         format=",.0f" if not 0 < best.hours < 100 else ".3g",
@@ -63,7 +67,7 @@ def _answer(values: Values, best: cb.Optimum) -> Answer:
         basis=basis,
         alone=_words.alone(count, times, unit),
         conflict=_words.conflict(count, unit),
-        offers=[_settings.fitted(values)] if hours and (count.conflict or count.mistimed) else [],
+        offers=offers,
     )
 
 

@@ -100,7 +100,7 @@ GROUPS = [
         Number("annual_rate", "Interest a year", 0.05, low=0, high=0.3, step=0.005,
                tip="Compounded continuously: 0.05 is 5%."),
         Number("hours_a_year", "Test done in a year", HOURS_A_YEAR, unit=unit, low=100, high=1e6,
-               log=True, sweep=False, tip="It turns the length of the test into time, for interest."),
+               log=True, sweep=False, tip="Interest needs the test's length as a time."),
         Choice("field", "Field faults come later", "discount", options={
             "discount": "by a stated discount factor",
             "mean_hours": "by a mean time in the field",
@@ -141,10 +141,10 @@ DATA = [
     Number("hours", "Tested so far", 0, unit=unit, low=0, high=10_000, step=50,
            when=lambda values: getattr(_legible(values), "end", None) is None,
            tip="The answer then counts from now, without the money already spent."),
-    Text("unit", "Counted in, if not in hours or the log's own unit", "", placeholder="miles",
-         rows=1, tip="It changes the labels. Every length on the page is in this one unit."),
     LOG,
     CLASSES,
+    Text("unit", "Unit of the test, if the log does not say", "", placeholder="hours", rows=1,
+         tip="Miles or cycles, say. Every length on the page is in this one unit."),
 ]
 # fmt: on
 
@@ -193,7 +193,7 @@ def fitted(values: Values) -> Offer:
         case = cb.fit_prior(first, *record(values))
         if isinstance(case, cb.MixedCase):
             rows = zip(_rows(values), case.classes, strict=True)
-            cells = [(row | {"expected_faults": c.expected_faults}).values() for row, c in rows]
+            cells = [[*(row | {"expected_faults": c.expected_faults}).values()] for row, c in rows]
             return {"faults_sure": "rough", "classes": _TABLE.write(cells)}
         changes = {"faults_sure": "rough", "expected_faults": case.expected_faults}
         if isinstance(law := case.detection, cb.Lomax) and law != first._classes[0].detection:
@@ -227,9 +227,8 @@ def _classes(values: Values) -> list[cb.FaultClass]:
     for number, row in enumerate(_rows(values), 1):
         try:
             law = cb.Weibull(1 if row["shape"] is None else row["shape"], row["scale_in_hours"])
-            found.append(
-                cb.FaultClass(row["class"], row["expected_faults"], law, row["penalty_ratio"])
-            )
+            name, faults, *_, ratio = row.values()
+            found.append(cb.FaultClass(name, faults, law, ratio))
         except InputError as error:
             raise InputError(f"classes, row {number}: {error}", parameter="classes") from None
     return found

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
+
+import numpy as np
 
 from reliagrowth_kit import cost_benefit as cb
 from reliagrowth_kit._words import amount
 from reliagrowth_kit.cost_benefit import plots
-from reliagrowth_kit.cost_benefit.dashboard import _settings, _words
+from reliagrowth_kit.cost_benefit.dashboard import _settings
 from reliagrowth_kit.ui.blocks import Block, Figure, Note, Table
 from reliagrowth_kit.ui.controls import Number, seed
 from reliagrowth_kit.ui.spec import YOUR_DATA, Run, View
@@ -25,10 +29,16 @@ def _planned(run: Run) -> float:
     return max(run.values["planned_hours"] - _settings.record(run.values)[0], 0)
 
 
-def _formats(run: Run, names: Any) -> dict[str, str]:
-    lengths = ",.0f" if not 0 < run.result.hours < 100 else ",.2f"
-    money, unit = _words.money_format(run.result), _unit(run).capitalize()
-    return {name: lengths if name.partition(",")[0] == unit else money for name in names}
+def _table(run: Run, columns: dict[str, Any], caption: str, marked: Sequence[int] = ()) -> Table:
+    """Round the costs to the fourth digit of the best, in any currency, and lengths likewise."""
+    rounded, formats = dict(columns), {}
+    for name in list(columns)[1:]:
+        size = run.result.cost
+        if name.startswith((_unit(run).capitalize(), "Faults")):
+            size = min(max(columns[name]), 1000)
+        places = min(3 - math.floor(math.log10(size or 1000)), 12)
+        rounded[name], formats[name] = np.round(columns[name], places), f",.{max(places, 0)}f"
+    return Table(rounded, caption, formats, marked)
 
 
 def _unit(run: Run) -> str:
@@ -49,20 +59,20 @@ def _costs(run: Run) -> list[Block]:
         "Over the best": parts.total - parts.total[-1],
     }
     draw = partial(plots.costs, best, planned=planned, pinned=run.pinned, unit=_unit(run))
-    return [
-        Figure(
-            draw, "Testing and fixing cost more as the test goes on, and faults in the field less."
-        ),
-        Table(table, "Expected costs of three choices.", _formats(run, table), [2]),
-    ]
+    caption = "Testing and fixing cost more as the test goes on, and faults in the field less."
+    return [Figure(draw, caption), _table(run, table, "Expected costs of three choices.", [2])]
 
 
 def _your_data(run: Run) -> list[Block]:
     first, (hours, times) = _settings.first_case(run.values), _settings.record(run.values)
     draw = partial(plots.faults, first, hours=hours, fault_times=times, unit=_unit(run))
     caption = "Faults found: as expected before the test, as seen, and as expected from here on."
-    shown: list[Block] = [Figure(draw, caption, height=260)]
-    return shown + _classes(run) * isinstance(first, cb.MixedCase)
+    more: Block = Note("For a table of classes, choose “Several classes of fault” on the left.")
+    if isinstance(first, cb.MixedCase):
+        names = ["Class", "Faults found", "Faults left", "Fixes on test", "Field penalty"]
+        table = cb.class_table(run.result.case, run.result.hours).set_axis(names, axis=1)
+        more = _table(run, dict(table), "What each class is expected to bring in the best test.")
+    return [Figure(draw, caption, height=260), more]
 
 
 def _hazard(run: Run) -> list[Block]:
@@ -123,8 +133,7 @@ def _sensitivity(run: Run) -> list[Block]:
         for value, rows in found.groupby(name):
             table[f"{_unit(run).capitalize()}, {symbol} = {value:,.6g}"] = rows["hours"]
             table[f"Cost, {symbol} = {value:,.6g}"] = rows["cost"]
-        formats = _formats(run, list(table)[1:])
-        shown.append(Table(table, f"The best test at each value of {symbol}, {meaning}.", formats))
+        shown.append(_table(run, table, f"The best test at each value of {symbol}, {meaning}."))
     return shown
 
 
@@ -142,16 +151,8 @@ def _spread(run: Run) -> list[Block]:
     draw = partial(plots.spread, tested, untested=untested if best.hours else None, unit=_unit(run))
     return [
         Figure(draw, "Each run draws the faults and when they show. Lower is better.", height=310),
-        Table(table, "The total cost over the runs.", _formats(run, table)),
+        _table(run, table, "The total cost over the runs."),
     ]
-
-
-def _classes(run: Run) -> list[Block]:
-    best = run.result
-    names = ["Class", "Faults found", "Faults left", "Fixes on test", "Field penalty"]
-    table = cb.class_table(best.case, best.hours).set_axis(names, axis=1)
-    formats = _formats(run, names[3:]) | dict.fromkeys(names[1:3], ",.2f")
-    return [Table(table, "What each class is expected to bring in the best test.", formats)]
 
 
 # fmt: off

@@ -8,12 +8,7 @@ from reliagrowth_kit import cost_benefit as cb
 from reliagrowth_kit._words import amount, counted, percent
 
 
-def money_format(best: cb.Optimum) -> str:
-    """Return a table's format for costs, which suits any unit of currency."""
-    return f",.{min(max(3 - math.floor(math.log10(best.cost or 1)), 0), 12)}f"
-
-
-def advice(best: cb.Optimum, unit: str, *, begun: bool) -> tuple[str, str]:
+def advice(best: cb.Optimum, unit: str, *, begun: bool, doubted: bool) -> tuple[str, str]:
     """Return the headline and the detail."""
     low, high = best.flat_range()
     place = 2 - math.floor(math.log10(high or 1))
@@ -24,11 +19,11 @@ def advice(best: cb.Optimum, unit: str, *, begun: bool) -> tuple[str, str]:
     if not fewest <= best.case.expected_faults <= most:
         spread = f"(skewed: the median is {cb.fault_range(best.case, 1e-9)[0]:,})"
     if not best.hours:
-        pays = "No more test is allowed." if best.at_limit else "No further test pays for itself."
-        return (
-            "Release now.",
-            f"{pays} Expect {faults} in the field {spread}, at a cost of {amount(best.cost)}.",
-        )
+        then = f"Expect {faults} in the field {spread}, at a cost of {amount(best.cost)}."
+        if best.at_limit:
+            return "The longest test allowed is used up.", then
+        headline = "The model would release, but is in doubt." if doubted else "Release now."
+        return headline, f"No further test pays for itself. {then}"
     return f"Test for {amount(best.hours, whole=True)}{' more' * begun} {unit}.", (
         f"Anything from about {amount(low)} to {amount(high)} {unit} costs within 1% of the best. "
         f"Expect a total cost of {amount(best.cost)}, which is {amount(best.saving, 2)} less than "
@@ -54,8 +49,8 @@ def alone(count: cb.FaultCount, times: tuple[float, ...], unit: str) -> str:
     slowest, fastest = count.bounds()
     if not count.seen:
         return f"The record alone: at least {amount(1 / fastest)} {unit} to a fault (95% bound)."
+    late = sum(time > count.hours / 2 for time in times)
     return (
         f"The record alone: a fault every {amount(count.hours / count.seen)} {unit} (90% bounds "
-        f"{amount(1 / fastest)} to {amount(1 / slowest)}), with "
-        f"{sum(time > count.hours / 2 for time in times):,} of the {count.seen:,} in the later half."
+        f"{amount(1 / fastest)} to {amount(1 / slowest)}), with {late:,} in the later half."
     )

@@ -49,9 +49,9 @@ def run(quick: bool) -> list[Coverage | Loss]:
         )
         for truth, mistake in ((low, "accept"), (high, "reject")):
             count = runs // (10 if fixed.length > 10_000 else 1)
-            for test in (wald, fixed):
+            for kind, test in (("sequential", wald), ("fixed length", fixed)):
                 verdicts = [_verdict(test, truth, random) for _ in range(count)]
-                where = f"{type(test).__name__}, {low} against {high}, truth {truth}"
+                where = f"{kind}, {low} against {high}, truth {truth}"
                 wrong[where] = float(np.mean([v.decision == mistake for v in verdicts]))
             bounds = np.array([verdict.bounds() for verdict in verdicts])
             held[where] = float(np.mean((bounds[:, 0] <= truth) & (truth <= bounds[:, 1])))

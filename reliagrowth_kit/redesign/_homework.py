@@ -29,7 +29,7 @@ def draw(random: np.random.Generator) -> Homework:
             "transition": redesign.transition_matrix(3, stay, improve).round(6).tolist(),
             "prior": [poor / 100, fair / 100, (100 - poor - fair) / 100],
         }
-        program = redesign.Program(**case)  # type: ignore[arg-type]
+        program = redesign.Program(**case)
         plan = redesign.solve(program)
         if sorted(plan.action_losses.values())[1] > 1:
             break

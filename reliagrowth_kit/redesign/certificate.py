@@ -15,8 +15,7 @@ from reliagrowth_kit import _checks as check
 from reliagrowth_kit._results import Progress, Result
 from reliagrowth_kit.redesign._solver.backup import model_of
 from reliagrowth_kit.redesign._solver.ladder import budget_ladder
-from reliagrowth_kit.redesign._solver.lattice import finest, interpolation, lattice
-from reliagrowth_kit.redesign._solver.sweep import sweep
+from reliagrowth_kit.redesign._solver.lattice import finest, interpolation, lattice, sweep
 from reliagrowth_kit.redesign.plan import Plan, _rounding
 
 MAX_LATTICE_BYTES = 400_000_000

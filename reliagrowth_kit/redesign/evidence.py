@@ -93,7 +93,7 @@ def _moved(program: Program, name: str, rate: float) -> Program:
     assert isinstance(test, Test)
     digits = 2 - math.floor(math.log10(min(rate, 1 - rate)) + 1)
     rate, q = round(rate, digits), np.array(test.pass_probabilities)
-    state = max(np.count_nonzero(q <= rate) - 1, 0)
+    state = max(int((q <= rate).sum()) - 1, 0)
     q[state] = rate
     if name != "test":
         extra = [

@@ -26,17 +26,9 @@ MAX_CHOICES = 500
 class Turn(Result):
     """One choice in hindsight.
 
-    Attributes
-    ----------
-    budget, belief
-        What the player had and could know when choosing.
-    choice, move
-        What was chosen, and what came of it: a move as `Program.after` takes it, or "build".
-    state
-        The true state when choosing, counted from 1 (the worst).
-    best_action, loss
-        The best action found for that budget and belief, and the working systems that the choice
-        gave up against it, in expectation. Luck plays no part in the loss.
+    `budget` and `belief` are what the player had and could know, and `state` the truth, counted
+    from 1. `move` is what came of the `choice`. `loss` is the working systems that it gave up
+    against the `best_action`, in expectation, so luck plays no part in it.
     """
 
     budget: float
@@ -54,16 +46,8 @@ class Turn(Result):
 class Debrief(Result):
     """The truth, told once the player has built.
 
-    Attributes
-    ----------
-    turns
-        Every choice, the last being "build".
-    state, reliability
-        The state that was built, counted from 1, and its true reliability.
-    built, working
-        The systems built, and how many of them work.
-    best_value
-        What the plan from `solve` expected at the start.
+    Of the systems `built` in `state` (counted from 1), so many are `working`. `best_value` is what
+    the plan from `solve` expected at the start.
     """
 
     turns: tuple[Turn, ...]

@@ -12,7 +12,7 @@ from reliagrowth_kit import _checks as check
 from reliagrowth_kit._results import Result
 from reliagrowth_kit.redesign._solver.backup import TIE, action_values, back_up, model_of
 from reliagrowth_kit.redesign._solver.lattice import finest, lattice
-from reliagrowth_kit.redesign._solver.search import GRAPH_BYTES, node_bytes, passes
+from reliagrowth_kit.redesign._solver.search import MOST_NODES, one_pass, passes
 from reliagrowth_kit.redesign.plan import solve
 from reliagrowth_kit.redesign.program import Program
 
@@ -30,18 +30,9 @@ _NOISE = 1e-5  # two searches for the same plan may differ by this fraction of i
 class _Priors(Result):
     """Priors on a triangle, or on a line for two states.
 
-    Attributes
-    ----------
-    program
-        The problem, whose prior is varied.
-    corners
-        The beliefs at the corners: the worst state, the states between, the best state. The
-        middle corner mixes its states as the prior does (evenly, if the prior gives them nothing),
-        so the triangle passes through the prior.
-    corner_labels
-        Their names.
-    weights
-        A row for each point: how much of each corner it holds.
+    The `corners` are the worst state, the states between, and the best. The middle one mixes its
+    states as the prior does (evenly, if it gives them nothing), so the triangle passes through the
+    prior. `weights` has a row for each point: how much of each corner it holds.
     """
 
     program: Program
@@ -82,18 +73,8 @@ class PolicyMap(_Priors):
     two they form a grid: `resolution` + 1 beliefs, by rising chance of the better state, for each
     of several rising budgets.
 
-    Attributes
-    ----------
-    weights, beliefs
-        Each point as a mix of `corners` (named by `corner_labels`), and as a belief.
-    budgets
-        The budget at each point.
-    actions
-        The name of the best first action found.
-    values, action_values
-        The working systems to expect; and the same for each first action, by name.
-    resolution
-        The number of steps along a side.
+    `actions` names the best first action found, `values` is the working systems to expect, and
+    `action_values` is the same for each first action, by name.
     """
 
     budgets: np.ndarray
@@ -115,25 +96,24 @@ class PolicyMap(_Priors):
         return self._frame(budget=self.budgets, action=self.actions, value=self.values)
 
 
-def policy_map(program: Program, *, resolution: int = 60) -> PolicyMap:
+def policy_map(program: Program, *, resolution: int = 60, quick: bool = False) -> PolicyMap:
     """Map the first action: over belief and budget for two states, else a triangle of priors.
 
-    `resolution` is the number of steps along a side, at most `MAX_MAP_RESOLUTION` (400).
+    `resolution` is the number of steps along a side, at most `MAX_MAP_RESOLUTION` (400). A
+    `quick` triangle takes one pass: its actions are nearly all the same, and its values rougher.
     """
-    check.instance("program", program, Program)
-    resolution = check.whole("resolution", resolution, at_least=1, at_most=MAX_MAP_RESOLUTION)
-    weights = lattice(min(program.states, 3), resolution)
+    weights = _grid(program, resolution)
     if program.states > 2:
-        values = _values_at(program, weights @ _corners(program), settled=_MAP_SETTLED)
+        values = _values_at(program, weights, _MAP_SETTLED, quick=check.flag("quick", quick))
         budgets = np.full(len(weights), program.budget)
     else:
         model = model_of(program)
         left = model.ladder.left
         # Every budget is on show, so none is solved more roughly than another.
-        beliefs = lattice(2, finest(2, min(_LINE, GRAPH_BYTES / node_bytes(model) / len(left))))
+        beliefs = lattice(2, finest(2, min(_LINE, MOST_NODES / len(left))))
         stop = np.full(len(left), len(beliefs))
         graph = back_up(model, beliefs, np.zeros_like(stop), stop)
-        wanted = np.linspace(left[0], left[-1], resolution + 1)
+        wanted = np.linspace(left[0], left[-1], len(weights))
         levels = np.unique(np.searchsorted(-left, -wanted).clip(max=len(left) - 1))[::-1]
         values = np.vstack([action_values(model, graph, weights, level) for level in levels])
         money = np.where(levels, left[levels] * program.unit_cost, program.budget)
@@ -141,23 +121,15 @@ def policy_map(program: Program, *, resolution: int = 60) -> PolicyMap:
     names, most = ["build", *(move.name for move in program.options)], values.max(axis=1)
     actions = np.array(names)[(values >= most[:, None] * (1 - TIE)).argmax(axis=1)]
     each = dict(zip(names, values.T, strict=True))
-    return PolicyMap(program, weights, budgets, actions, most, resolution, action_values=each)
+    return PolicyMap(program, weights, budgets, actions, most, int(resolution), action_values=each)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class AccelerationGain(_Priors):
     """Working systems gained by accelerated tests over tests under field conditions.
 
-    Attributes
-    ----------
-    program
-        The program with accelerated tests.
-    weights, beliefs
-        Each prior as a mix of `corners` (named by `corner_labels`), and as a belief.
-    normal, accelerated
-        The value at each prior, with either kind of test.
-    normal_at_prior, accelerated_at_prior
-        The same at the program's own prior.
+    `normal` and `accelerated` are the value at each of the `beliefs` with either kind of test, and
+    `program` is the one with accelerated tests.
     """
 
     normal: np.ndarray
@@ -199,28 +171,25 @@ def acceleration_gain(
 ) -> AccelerationGain:
     """Compare accelerated tests with tests under field conditions, over a grid of priors.
 
-    Parameters
-    ----------
-    program
-        The problem. Its priors are those of `policy_map`: a triangle, or a line for two states.
-    acceleration
-        The factor to try. By default the program's own tests are tried, or, if those are not
-        accelerated, the greatest factor possible.
-    resolution
-        Steps along a side, at most `MAX_MAP_RESOLUTION` (400). The paper's 66 priors are 10.
+    By default the program's own tests are tried or, if those are not accelerated, the greatest
+    `acceleration` possible. The priors are those of `policy_map`; `resolution` 10 gives 66.
     """
-    check.instance("program", program, Program)
-    resolution = check.whole("resolution", resolution, at_least=1, at_most=MAX_MAP_RESOLUTION)
+    weights = _grid(program, resolution)
     normal = replace(program, acceleration=1, test_reliabilities=None)
     if acceleration is not None:
         program = replace(normal, acceleration=acceleration)
     elif program == normal:
         program = replace(normal, acceleration=normal.max_acceleration)
-    weights = lattice(min(program.states, 3), resolution)
-    before, after = (_values_at(p, weights @ _corners(p)).max(axis=1) for p in (normal, program))
+    before, after = (_values_at(p, weights).max(axis=1) for p in (normal, program))
     return AccelerationGain(
         program, weights, before, after, solve(normal).value, solve(program).value
     )
+
+
+def _grid(program: Program, resolution: int) -> np.ndarray:
+    corners = min(check.instance("program", program, Program).states, 3)
+    steps = check.whole("resolution", resolution, at_least=1, at_most=MAX_MAP_RESOLUTION)
+    return lattice(corners, steps)
 
 
 def _corners(program: Program) -> np.ndarray:
@@ -233,13 +202,15 @@ def _corners(program: Program) -> np.ndarray:
     return np.array([corners[0], between / between.sum(), corners[-1]])
 
 
-def _values_at(program: Program, beliefs: np.ndarray, settled: float = 0) -> np.ndarray:
-    """Return each first action's value at each belief, from one search that serves them all."""
+def _values_at(
+    program: Program, weights: np.ndarray, settled: float = 0, quick: bool = False
+) -> np.ndarray:
+    """Return each first action's value at each point, from one search that serves them all."""
     model, corners = model_of(program), _corners(program)
     starts = lattice(len(corners), finest(len(corners), _STARTS)) @ corners
-    values = np.full((len(beliefs), 1 + len(model.outcomes)), -np.inf, order="F")
-    for graph in passes(model, starts[0], starts):
-        latest = action_values(model, graph, beliefs)
+    values = np.full((len(weights), 1 + len(model.outcomes)), -np.inf, order="F")
+    for graph in [one_pass(model)] if quick else passes(model, starts[0], starts):
+        latest = action_values(model, graph, weights @ corners)
         change = np.abs(latest.max(axis=1) - values.max(axis=1)).max()
         values = np.maximum(values, latest)
         if change < settled * values.max():

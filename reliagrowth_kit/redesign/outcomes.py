@@ -12,7 +12,7 @@ import numpy as np
 from reliagrowth_kit import _checks as check
 from reliagrowth_kit._results import Progress, Result
 from reliagrowth_kit.redesign._solver.backup import BUILD, model_of
-from reliagrowth_kit.redesign._solver.walks import NEGLIGIBLE, play_out, thin
+from reliagrowth_kit.redesign._solver.walks import NEGLIGIBLE, thin
 from reliagrowth_kit.redesign.plan import Plan
 from reliagrowth_kit.redesign.program import _money
 
@@ -22,22 +22,15 @@ if TYPE_CHECKING:
 MAX_DEPTH = 12
 MAX_OUTCOME = 1_000_000  # systems
 MAX_RUNS = 2_000_000
-MAX_SIMULATED_MOVES = 2_000_000_000
-_BATCH = 20_000
+MAX_SIMULATED_MOVES = 200_000_000
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Outcome(Result):
     """The exact distribution of what a plan delivers.
 
-    Attributes
-    ----------
-    plan
-        The plan that is followed.
-    working, built
-        Entry n is the chance of ending with exactly n working (or built) systems.
-    working_by_state
-        Row i is the part of `working` in which the design is built in state i.
+    Entry n of `working` (or `built`) is the chance of ending with exactly n such systems. Row i of
+    `working_by_state` is the part of that in which the design is built in state i.
     """
 
     plan: Plan
@@ -92,19 +85,9 @@ def outcome_distribution(plan: Plan) -> Outcome:
 class Branch(Result):
     """One point of a plan's decision tree, with all that follows it.
 
-    Attributes
-    ----------
-    moves
-        What led here, as `Program.after` takes it.
-    probability, chance
-        The chance of coming here from the start, and from the point before.
-    budget, belief, reliability
-        The budget left, the belief, and the reliability expected under it.
-    action, kind
-        The name of what the plan does here, and whether that is to "build", "redesign" or "test".
-    children
-        Where that leads, a pass before a failure. Impossible outcomes are left out. Empty after
-        "build" and at the depth asked for.
+    `moves` led here, with this `probability` from the start and this `chance` from the last point.
+    The plan's `action` here is of the `kind` "build", "redesign" or "test". Its `children` have a
+    pass before a failure, and leave out impossible outcomes.
     """
 
     moves: tuple[str, ...]
@@ -173,7 +156,7 @@ def simulate(
     """Follow a plan many times, each against a hidden state drawn from the prior.
 
     Returns a row for each run: working, built, tests and redesigns (of all kinds), then the count
-    of each extra move. The limits are `MAX_RUNS` (two million), and `MAX_SIMULATED_MOVES` (2e9)
+    of each extra move. The limits are `MAX_RUNS` (two million), and `MAX_SIMULATED_MOVES` (2e8)
     expected moves in all. `progress` is called with the fraction done.
     """
     import pandas as pd
@@ -184,15 +167,20 @@ def simulate(
     runs = check.whole("runs", runs, at_least=1, at_most=most)
     random, report = np.random.default_rng(check.seed(seed)), check.progress(progress)
     _, effects, outcomes, _ = model_of(program)
-    thresholds = np.concatenate([effects[:, 0], effects[:, 1]], axis=2).cumsum(axis=2)
-    thresholds /= thresholds[..., -1:]
-    states = random.choice(program.states, runs, p=program.prior)
-    records = np.zeros((runs, len(outcomes) + 1), np.int64)
-    for first in range(0, runs, _BATCH):
-        batch = slice(first, first + _BATCH)
-        play_out(links, thresholds, random, states[batch], records[batch])
-        report(min(1.0, batch.stop / runs))
-    counts, built = records[:, :-1], systems[records[:, -1]]
+    # For each move and state, the running total of the chances of each outcome and next state.
+    totals = np.concatenate([effects[:, 0], effects[:, 1]], axis=2).cumsum(axis=2)
+    totals /= totals[..., -1:]
+    states, nodes = random.choice(program.states, runs, p=program.prior), np.zeros(runs, int)
+    counts, going = np.zeros((runs, len(outcomes)), np.int64), np.arange(runs)
+    while len(going := going[links[nodes[going], 0] != BUILD]):
+        made = links[nodes[going], 0]
+        events = (random.random((len(going), 1)) >= totals[made, states[going]]).sum(axis=1)
+        outcome, states[going] = np.divmod(events, program.states)
+        nodes[going] = links[nodes[going], 1 + outcome]
+        counts[going, made] += 1
+        report(1 - len(going) / runs)
+    report(1.0)
+    built = systems[nodes]
     columns = {
         "working": random.binomial(built, np.array(program.reliabilities)[states]),
         "built": built,

@@ -14,8 +14,8 @@ from reliagrowth_kit._words import amount, listed
 from reliagrowth_kit.redesign._solver import backup
 from reliagrowth_kit.redesign._solver.beliefs import every_belief
 from reliagrowth_kit.redesign._solver.ladder import MAX_LEVELS, in_systems, ladder_of
+from reliagrowth_kit.redesign._solver.lattice import informed
 from reliagrowth_kit.redesign._solver.search import MOST_PASSES, passes
-from reliagrowth_kit.redesign._solver.sweep import informed
 from reliagrowth_kit.redesign._solver.walks import follow
 from reliagrowth_kit.redesign.program import Program
 
@@ -37,25 +37,14 @@ class _Nodes(NamedTuple):
 class Plan(Result):
     """A rule for every move of a program, with its exact statistics.
 
-    Attributes
-    ----------
-    program
-        The problem that was solved.
-    value
-        Working systems to expect. It is exact for this plan; `certify` bounds what a better plan
-        could add.
-    first_action
-        "build", "redesign", "test", or the name of an extra move.
-    action_values
-        The value of opening with each affordable action and going on as well as was found.
-    expected_tests, expected_redesigns, expected_built, expected_moves
-        Means over all the ways that the program can go. The last counts each move by name.
-    final_belief, final_reliability
-        The chance of building in each state, and the mean reliability of the design built.
-    rounded_costs, rounding_loss
-        Costs that leave too many different amounts are rounded up to a grid, so the plan can
-        always be paid for. These are the costs that were, and the most working systems that it can
-        have lost.
+    `value` is the working systems to expect. It is exact for this plan, and `certify` bounds what
+    a better one could add. `first_action` is "build", "redesign", "test" or an extra move's name.
+    `action_values` is the value of opening with each affordable action and going on as well as was
+    found. The ``expected_`` figures are means over all the ways that the program can go, and the
+    ``final_`` ones describe the design that is built.
+
+    Costs that leave too many different amounts are rounded up to a grid, so the plan can always be
+    paid for. `rounded_costs` lists them, and `rounding_loss` bounds the working systems lost.
     """
 
     program: Program

@@ -34,24 +34,11 @@ _RESERVED = "build redesign test pass fail working built tests redesigns"
 class Program(Result):
     """The problem: spend a budget on tests and redesigns, then build with what is left.
 
-    Parameters
-    ----------
-    budget, test_cost, redesign_cost, unit_cost
-        Money, in any one currency. `unit_cost` is the price of a system; at 1, as in the paper,
-        money is counted in systems. The budget may buy up to `MAX_BUDGET` (a billion) of them.
-    reliabilities
-        Field reliability in each of 2 to `MAX_STATES` (8) design states, increasing.
-    transition
-        Row i holds the chances that a redesign moves state i to each state.
-    prior
-        The chance that the design is in each state now.
-    acceleration
-        How many times as often a system fails in a test as in the field: from 1 up to
-        `max_acceleration`.
-    test_reliabilities
-        The chance of passing a test in each state, in place of `acceleration`.
-    extra_moves
-        Further kinds of `Test` and `Redesign`, up to `MAX_EXTRA_MOVES` (4) of each.
+    The package's docstring explains each parameter. Money is in any one currency, and the budget
+    may buy up to `MAX_BUDGET` (a billion) systems. The `reliabilities` of 2 to `MAX_STATES` (8)
+    states must increase. `acceleration` runs from 1 to `max_acceleration`; or `test_reliabilities`
+    gives the chance of passing in each state. `extra_moves` holds up to `MAX_EXTRA_MOVES` (4)
+    further kinds each of `Test` and `Redesign`.
     """
 
     budget: float
@@ -154,12 +141,9 @@ class Program(Result):
     def after(self, moves: Sequence[str]) -> Program:
         """Return the program from there on, with the budget left and the updated belief.
 
-        Parameters
-        ----------
-        moves
-            Up to `MAX_MOVES` (100,000) of "redesign", "pass" and "fail", oldest first. Extra moves
-            go by name: "overhaul", "bench pass", "bench fail". They need not follow any plan. An
-            unaffordable move or an impossible outcome is an `InputError`.
+        `moves` holds up to `MAX_MOVES` (100,000) of "redesign", "pass" and "fail", oldest first.
+        Extra moves go by name: "overhaul", "bench pass", "bench fail". They need not follow any
+        plan. An unaffordable move or an impossible outcome is an `InputError`.
         """
         record, left = self._record(moves), _money(self.budget)
         costs = {move.name: _money(move.cost) for move in self.options}
@@ -215,15 +199,9 @@ def max_acceleration(reliabilities: _Numbers) -> float:
 def transition_matrix(states: int, stay: float, improve: float) -> np.ndarray:
     """Return the paper's matrix of redesign effects.
 
-    Parameters
-    ----------
-    states
-        2 to `MAX_STATES` (8).
-    stay
-        The chance g that a redesign changes nothing.
-    improve
-        The chance f that a change is for the better. Better states are equally likely, and so are
-        worse ones. Where there is no such state, the design stays as it is.
+    `stay` is the chance g that a redesign changes nothing, and `improve` the chance f that a change
+    is for the better. Better states are equally likely, and so are worse ones. Where there is no
+    such state, the design stays as it is.
     """
     states = check.whole("states", states, at_least=2, at_most=MAX_STATES)
     stay = check.number("stay", stay, at_least=0, at_most=1)

@@ -16,6 +16,7 @@ def test_the_map_agrees_with_solving_point_by_point(program):
         plan = redesign.solve(replace(program, budget=chart.budgets[i], prior=chart.beliefs[i]))
         assert chart.values[i] == pytest.approx(plan.value, rel=2e-4)
         assert plan.action_losses[chart.actions[i]] <= 1e-4 * plan.value
+    assert (redesign.policy_map(program, quick=True).actions == chart.actions).mean() > 0.995
 
 
 @settings(max_examples=25)

@@ -60,16 +60,9 @@ def test_the_tree_follows_the_rules_of_probability():
 
 
 def test_the_launcher_can_compile_ahead():
-    from reliagrowth_kit.redesign._solver import backup, beliefs, ladder, sweep, walks
+    from reliagrowth_kit.redesign._solver import backup, beliefs, ladder, lattice, walks
 
     redesign._warm_up()
-    loops = [
-        backup._back_up,
-        backup._worth,
-        beliefs.wander,
-        beliefs._histories,
-        ladder._merge,
-        walks.follow,
-    ]
-    for loop in [*loops, sweep.sweep, sweep.informed, walks.play_out, walks.thin]:
+    loops = [backup._back_up, backup._best_nodes, beliefs.wander, beliefs._histories]
+    for loop in [*loops, ladder._merge, lattice.sweep, walks.follow, walks.thin]:
         assert len(loop.signatures) == 1

@@ -97,10 +97,9 @@ def test_the_game_refuses_overspending_and_hides_the_truth_until_the_end(page):
     page.set(budget=12, redesign_cost=3)
     page.show("Game")
     press(page, "Test", "Redesign")
-    assert "Take it back" not in buttons(page)
     press(page, "Test")
     assert "4 left of the budget" in page.error
-    press(page, "Take it back")
+    press(page, "Undo")
     assert "True state" not in page.report()
     press(page, "Build")
     assert "You built 4 systems" in page.report() and "Build" not in buttons(page)
@@ -120,11 +119,11 @@ def test_a_saved_game_comes_back(page):
 def test_the_map_paints_each_belief_as_the_recursion_decides():
     matrix = redesign.transition_matrix(3, stay=0.05, improve=0.75)
     found = redesign.policy_map(redesign.Program(20, 2.5, 4, (0, 0.4, 1), matrix, (1, 0, 0)))
-    layers = plots.policy(found, Figure().subplots()).collections
+    layers = plots.policy(found, Figure().subplots()).patches
     seen = set()
     for prior in [(0.9, 0.05, 0.05), (0.05, 0.9, 0.05), (0.05, 0.05, 0.9), (0.45, 0.02, 0.53)]:
         point = (prior[2] + prior[1] / 2, prior[1] * 3**0.5 / 2)
-        top = max(i for i, layer in enumerate(layers) if layer.get_paths()[0].contains_point(point))
+        top = max(i for i, layer in enumerate(layers) if layer.get_path().contains_point(point))
         values = textbook.action_values(redesign.Program(20, 2.5, 4, (0, 0.4, 1), matrix, prior))
         assert redesign.ACTIONS[top] == max(values, key=values.get)
         seen.add(top)
@@ -134,7 +133,7 @@ def test_the_map_paints_each_belief_as_the_recursion_decides():
 def test_it_opens_on_the_map_which_moves_with_the_matrix(page):
     (before,) = figures(page)
     assert "You are here" in before and "769: best" in before and "765: loses 4.4" in before
-    assert "Within 1% of the best: to test first" in page.answer
+    assert "within 1%: testing" in page.answer
     page.set(improve=0.75)
     assert figures(page) != [before] and "848: best" in text(page)
 

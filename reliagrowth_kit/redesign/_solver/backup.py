@@ -80,20 +80,9 @@ def action_values(model: Model, graph: Graph, beliefs: np.ndarray, level: int = 
             values[1 + move] = 0
             for outcome in range(model.outcomes[move]):
                 _best_nodes(graph, below, ahead[move, outcome], 0, len(beliefs), most, best)
-                alphas = graph.vectors.take(best, axis=0)
-                values[1 + move] += _worth(beliefs, model.effects[move, outcome], alphas)
+                s, alphas = beliefs @ model.effects[move, outcome], graph.vectors.take(best, axis=0)
+                values[1 + move] += np.einsum("bi,bi->b", s, alphas)  # in double precision
     return values.T
-
-
-@jit()
-def _worth(beliefs: np.ndarray, effect: np.ndarray, alphas: np.ndarray) -> np.ndarray:
-    """Return s M alpha for each belief s and its alpha, in double precision."""
-    values = np.zeros(len(beliefs))
-    for b in range(len(beliefs)):
-        for i in range(len(effect)):
-            for j in range(len(effect)):
-                values[b] += beliefs[b, i] * effect[i, j] * alphas[b, j]
-    return values
 
 
 @jit()

@@ -53,7 +53,7 @@ def budget_ladder(program: Program, rounded: Callable[[Fraction], int] = math.ce
         return ladder
     fewest, most = _GRID_LEVELS
     grid = min(max(fewest, _STEPS_PER_MOVE * budget // min(costs)), most)
-    grid = int(min(grid, _DENSEST * budget / Fraction(max(reach, 5e-324))))
+    grid = min(grid, _DENSEST * budget // Fraction(max(reach, 5e-324)))
 
     # Try steps that divide one of the costs, and take the one that changes the costs least.
     payable = [cost for cost in costs if cost <= budget]

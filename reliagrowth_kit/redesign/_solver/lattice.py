@@ -1,4 +1,4 @@
-"""Beliefs whose entries are multiples of 1 / M, and linear interpolation between them."""
+"""Beliefs whose entries are multiples of 1 / M, interpolation between them, and the recursion."""
 
 from __future__ import annotations
 
@@ -6,16 +6,14 @@ import math
 
 import numpy as np
 
-
-def lattice_size(states: int, resolution: int) -> int:
-    """Count the points of a lattice."""
-    return math.comb(resolution + states - 1, states - 1)
+from reliagrowth_kit._jit import jit
+from reliagrowth_kit.redesign._solver.backup import Model
 
 
 def finest(states: int, points: float) -> int:
     """Return the largest resolution with at most so many points, or 1."""
     resolution = int((points * math.factorial(states - 1)) ** (1 / (states - 1))) + 1
-    while resolution > 1 and lattice_size(states, resolution) > points:
+    while resolution > 1 and math.comb(resolution + states - 1, states - 1) > points:
         resolution -= 1
     return resolution
 
@@ -54,3 +52,43 @@ def interpolation(beliefs: np.ndarray, resolution: int) -> tuple[np.ndarray, np.
     corners[:, 0] = skipped[np.arange(states - 1), base].sum(axis=1)
     corners[:, 1:] = np.diff(skipped)[order, np.take_along_axis(base, order, axis=1)]
     return corners.cumsum(axis=1), weights
+
+
+@jit(fastmath=True)
+def sweep(
+    model: Model,
+    reliability: np.ndarray,
+    corners: np.ndarray,
+    weights: np.ndarray,
+    values: np.ndarray,
+    start: int,
+    stop: int,
+) -> None:
+    """Fill in the levels from stop - 1 back to start; level i lives in row i % len(values).
+
+    A row of `corners` and `weights` interpolates one belief's successors, move after move.
+    """
+    r, _, outcomes, (_, _, systems, after) = model
+    ends = np.cumsum(outcomes) * len(r)
+    for level in range(stop - 1, start - 1, -1):
+        here, rows = values[level % len(values)], after[level] % len(values)
+        for b in range(len(reliability)):
+            most, term = systems[level] * reliability[b], np.uint64(0)
+            for move in range(len(outcomes)):
+                value, row = 0.0, np.uint64(rows[move])
+                while term < ends[move]:
+                    value += weights[b, term] * values[row, corners[b, term]]
+                    term += np.uint64(1)
+                if after[level, move] >= 0:
+                    most = max(most, value)
+            here[b] = most
+
+
+def informed(model: Model) -> np.ndarray:
+    """Return each state's value to one who always sees it, and has only the redesigns to choose."""
+    states, (levels, kinds) = len(model.r), model.ladder.after.shape
+    corners = np.tile(np.arange(states, dtype=np.uint32), (states, kinds))
+    values, weights = np.zeros((levels, states)), np.hstack(list(model.effects[:kinds, 0]))
+    redesigns = model._replace(outcomes=model.outcomes[:kinds])
+    sweep(redesigns, model.r, corners, weights, values, 0, levels)
+    return values[0]

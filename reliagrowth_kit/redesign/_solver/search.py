@@ -18,7 +18,7 @@ from reliagrowth_kit.redesign._solver.ladder import LEAST_REACH, MAX_LEVELS, lad
 from reliagrowth_kit.redesign._solver.lattice import finest, lattice
 
 MOST_PASSES = 8
-GRAPH_BYTES = 100_000_000
+MOST_NODES = 2_500_000  # in a graph: about 100 MB for three states
 _SETTLED = 2e-5  # a pass that changes no value by more than this fraction is the last
 
 _FIRST_BELIEFS = 60  # on a lattice
@@ -33,6 +33,7 @@ _MEMORY = 0.5  # the weight of earlier passes' visits
 
 _FIRST_REACH = 500  # rounds of a redesign and a test,
 _FIRST_LEVELS = 10_000  # but no more levels than this
+_ONE_REACH = 50  # rounds at most, where there is only one pass
 _WALKS_IN_REACH = 0.9  # the share of walks that end within the reach
 _LONGEST_WALK = 2.5  # in reaches
 
@@ -53,6 +54,15 @@ def passes(model: Model, prior: np.ndarray, starts: np.ndarray) -> Iterator[Grap
     full, half = (action_values(scout, g, starts).clip(min=0) for g in graphs)
     enough = (full - half).max() <= _SETTLED * full.max()
     yield _tapered(model, beliefs, reach / 2 if enough else reach)
+
+
+def one_pass(model: Model) -> Graph:
+    """Solve once, on a lattice that is denser near certainty. That is enough to rank the moves."""
+    states, a_round = len(model.r), one_round(model.ladder, model.outcomes)
+    points = lattice(states, finest(states, _REACHED_BELIEFS)) ** 2
+    beliefs = np.vstack([np.eye(states), points / points.sum(axis=1, keepdims=True)])
+    reach = np.clip(model.ladder.left[0] / _DEEPEST, LEAST_REACH * a_round, _ONE_REACH * a_round)
+    return _tapered(model, beliefs, reach, everywhere=states)
 
 
 def _refine(
@@ -102,15 +112,10 @@ def _tapered(model: Model, beliefs: np.ndarray, reach: float, everywhere: int = 
     depth = (left[0] - left) / max(reach, 1e-300)
     counts = np.maximum(len(beliefs) * np.exp(np.minimum(1 - depth, 0)), _FEWEST_BELIEFS)
     counts *= depth < _DEEPEST
-    room = GRAPH_BYTES / node_bytes(model) - len(left) * (everywhere + 1)
+    room = MOST_NODES - len(left) * (everywhere + 1)
     counts *= min(1, max(room, len(left)) / counts.sum())
     stop = counts.astype(np.int64).clip(everywhere, len(beliefs))
     return back_up(model, beliefs, np.zeros_like(stop), stop)
-
-
-def node_bytes(model: Model) -> int:
-    """Return the size of a node: a double for each state, and three links."""
-    return 8 * len(model.r) + 3 * 4
 
 
 def _stand_in(model: Model) -> Model | None:

@@ -1,4 +1,4 @@
-"""Walks through a finished plan: its exact flow, its outcomes and simulated runs."""
+"""Walks through a finished plan: its exact flow, and its outcomes."""
 
 from __future__ import annotations
 
@@ -66,28 +66,3 @@ def thin(built: np.ndarray, r: float) -> np.ndarray:
         for count in range(low, high + 1):
             working[count] += terms[count] * (built[n] / total)
     return working
-
-
-@jit()
-def play_out(
-    links: np.ndarray,
-    thresholds: np.ndarray,
-    random: np.random.Generator,
-    states: np.ndarray,
-    records: np.ndarray,
-) -> None:
-    """Move each run's state on to its last; record its count of each move, then its last node.
-
-    thresholds[move, state] adds up the chances of each outcome and next state.
-    """
-    for run in range(len(states)):
-        node, state = 0, states[run]
-        while links[node, 0] != BUILD:
-            move = links[node, 0]
-            records[run, move] += 1
-            draw, event = random.random(), 0
-            while draw >= thresholds[move, state, event]:
-                event += 1
-            outcome, state = divmod(event, thresholds.shape[1])
-            node = links[node, 1 + outcome]
-        states[run], records[run, -1] = state, node

@@ -72,8 +72,8 @@ def _advice(plan: redesign.Plan, when: str) -> tuple[str, str]:
             f"{percent(now.expected_reliability)} to {percent(plan.final_reliability)}."
         )
     close = [a for a, loss in plan.action_losses.items() if a != best and loss < _FLAT * plan.value]
-    names = listed(f"to {a}" if a in redesign.ACTIONS else f"“{a}”" for a in close)
-    return headline, detail + f" Within 1% of the best: {names} {when}." * bool(close)
+    names = listed(f"{a}ing" if a in redesign.ACTIONS else f"“{a}”" for a in close)
+    return headline, detail + f" Nearly as good, within 1%: {names}." * bool(close)
 
 
 def _record_alone(

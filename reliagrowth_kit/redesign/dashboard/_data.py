@@ -29,7 +29,7 @@ _EXAMPLE = [
 _COLUMNS = [
     records.Column("name", type="text", names="move"),
     records.Column("kind", "Test or redesign", type="word", words={"test": "", "redesign": ""}),
-    records.Column("cost", names="price"),
+    records.Column("cost", names="price", optional=True),
     records.Column("chances", type="numbers", names="probabilities, matrix", optional=True),
 ]
 _TABLE = records.Table("extra_moves", _COLUMNS, _EXAMPLE)
@@ -49,7 +49,7 @@ def written(extra: Sequence[Move]) -> str:
     rows = [
         (m.name, "test", m.cost, tuple(m.pass_probabilities))
         if isinstance(m, redesign.Test)
-        else (m.name, "redesign", m.cost, tuple(np.round(m.transition, 12).ravel().tolist()))
+        else (m.name, "redesign", m.cost, tuple(np.array(m.transition).round(12).ravel().tolist()))
         for m in extra
     ]
     return _TABLE.write(rows) if rows else ""

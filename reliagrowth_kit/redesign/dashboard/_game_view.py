@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 from functools import partial
-from itertools import takewhile
 from typing import TYPE_CHECKING
 
 from reliagrowth_kit import redesign
-from reliagrowth_kit._checks import InputError
 from reliagrowth_kit.redesign import plots
-from reliagrowth_kit.redesign.dashboard import _data, _settings, _views
+from reliagrowth_kit.redesign.dashboard import _data, _views
 from reliagrowth_kit.ui.blocks import Block, Figure, Note, Table
-from reliagrowth_kit.ui.controls import Action, Steps, Values, seed
+from reliagrowth_kit.ui.controls import Action, Steps, seed
 from reliagrowth_kit.ui.spec import Run, View
 
 if TYPE_CHECKING:
@@ -71,20 +69,6 @@ def _debrief(game: redesign.Game, end: redesign.Debrief) -> list[Block]:
     ]
 
 
-def _unfinished(values: Values) -> bool:
-    return "build" not in values["choices"]
-
-
-def _overspent(values: Values) -> bool:
-    if paid := list(takewhile(lambda choice: choice != "build", values["choices"])):
-        try:
-            program = _settings.first_program(values).after(_data.moves(values))
-            redesign.play(program, paid, seed=values["seed"])
-        except InputError as error:
-            return error.parameter == "choices"
-    return False
-
-
 _PLAIN = {"test": "Test", "redesign": "Redesign", "build": "Build"}
 _CHOICES = Steps(
     "choices",
@@ -95,13 +79,7 @@ _CHOICES = Steps(
         "options": {**_PLAIN, **{m.name: m.name for m in _data.offered(values)}}
     },
     tip="Building spends all that is left, and shows the truth.",
-    when=_unfinished,
-)
-_TAKE_BACK = Action(
-    "Take it back",
-    lambda values, _: {"choices": values["choices"][:-1]},
-    tip="Withdraw the move that you could not pay for",
-    when=_overspent,
+    when=lambda values: "build" not in values["choices"],
 )
 _AGAIN = Action(
     "Start again",
@@ -109,4 +87,4 @@ _AGAIN = Action(
     tip="Change the seed for different luck",
     when=lambda values: bool(values["choices"]),
 )
-VIEW = View("Game", _show, [_CHOICES, seed(), _TAKE_BACK, _AGAIN], more=True)
+VIEW = View("Game", _show, [_CHOICES, seed(), _AGAIN], more=True)

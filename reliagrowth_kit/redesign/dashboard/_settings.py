@@ -14,15 +14,8 @@ from reliagrowth_kit.redesign.dashboard import _data
 from reliagrowth_kit.ui.controls import Control, Flag, Matrix, Number, Numbers, Values
 from reliagrowth_kit.ui.spec import Group
 
-PLAIN = (
-    "budget",
-    "unit_cost",
-    "test_cost",
-    "redesign_cost",
-    "reliabilities",
-    "prior",
-    "acceleration",
-)
+_MONEY = ("budget", "unit_cost", "test_cost", "redesign_cost")
+PLAIN = (*_MONEY, "reliabilities", "prior", "acceleration")
 _PAPER = {"unit_cost": 1}
 
 
@@ -81,10 +74,10 @@ GROUPS = [
                 entry="State {}", low=0, high=1, step=0.01, shares=True,
                 tip="The chance of each state before any move. The chances sum to 1."),
     ]),
-    Group("What redesigns and tests do", [
-        Number("stay", "Chance a redesign does nothing", 0.05, symbol="g", low=0, high=1,
-               step=0.01, when=_by_sliders, tip="The design then stays in its state."),
-        Number("improve", "Chance a change is for the better", 0.25, symbol="f", low=0, high=1,
+    Group("What a redesign does, and a test", [
+        Number("stay", "Chance of no change", 0.05, symbol="g", low=0, high=1,
+               step=0.01, when=_by_sliders, tip="The chance that a redesign does nothing."),
+        Number("improve", "Chance a change helps", 0.25, symbol="f", low=0, high=1,
                step=0.01, when=_by_sliders, tip="Otherwise the change is for the worse."),
         Flag("own_matrix", "Use my own matrix (on the Matrix tab)", False,
              tip="Untick it to describe a redesign by two sliders, as the paper does."),

@@ -27,20 +27,13 @@ _DEEPEST = 6  # a deeper tree has no room for its labels
 def _first_move(run: Run) -> list[Block]:
     plan, now = run.result, run.result.program
     plans = {"Follow the plan": plan} | ({"The pinned plan": run.pinned} if run.pinned else {})
-    names = {"test": "Tests", "redesign": "Redesigns"} | {
-        m.name: f"“{m.name}”" for m in now.extra_moves
-    }
-    table = {
-        "On average": [*plans, "Build now"],
-        **{names[x]: [*(p.expected_moves.get(x) for p in plans.values()), 0] for x in names},
-        "Systems built": [*(p.expected_built for p in plans.values()), now.systems],
-        "Reliability": [
-            *(percent(p.final_reliability) for p in plans.values()),
-            percent(now.expected_reliability),
-        ],
-        "Working systems": [*(p.value for p in plans.values()), now.build_value],
-    }
-    found = redesign.policy_map(now, resolution=_MAP_STEPS)
+    table: dict[str, list[Any]] = {"On average": [*plans, "Build now"]}
+    for name in plan.expected_moves:
+        heading = f"{name.capitalize()}s" if name in redesign.ACTIONS else f"“{name}”"
+        table[heading] = [*(p.expected_moves.get(name) for p in plans.values()), 0]
+    table["Systems built"] = [*(p.expected_built for p in plans.values()), now.systems]
+    table["Working systems"] = [*(p.value for p in plans.values()), now.build_value]
+    found = redesign.policy_map(now, resolution=_MAP_STEPS, quick=True)
 
     def draw(left: Axes, right: Axes) -> None:
         plots.policy(found, left)
@@ -54,12 +47,8 @@ def _first_move(run: Run) -> list[Block]:
     if now.states > 3:
         caption += "The top corner mixes the middle states as your belief does. "
     caption += "A move's worth assumes that you choose well after it."
-    return [
-        Figure(draw, caption, panels=2, height=370),
-        Table(
-            table, "The whole program, from now until you build.", dict.fromkeys(table, ",.1f"), [0]
-        ),
-    ]
+    whole = Table(table, "From now until you build.", dict.fromkeys(table, ",.1f"), [0])
+    return [Figure(draw, caption, panels=2, height=370), whole]
 
 
 def standing(now: redesign.Program) -> Table:
@@ -67,10 +56,10 @@ def standing(now: redesign.Program) -> Table:
     table = {
         "Budget left": [now.budget],
         **{f"State {i}": [share] for i, share in enumerate(now.prior, 1)},
-        "Expected reliability": [now.expected_reliability],
-        "Next test passes": [now.pass_probability],
+        "Expected reliability": [percent(now.expected_reliability)],
+        "Next test passes": [percent(now.pass_probability)],
     }
-    formats = dict.fromkeys(table, ".1%") | {"Budget left": ",.10g", "Expected reliability": ".3f"}
+    formats = dict.fromkeys(table, ".1%") | {"Budget left": ",.10g"}
     return Table(table, "Where you stand.", formats)
 
 
@@ -113,7 +102,6 @@ def _outcome(run: Run) -> list[Block]:
     return [
         Figure(partial(plots.outcome, found[0]), caption, height=330),
         Table(table, "Working systems, over all the ways that the program can go.", formats),
-        Figure(partial(plots.final_state, run.result), "The state that you build in.", height=260),
     ]
 
 
@@ -149,18 +137,7 @@ def _acceleration(run: Run) -> list[Block]:
     )
     if run.job and program.states > 2:
         caption += " The triangle holds the same beliefs as on the Best move tab."
-    table = {
-        "Acceleration, a": [plan.program.acceleration for plan in plans],
-        "State 1 passes": [plan.program.pass_probabilities[0] for plan in plans],
-        "The best state passes": [plan.program.pass_probabilities[-1] for plan in plans],
-        "Tests, on average": [plan.expected_tests for plan in plans],
-        "Working systems": [plan.value for plan in plans],
-    }
-    formats = dict(zip(table, (",.4g", ".1%", ".1%", ",.1f", ",.1f"), strict=True))
-    return [
-        Figure(draw, caption, panels=2 if run.job else 1, height=350 if run.job else 290),
-        Table(table, "Your own setting is marked.", formats, [plans.index(run.result)]),
-    ]
+    return [Figure(draw, caption, panels=2 if run.job else 1, height=350)]
 
 
 def _certificate(run: Run) -> list[Block]:
@@ -171,22 +148,11 @@ def _certificate(run: Run) -> list[Block]:
     )
     if not run.job:
         text += " Press the button to narrow the doubt."
-    table = {
-        "This plan": [found.lower],
-        "Upper bound": [found.upper],
-        "Gap": [found.gap],
-        "Steps along a side of the grid": [found.resolution],
-    }
     caption = (
         "The bound solves the problem on a grid of beliefs and joins the points with flat pieces, "
         "which can only overstate the value. More states force a coarser grid and a looser bound."
     )
-    formats = dict(zip(table, (",.3f", ",.3f", ".3%", ",d"), strict=True))
-    return [
-        Note(text),
-        Figure(partial(plots.bounds, found), caption, height=150),
-        Table(table, "The true optimum lies between the first two figures.", formats),
-    ]
+    return [Note(text), Figure(partial(plots.bounds, found), caption, height=150)]
 
 
 _DEPTH = Number(

@@ -52,7 +52,7 @@ def first_moves(plan: Plan, ax: Axes, *, pinned: Plan | None = None) -> Axes:
             theme.label(ax, 0, row, text, ink(color), dx=6)
         else:
             theme.label(ax, value, row, text, dx=4)
-        ax.texts[-1].set_weight("bold" if best and inside else "normal")
+        ax.texts[-1].set_fontweight("bold" if best and inside else "normal")
     if pinned:
         rows = np.array([row for row, action in enumerate(colors) if action in before])
         places = [before[action] for action in colors if action in before]

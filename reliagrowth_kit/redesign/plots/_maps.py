@@ -5,7 +5,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import numpy as np
+from contourpy import contour_generator
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 
+from reliagrowth_kit._words import percent
 from reliagrowth_kit.redesign import AccelerationGain, PolicyMap
 from reliagrowth_kit.redesign.plots._words import ink, key, move_colors, named, shade, systems
 from reliagrowth_kit.ui import theme
@@ -43,8 +47,11 @@ def policy(result: PolicyMap, ax: Axes) -> Axes:
     shown = [i for i, share in enumerate(shares.values()) if share]
     for place, i in enumerate(shown):
         lead = values[i] - (values[shown[:place]].max(axis=0) * (1 + _TIE) if place else -1)
-        color = list(colors.values())[i]
-        ax.contourf(x, y, lead, levels=[1e-300, 2 * np.nanmax(lead) + 1], colors=[color])
+        # Axes.contourf does the same, at five times the cost.
+        lines = contour_generator(x, y, np.ma.masked_invalid(lead), fill_type="ChunkCombinedCode")
+        (points,), (codes,) = lines.filled(1e-300, np.inf)  # type: ignore[misc]
+        if points is not None:
+            ax.add_artist(PathPatch(Path(points, codes), facecolor=[*colors.values()][i], lw=0))
     if program.states > 2 and 0 < shares["build"] < 0.005:  # too small to notice
         spot = result.weights[result.actions == "build"].mean(axis=0) @ _CORNERS
         ax.plot(*spot, "o", color=theme.STOP, markersize=7, clip_on=False)
@@ -80,8 +87,9 @@ def gain(result: AccelerationGain, ax: Axes) -> Axes:
 def _triangle(result: PolicyMap | AccelerationGain, ax: Axes, *, gap: float) -> None:
     """Hide the axes, and name each corner `gap` points away from it."""
     worst, between, best = (name.capitalize() for name in result.corner_labels)
-    names = (f"{worst} (worst)", between, f"{best} (best)")
+    low, *middle, high = (f" ({percent(r, None)} work)" for r in result.program.reliabilities)
+    names = (worst + low, between + middle[0] * (len(middle) == 1), best + high)
     for (x, y), name in zip(_CORNERS, names, strict=True):
         theme.label(ax, x, y, name, dy=gap if y else -gap)
-    ax.set(xlim=(-0.12, 1.12), ylim=(-0.09, 0.96), aspect="equal")
+    ax.set(xlim=(-0.2, 1.2), ylim=(-0.09, 0.96), aspect="equal")
     ax.set_axis_off()

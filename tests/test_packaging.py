@@ -58,7 +58,7 @@ def test_the_package_imports_only_what_it_declares():
     imported -= {"reliagrowth_kit", *sys.stdlib_module_names}
     # These are parts of Jupyter, matplotlib and numba, which choose their versions.
     parts = {"IPython", "jupyter_client", "jupyter_server", "tornado", "traitlets", "zmq"}
-    parts |= {"cycler", "jinja2", "jupyter_core", "llvmlite", "nbformat"}
+    parts |= {"contourpy", "cycler", "jinja2", "jupyter_core", "llvmlite", "nbformat"}
     owners = packages_distributions()
     assert {canonicalize_name(owners[name][0]) for name in imported - parts} <= set(REQUIRED)
 

@@ -23,7 +23,7 @@ MAX_LATTICE_WORK = 50_000_000_000  # lattice points x states x budget levels
 _USUAL_WORK = 500_000_000
 _USUAL_POINTS = 330_000
 _FEWEST_POINTS = 3000
-_BLOCK = 7000
+_BLOCK = 20_000
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -72,13 +72,14 @@ def certify(
 
     # The prior rides along as one more point, which spares it an interpolation.
     beliefs = np.vstack([lattice(states, resolution), program.prior])
-    corners = np.empty((len(beliefs), len(effects) * states), np.uint32)
+    corners = np.empty((len(effects), *beliefs.shape), np.uint32)
     weights = np.empty(corners.shape)
     for first in range(0, len(beliefs), _BLOCK):
         block = slice(first, first + _BLOCK)
-        ahead = np.einsum("bi,oij->boj", beliefs[block], effects).reshape(-1, states)
-        found = interpolation(ahead, resolution)
-        corners[block], weights[block] = (x.reshape(-1, corners.shape[1]) for x in found)
+        for o, effect in enumerate(effects):
+            corners[o, block], weights[o, block] = interpolation(
+                beliefs[block] @ effect, resolution
+            )
         report(0.1 * first / len(beliefs))
 
     reliability = np.einsum("bi,i->b", beliefs, model.r)

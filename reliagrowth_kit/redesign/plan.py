@@ -68,7 +68,7 @@ class Plan(Result):
         """What was rounded, if anything, and what that can have cost."""
         costs = listed(f"{name} to {amount(x, 6)}" for name, x in self.rounded_costs.items())
         text = (
-            f"The costs have no coarse common unit, so the plan rounds some up: {costs}. That "
+            f"The costs leave too many amounts, so the plan rounds some up: {costs}. That "
             f"loses at most {amount(1.05 * self.rounding_loss, 2)} working systems."
         )
         return (text,) if costs else ()

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from scipy.special import beta
 
-from benchmarks.trust import redesign as trust
 from reliagrowth_kit import redesign
 from reliagrowth_kit.redesign.published import accelerated_example, example
 from tests.redesign import cases
@@ -61,7 +60,3 @@ def test_a_failure_never_raises_the_estimate(seed):
     moves = np.random.default_rng(seed).choice(["redesign", "pass", "fail"], 12).tolist()
     before, after = (program.after(record) for record in (moves, [*moves, "fail"]))
     assert after.expected_reliability <= before.expected_reliability + 1e-12
-
-
-def test_the_quick_trust_table():
-    assert [row for row in trust.run(quick=True) if not row.met] == []

@@ -47,10 +47,10 @@ def test_known_values_and_bounds(states, improve, known, resolution, bound):
     assert redesign.certify(plan, resolution=resolution).upper == pytest.approx(bound, abs=1e-3)
 
 
-def test_the_default_certificate_for_five_states():
-    seen = []
-    certificate = redesign.certify(redesign.solve(example(5)), progress=seen.append)
-    assert 0 < certificate.gap <= 0.006
+def test_the_default_certificate():
+    seen, program = [], replace(example(), budget=100)
+    certificate = redesign.certify(redesign.solve(program), progress=seen.append)
+    assert 0 < certificate.gap <= 1e-4
     assert seen == sorted(seen)
     assert seen[-1] == 1
 

@@ -66,29 +66,30 @@ def sweep(
 ) -> None:
     """Fill in the levels from stop - 1 back to start; level i lives in row i % len(values).
 
-    A row of `corners` and `weights` interpolates one belief's successors, move after move.
+    corners[o, b] and weights[o, b] interpolate what belief b becomes after the outcome o.
     """
     r, _, outcomes, (_, _, systems, after) = model
-    ends = np.cumsum(outcomes) * len(r)
     for level in range(stop - 1, start - 1, -1):
-        here, rows = values[level % len(values)], after[level] % len(values)
-        for b in range(len(reliability)):
-            most, term = systems[level] * reliability[b], np.uint64(0)
-            for move in range(len(outcomes)):
-                value, row = 0.0, np.uint64(rows[move])
-                while term < ends[move]:
-                    value += weights[b, term] * values[row, corners[b, term]]
-                    term += np.uint64(1)
-                if after[level, move] >= 0:
-                    most = max(most, value)
-            here[b] = most
+        here = values[level % len(values)]
+        for b in range(len(here)):
+            here[b] = systems[level] * reliability[b]
+        o = 0
+        for move, below in enumerate(after[level]):
+            later = values[below % len(values)]
+            for b in range(len(here) if below >= 0 else 0):
+                value = 0.0
+                for i in range(len(r)):
+                    value += weights[o, b, i] * later[corners[o, b, i]]
+                    if outcomes[move] == 2:
+                        value += weights[o + 1, b, i] * later[corners[o + 1, b, i]]
+                here[b] = max(here[b], value)
+            o += outcomes[move]
 
 
 def informed(model: Model) -> np.ndarray:
     """Return each state's value to one who always sees it, and has only the redesigns to choose."""
     states, (levels, kinds) = len(model.r), model.ladder.after.shape
-    corners = np.tile(np.arange(states, dtype=np.uint32), (states, kinds))
-    values, weights = np.zeros((levels, states)), np.hstack(list(model.effects[:kinds, 0]))
-    redesigns = model._replace(outcomes=model.outcomes[:kinds])
-    sweep(redesigns, model.r, corners, weights, values, 0, levels)
+    corners = np.tile(np.arange(states, dtype=np.uint32), (kinds, states, 1))
+    values, weights = np.zeros((levels, states)), model.effects[:kinds, 0].copy()
+    sweep(model, model.r, corners, weights, values, 0, levels)
     return values[0]

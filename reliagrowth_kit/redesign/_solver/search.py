@@ -39,6 +39,7 @@ _LONGEST_WALK = 2.5  # in reaches
 
 _STAND_IN_ERROR = 0.2  # the most that a stand-in's cost differs from the true one, as a share
 _STAND_IN_SAVING = 2  # a stand-in has at least so many times fewer levels
+_HALVING_LOSS = 4e-5  # the share of a value that halving the last reach may lose
 _FEW_LEVELS = 600  # too few to need one
 
 
@@ -52,7 +53,7 @@ def passes(model: Model, prior: np.ndarray, starts: np.ndarray) -> Iterator[Grap
     # The pass on the true levels is the costly one, so first try whether half the reach would do.
     graphs = graph, _tapered(scout, beliefs, reach / 2)
     full, half = (action_values(scout, g, starts).clip(min=0) for g in graphs)
-    enough = (full - half).max() <= _SETTLED * full.max()
+    enough = (full - half).max() <= _HALVING_LOSS * full.max()
     yield _tapered(model, beliefs, reach / 2 if enough else reach)
 
 

@@ -33,7 +33,8 @@ def answer(values: Values, plan: redesign.Plan) -> Answer:
     alone, doubts = _record_alone(start, plan.program, moves)
     if weighing.conflict:
         ratio = amount(weighing.ratio, 2) if weighing.ratio < 1e12 else "over a trillion"
-        conflict = f"The record contradicts the prior: it is {ratio} times as likely without it."
+        conflict = "The record contradicts the prior: "
+        conflict += f"it is {ratio} times as likely if nothing is assumed."
     own = "your" if _data.own_moves(values) else "the example's"
     basis = f"After {own} {counted(len(moves), 'move')}, {typed(plan.program.budget)} is left"
     return Answer(

@@ -61,7 +61,7 @@ def extras(values: Values) -> list[Move]:
     for row in reading.data if reading else ():
         name, cost, chances, states = (
             row["name"],
-            row["cost"],
+            row["cost"] or 0,
             row["chances"] or (),
             values["states"],
         )
@@ -96,13 +96,13 @@ def _vocabulary(extra: tuple[Move, ...]) -> Values:
 
 
 _MOVES = History(
-    "moves", "Your moves so far, oldest first", [], **_vocabulary(()),
+    "moves", "Your moves so far", [], **_vocabulary(()),
     varies=lambda values: _vocabulary(offered(values)), examples=(EXAMPLE_MOVES,),
-    placeholder="Type words such as: redesign, fail, redesign, pass. Or paste a log.",
+    placeholder="Oldest first, such as: redesign, fail, redesign, pass. Or paste a log.",
     tip="Enter what has happened, on the plan or off it. Every tab then counts from now.",
 )  # fmt: skip
 _EXTRAS = _Extras(
-    "extra_moves", "Further kinds of test and redesign, if you have a choice", "", record=_TABLE,
+    "extra_moves", "Further kinds of test and redesign", "", record=_TABLE,
     new_row=("Move {}", "test"), examples=(EXAMPLE_EXTRAS,), tip=_CHANCES,
 )  # fmt: skip
 CONTROLS = [_MOVES, _EXTRAS]

@@ -29,7 +29,9 @@ class History(Record, Steps):
     """Steps that may also be typed, pasted or uploaded. The value is then that text."""
 
     def clean(self, value: Any) -> Any:
-        return (Record if isinstance(value, str) else Steps).clean(self, value)
+        if not isinstance(value, str):
+            return Steps.clean(self, value)
+        return Record.clean(self, value) if value.strip() else []
 
     def as_text(self, values: Values) -> Values:
         """Return the values with a list of steps written out."""

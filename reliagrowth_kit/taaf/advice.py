@@ -13,7 +13,7 @@ from reliagrowth_kit import _checks as check
 from reliagrowth_kit._results import Result
 from reliagrowth_kit._words import amount, percent
 from reliagrowth_kit.taaf._solver import steps
-from reliagrowth_kit.taaf.lookahead import HORIZONS, Belief, LookAhead, failed, margins
+from reliagrowth_kit.taaf.lookahead import HORIZONS, Belief, LookAhead, failed
 from reliagrowth_kit.taaf.rules import FixedFraction, ReliabilityGoal, Rule, UMax, checked_rule
 from reliagrowth_kit.taaf.scenario import MAX_LOT_SIZE, checked_lot_size
 
@@ -109,7 +109,7 @@ class Advice(Result):
             return ()
         if self.rule.initial is not None and self.rule.initial == self.rule.limit:
             return ("Your belief has the same start and limit, so it expects no fix to help.",)
-        if m < 3 and n - m > 3 * m and self.rule.initial is None:
+        if m < 3 and 4 * m < n < 500 and self.rule.initial is None:
             return (_FEW_FAILURES,)
         # Without a trend, the failures' mean place in the record is nearly normal about its middle.
         error = math.sqrt(m * (n - m) * (n + 1) / 12)
@@ -170,12 +170,12 @@ def advise(
         belief, t = _until_signal(text, lot_size, rule)
         belief.observe(text[t:])  # with no more verdicts needed, whole stages go at once
         now, (if_failure, if_success) = belief.mean(), belief.forecasts()
-        net = margins(left, now, belief.growth())
+        net = belief.margins(left, now)
         stop = bool(net.max() <= 0)
         outlook = {h: x for h, x in zip(HORIZONS, net.tolist(), strict=True) if h <= left}
         first = t if stop or t < len(text) else None
-        band = belief.band(level, now)
-        why = _why_look_ahead(left, now, belief.growth())
+        band = belief.band(level)
+        why = _why_look_ahead(left, now, belief.growth(), net)
     else:
         trace = steps.trace(text, lot_size, rule._settings(lot_size))
         now, if_failure, if_success, verdict = trace[-1].tolist()
@@ -203,14 +203,12 @@ def estimate_path(
         return EstimatePath(text, lot_size, rule, trace[:, 0], trace[:, 3] > 0)
 
     belief = Belief(rule)
-    mean, band, growth = (np.empty((len(text) + 1, width)) for width in (1, 2, len(HORIZONS)))
-    for t in range(len(text) + 1):
-        if t:
-            belief.observe(text[t - 1])
-        mean[t] = now = belief.mean()
-        band[t], growth[t] = belief.band(level, now), belief.growth()
-    stop = margins(lot_size - np.arange(len(mean))[:, None], mean, growth).max(axis=1) <= 0
-    return EstimatePath(text, lot_size, rule, mean[:, 0], stop, band[:, 0], band[:, 1])
+    mean, stop = np.empty(len(text) + 1), np.empty(len(text) + 1, bool)
+    band = np.empty((len(text) + 1, 2))
+    for t, letter in enumerate(["", *text]):
+        mean[t], band[t] = belief.observe(letter).mean(), belief.band(level)
+        stop[t] = belief.margins(lot_size - t, mean[t]).max() <= 0
+    return EstimatePath(text, lot_size, rule, mean, stop, band[:, 0], band[:, 1])
 
 
 def first_signal(text: str, lot_size: int, rule: Rule) -> int:
@@ -252,14 +250,13 @@ def _until_signal(text: str, lot_size: int, rule: LookAhead) -> tuple[Belief, in
     """Return the belief and the tests made, at the first signal or else at the record's end."""
     belief = Belief(rule)
     for t, letter in enumerate(text):
-        if margins(lot_size - t, belief.mean(), belief.growth()).max() <= 0:
+        if belief.margins(lot_size - t, belief.mean()).max() <= 0:
             return belief, t
         belief.observe(letter)
     return belief, len(text)
 
 
-def _why_look_ahead(left: int, now: float, growth: np.ndarray) -> str:
-    net = margins(left, now, growth)
+def _why_look_ahead(left: int, now: float, growth: np.ndarray, net: np.ndarray) -> str:
     best = int(net.argmax())
     tests, kept = HORIZONS[best], max(left - HORIZONS[best], 0)
     gain = amount(round(kept * growth[best], 4), 2)

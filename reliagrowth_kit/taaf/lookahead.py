@@ -33,7 +33,6 @@ from copy import copy
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -170,15 +169,15 @@ def prior(rule: LookAhead) -> np.ndarray:
 
 
 @lru_cache(maxsize=48)
-def levels(rule: LookAhead, block: int) -> np.ndarray:
+def levels(rule: LookAhead, index: int) -> np.ndarray:
     """Tabulate R by stage and curve."""
-    return rule._levels(block * BLOCK + np.arange(BLOCK))
+    return rule._levels(index * BLOCK + np.arange(BLOCK))
 
 
 @lru_cache(maxsize=16)
-def gains(rule: LookAhead, block: int) -> np.ndarray:
-    """Tabulate A_h - R by stage, horizon and curve."""
-    now = np.vstack([levels(rule, block), levels(rule, block + 1)])
+def block(rule: LookAhead, index: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the `levels`, and A_h - R by stage, horizon and curve."""
+    now = np.vstack([levels(rule, index), levels(rule, index + 1)])
     table = np.empty((BLOCK, len(HORIZONS), now.shape[1]))
     ahead, fails = now.copy(), 1 - now
     for h in range(1, HORIZONS[-1] + 1):
@@ -189,7 +188,7 @@ def gains(rule: LookAhead, block: int) -> np.ndarray:
         ahead[:rows] += change
         if h in HORIZONS:
             table[:, HORIZONS.index(h)] = ahead[:BLOCK] - now[:BLOCK]
-    return table
+    return levels(rule, index), table
 
 
 class Belief:
@@ -208,16 +207,17 @@ class Belief:
         self._sorted: tuple[np.ndarray, np.ndarray] | None = None
         self._gains: np.ndarray | None = None
 
-    def observe(self, tests: str) -> Belief:
-        """Take in some tests, as S and F, a stage at a time."""
-        for i, successes in enumerate(tests.split("F")):
+    def observe(self, letter: str) -> Belief:
+        """Take in a test, "S" or "F", or a string of them, a stage at a time."""
+        for i, successes in enumerate(letter.split("F")):
             if i:
-                self._fail()
+                self.fail()
             if successes:
-                self._succeed(len(successes))
+                self.succeed(len(successes))
         return self
 
-    def _succeed(self, times: int) -> None:
+    def succeed(self, times: int = 1) -> None:
+        """Take in a run of successes."""
         # Powers are taken relative to the best curve in play, so that they cannot all underflow.
         best = self.levels[self.prior > 0].max() if times > 1 else 1.0
         chance = np.minimum(self.levels / best, 1) ** times if times > 1 else self.levels
@@ -226,7 +226,8 @@ class Belief:
         self.weights = weights / total + self._floor
         self.log_evidence += math.log(total) + times * math.log(best)
 
-    def _fail(self) -> None:
+    def fail(self) -> None:
+        """Take in a failure, and move to the next stage."""
         fails = 1 - self.levels
         weights = self.weights * fails
         total = weights.sum()
@@ -245,13 +246,13 @@ class Belief:
 
     def mean_curve(self) -> np.ndarray:
         """Return the expected R(1), R(2), ..., for 256 stages."""
-        return np.concatenate([levels(self.rule, block) @ self.weights for block in range(4)])
+        return np.concatenate([levels(self.rule, index) @ self.weights for index in range(4)])
 
     def forecasts(self) -> tuple[float, float]:
         """Return the expected reliability after one more failure, and after one more success."""
         return copy(self).observe("F").mean(), copy(self).observe("S").mean()
 
-    def band(self, level: float, mean: float) -> tuple[float, float]:
+    def band(self, level: float) -> tuple[float, float]:
         """Return the credible interval for the reliability now. It always holds the mean."""
         if self._sorted is None:
             self._sorted = (order := self.levels.argsort()), self.levels[order]
@@ -266,18 +267,18 @@ class Belief:
         lower, upper = lower / (lower + (1 - lower) * wider), upper / (upper + (1 - upper) / wider)
         if self.stage == 0 and self.log_evidence < 0 and self.rule.initial is None:
             upper = float(_FLAT[-1])  # successes alone give no ground for an upper limit
+        mean = self.mean()
         return min(lower, mean), max(upper, mean)
 
     def growth(self) -> np.ndarray:
         """Return mean(A_h - R) for each horizon."""
         if self._gains is None:
-            self._gains = gains(self.rule, self.stage // BLOCK)[self.stage % BLOCK]
+            self._gains = block(self.rule, self.stage // BLOCK)[1][self.stage % BLOCK]
         return self._gains @ self.weights
 
-
-def margins(left: Any, mean: Any, growth: np.ndarray) -> np.ndarray:
-    """Return, for each horizon, the units gained less the units destroyed."""
-    return np.maximum(left - _HORIZONS, 0) * PATIENCE * growth - _HORIZONS * mean
+    def margins(self, left: int, mean: float) -> np.ndarray:
+        """Return, for each horizon, the units gained less the units destroyed."""
+        return np.maximum(left - _HORIZONS, 0) * PATIENCE * self.growth() - _HORIZONS * mean
 
 
 def failed(record: str) -> np.ndarray:
@@ -291,6 +292,5 @@ def sketch(record: str, rule: Rule) -> np.ndarray:
     even = np.r_[np.linspace(0, len(record), 60), np.arange(min(len(record), 8))]
     points, rows = np.unique(np.r_[even.round(), last - 1, last]).astype(int).tolist(), []
     for before, t in pairwise([0, *points]):
-        mean = belief.observe(record[before:t]).mean()
-        rows.append((t, mean, *belief.band(0.9, mean)))
+        rows.append((t, belief.observe(record[before:t]).mean(), *belief.band(0.9)))
     return np.transpose(rows)

@@ -112,8 +112,8 @@ def run_once(
 
     The lot may have at most `MAX_PATH_TESTS` (100,000) units. `level` is as in `advise`.
     """
-    check.instance("scenario", scenario, Scenario)
-    lot_size = check.whole("lot_size", scenario.lot_size, at_most=MAX_PATH_TESTS)
+    if (lot_size := check.instance("scenario", scenario, Scenario).lot_size) > MAX_PATH_TESTS:
+        check.refuse("lot_size", lot_size, f"at most {MAX_PATH_TESTS:,} unless you give a record")
     chosen, level = checked_rules(rules), check.number("level", level, above=0, below=1)
     draws, passed, actual = np.empty(lot_size), np.empty(lot_size, bool), np.empty(lot_size + 1)
     with np.errstate(over="ignore"):  # the generator's integers are meant to wrap round

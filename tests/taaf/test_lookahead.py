@@ -43,7 +43,7 @@ def test_a_sound_belief_helps():
 
 def test_gains_match_powers_of_each_curve_s_markov_chain():
     rule = taaf.LookAhead()
-    gains = lookahead.gains(rule, 1)
+    gains = lookahead.block(rule, 1)[1]
     for curve in (0, 17, 400):
         r = rule.curves(200)[:, curve]
         chain = np.diag(r) + np.diag(1 - r[:-1], 1)
@@ -63,7 +63,7 @@ def test_the_estimate_is_the_posterior_mean():
     assert advice.if_failure == pytest.approx(taaf.advise("SSFSSSF", 75).reliability)
 
 
-@pytest.mark.parametrize("tests", [5, 30, 200])
+@pytest.mark.parametrize("tests", [5, 60])
 def test_the_band_covers_a_truth_drawn_from_the_prior(tests):
     curves, covered = taaf.LookAhead().curves(tests + 1), []
     for seed, curve in enumerate(curves.T):

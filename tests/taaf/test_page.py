@@ -65,6 +65,11 @@ def test_a_start_that_pushes_the_limit_up_says_that_it_leaves_no_growth():
     assert page.result.stop and "expects no fix to help" in " ".join(page.cautions)
 
 
+def test_a_stop_on_a_hopeless_lot_is_not_passed_off_as_good_news():
+    page = dashboard(record="F" * 9)
+    assert page.result.stop and "no pass" in " ".join(page.cautions)
+
+
 def test_the_headline_names_no_rule_that_it_does_not_explain():
     assert "U-" not in dashboard().answer + dashboard(record="SFSS").answer
 

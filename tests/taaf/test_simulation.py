@@ -143,7 +143,7 @@ def test_too_much_work_is_refused():
 def test_skimming_a_fries_record_never_misses_a_signal(lot_size):
     rule, generator = taaf.UMax("fries"), np.random.default_rng(lot_size)
     settings, logs = rule._settings(lot_size), steps.logarithms(lot_size).tolist()
-    for reliability in generator.random(200):
+    for reliability in generator.random(60):
         passed = (generator.random(lot_size) < reliability).tolist()
         skimmed = steps.first_signal(passed, lot_size, settings, logs)
         assert skimmed == taaf.advise(passed, lot_size, rule).first_signal

@@ -107,7 +107,7 @@ def _tables(rule: Rule, blocks: int) -> tuple[np.ndarray, ...]:
     """Return look-ahead's levels, gains and prior; empty for any other rule."""
     if not isinstance(rule, lookahead.LookAhead):
         return np.empty((0, 0)), np.empty((0, 0, 0)), np.empty(0)
-    parts = [(lookahead.levels(rule, i), lookahead.gains(rule, i)) for i in range(blocks)]
+    parts = [lookahead.block(rule, i) for i in range(blocks)]
     tables = parts[0] if blocks == 1 else map(np.concatenate, zip(*parts, strict=True))
     return *tables, lookahead.prior(rule)
 

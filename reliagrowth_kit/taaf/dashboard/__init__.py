@@ -54,8 +54,11 @@ def _on_a_record(values: Values, advice: taaf.Advice) -> Answer:
         f"{now} (90% interval {span}): some {amount(advice.utility, 2, whole=True)} "
         f"working units among the {advice.remaining:,} left. {_views.sentence(advice.why)}"
     )
-    if advice.stop and advice.first_signal not in (None, tests):
-        detail += f" The first signal came after {counted(advice.first_signal or 0, 'test')}."
+    if advice.stop and advice.first_signal and advice.first_signal < tests:
+        detail += f" The advice first turned to stop after {counted(advice.first_signal, 'test')}."
+    cautions = list(advice.cautions)
+    if advice.stop and advice.reliability < 0.5:
+        cautions.insert(0, "This stop is no pass: most of the units are expected to fail.")
 
     weighing = taaf.weigh(record, _settings.look_ahead(values))
     alone = f"The record alone: {passed(tests - failures, tests)}"
@@ -78,7 +81,7 @@ def _on_a_record(values: Values, advice: taaf.Advice) -> Answer:
         value=advice.utility,
         format=",.1f",
         decision="stop" if advice.stop else "go on",
-        cautions=() if conflict else advice.cautions,
+        cautions=() if conflict else cautions,
         basis=f"{whose} {data}, and {prior}",
         alone=f"{alone}.",
         conflict=conflict,

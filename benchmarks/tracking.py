@@ -1,8 +1,6 @@
-"""The classical fits: their speed, their growth, and how often their bounds hold the truth."""
+"""The classical fits: their speed and its growth. Their coverage is in the trust table."""
 
 from __future__ import annotations
-
-from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
@@ -14,18 +12,7 @@ TRUTH = published.example_truth()
 
 
 def _answer(times: ArrayLike, end: float | None = None) -> object:
-    fit = tracking.crow_amsaa(times, end)
-    return fit.mtbf_bounds(), fit.trend(), fit.goodness_of_fit()
-
-
-def _coverage(ending: str, study: tracking.Study, *, exact: bool) -> Finding:
-    errors = (study.coverage - 0.9) / study.coverage_error
-    return Finding(
-        f"tracking: coverage of Crow's 90% bounds, ended at {ending}",
-        f"{study.coverage:.1%} ± {study.coverage_error:.1%}",
-        ("90%" if exact else "at least 90%") + ", within 3 standard errors",
-        abs(errors) < 3 if exact else errors > -3,
-    )
+    return tracking.advise(tracking.crow_amsaa(times, end), 200)
 
 
 def run() -> list[Race | Growth | Finding]:
@@ -42,19 +29,10 @@ def run() -> list[Race | Growth | Finding]:
     plain, corrected, _ = short.summary()["bias"]
     return [
         Finding(
-            "tracking.crow_amsaa with its bounds and both verdicts",
+            "tracking.crow_amsaa with its bounds, both verdicts and the advice",
             f"{seconds[0] * 1e3:.1f} ms ended at a set time, {seconds[1] * 1e3:.1f} at a failure",
             "under 10 ms",
             max(seconds) < 0.01,
-        ),
-        _coverage("the 10th failure", short, exact=True),
-        _coverage(
-            "a set time, 31 failures expected", tracking.study(TRUTH, runs=20_000), exact=False
-        ),
-        _coverage(
-            "a set time, 1,000 failures expected",
-            tracking.study(replace(TRUTH, end=1e6), runs=20_000),
-            exact=False,
         ),
         Finding(
             "tracking: bias of the growth rate from 10 failures, plain and corrected",
@@ -75,9 +53,9 @@ def run() -> list[Race | Growth | Finding]:
             lambda: _answer(longest),
         ),
         growth(
-            "tracking.stage_fits, 8 and 80 stages",
+            "tracking.stage_fits by likelihood, 8 and 80 stages",
             "linear",
-            lambda: tracking.stage_fits(*few),
-            lambda: tracking.stage_fits(*many),
+            lambda: tracking.stage_fits(*few, "likelihood"),
+            lambda: tracking.stage_fits(*many, "likelihood"),
         ),
     ]

@@ -115,6 +115,12 @@ def test_a_rejected_fit_gives_the_recent_failures_and_no_forecast():
     assert "makes no forecast" in text(page)
 
 
+def test_units_are_pooled():
+    shared = "unit,hours,event\nA,10,F\nB,40,F\nA,100,F\nB,220,F\nA,400,F\nA,1000,End\nB,1000,End"
+    fit = dashboard(times=shared.replace(",F", ",Fail")).result
+    assert (fit.beta, fit.mtbf) == approx((0.398183, 1004.56), rel=5e-6)
+
+
 def test_slight_growth_is_not_at_this_pace():
     page = dashboard(intervals="end,failures\n300,33\n600,28\n900,27\n1217,27", target=25)
     assert 10 * 1217 < page.result.time_to(25) < np.inf and "not at this pace" in page.answer

@@ -39,7 +39,7 @@ def stock_voila(folder: str) -> Iterator[driver.Server]:
 
 def _visit(address: str) -> None:
     with _DIRECT.open(address) as page:
-        assert b"u003cPage " in page.read(), "the page was not computed"
+        assert b"widget-view" in page.read(), "the page was not computed"
 
 
 def _megabytes(server: driver.Server) -> float:

@@ -28,13 +28,11 @@ def url(model: str, values: Mapping[str, Any], version: int) -> str:
 
 
 def handover(text: str, model: str, values: Mapping[str, Any], version: int) -> str:
-    """Return a link to another page. What is too long for an address goes through `page.js`."""
+    """Return a link to another page, with a parcel for `page.js`, which carries any length."""
     parcel = json.dumps({"version": version, "values": dict(values)})
-    if len(parcel) < MAX_LENGTH and len(address := url(model, values, version)) <= MAX_LENGTH:
-        return anchor(text, address)
-    return anchor(
-        text, url(model, {"parcel": "none"}, version), attributes=f' data-parcel="{escape(parcel)}"'
-    )
+    if len(parcel) > MAX_LENGTH or len(address := url(model, values, version)) > MAX_LENGTH:
+        address = url(model, {"parcel": "none"}, version)
+    return anchor(text, address, attributes=f' data-parcel="{escape(parcel)}"')
 
 
 def anchor(text: str, address: str, *, local: bool = True, attributes: str = "") -> str:

@@ -33,7 +33,8 @@ function ask(request, details) {
 const carried = (name) => JSON.parse(one(`.rg-${name} i`)?.dataset.json ?? "null");
 const query = new URLSearchParams(location.search);
 query.delete("token");
-const key = `reliagrowth ${location.pathname}?${query}`;
+const page = `reliagrowth ${location.pathname}`; // holds the key of its latest work
+const key = `${page}?${query}`;
 let opening = null;
 function currentWork() {
   const texts = carried("long");
@@ -43,33 +44,37 @@ function keep() {
   if (!underVoila || opening === null || "restoring" in root.dataset) return;
   const work = currentWork();
   try {
+    sessionStorage.setItem(page, key);
     sessionStorage.removeItem(key);
-    if (work !== opening) sessionStorage.setItem(key, work);
+    sessionStorage.setItem(key, work);
     if (history.state?.work) history.replaceState(null, "");
   } catch {
     history.replaceState({ work }, ""); // storage is full or forbidden
   }
 }
-function kept() {
+function stored(name) {
   try {
-    return sessionStorage.getItem(key) ?? history.state?.work;
+    return sessionStorage.getItem(name);
   } catch {
-    return history.state?.work;
+    return null;
   }
+}
+// What another page handed over joins this page's latest work: a new tab inherits the storage.
+function receive() {
+  const parcel = window.opener?.rgParcels?.[query.get("parcel")];
+  const earlier = JSON.parse(stored(stored(page)))?.stored ?? null;
+  const message = "The data did not come with this address, so this is the opening example. " +
+    "Go back to the page that sent you, and click its link.";
+  if (parcel) ask("receive", { ...JSON.parse(parcel), earlier });
+  else if ([...query].length <= 2) ask("refuse", { message });
 }
 function begin() {
   opening = currentWork();
   if (narrow.matches) ask("resize", { narrow: true });
   if (!underVoila) return;
-  const work = kept();
-  if (work) {
-    ask("restore", JSON.parse(work));
-  } else if (query.has("parcel")) {
-    const parcel = window.opener?.rgParcels?.[query.get("parcel")];
-    const message = "The data did not come with this address, so this is the opening example. " +
-      "Go back to the page that sent you, and click its link.";
-    parcel ? ask("receive", JSON.parse(parcel)) : ask("refuse", { message });
-  }
+  const work = stored(key) ?? history.state?.work;
+  if (work && work !== opening) ask("restore", JSON.parse(work));
+  else if (query.has("parcel")) receive();
   if (sent) root.dataset.restoring = "";
   watchKernel();
 }
@@ -192,7 +197,8 @@ function copy(link) {
 function send(link) {
   const name = Math.random().toString(36).slice(2);
   window.rgParcels = { ...window.rgParcels, [name]: link.dataset.parcel };
-  window.open(link.href.replace(/parcel=\w*/, `parcel=${name}`));
+  keep();
+  window.open(`${link.href.replace("&parcel=none", "")}&parcel=${name}`);
 }
 // A file past the socket's limit would leave the button dead, so it is never sent. The widget's
 // file input is in no document: it can be caught only as the widget clicks it.

@@ -366,10 +366,18 @@ class Page:
                 self.notice = "Your work is as you left it."
                 self._offers["Start afresh"] = partial(self._go_to, opening)
 
-    def _receive(self, values: Values, version: int) -> None:
-        """Take what another page hands over, when it is too long for a link."""
+    def _receive(self, values: Values, version: int, earlier: dict[str, Any] | None) -> None:
+        """Take what another page hands over, on top of the work that was done here earlier."""
         with self._changing():
-            self._work.enter(scenario.upgraded(self._spec, values, version))
+            values = scenario.upgraded(self._spec, values, version)
+            self._work.enter(values)
+            alone = self._work.moment
+            if earlier:
+                self._work.go_to(self._stored(json.dumps(earlier)))
+                self._work.enter(values)
+            if self._work.moment != alone:
+                self.notice = "What was handed over has joined your earlier work on this page."
+                self._offers["Start afresh"] = partial(self._go_to, alone)
 
     def _try(self, query: str) -> None:
         """Set up a lesson's what-if."""

@@ -175,3 +175,21 @@ def test_an_oversized_log_leaves_the_button_working(server, tab, tmp_path, megab
     expect(tab.locator(".rg-banner")).to_contain_text(f"{megabytes} MB, and the limit is 5 MB")
     upload(tab, button, "log.csv", b"Hours\n150\n420\n800\n")
     expect_answer(tab, hours=1000, fault_times="150 420 800")
+
+
+def test_going_round_the_pages_again_finds_the_log_still_there(server, tab):
+    def follow(tab, label):
+        with tab.context.expect_page() as opened:
+            tab.get_by_role("link", name=label).click()
+        return opened.value
+
+    visit(tab, server, "tracking")
+    turn(tab, "Your data")
+    upload(
+        tab, ".rg-field-times .widget-upload", "log.csv", b"Miles\n21\n70\n160\n420\n900\n1700\n"
+    )
+    expect(tab.locator(".rg-basis")).to_contain_text("6 failures")
+    tab.get_by_role("link", name="Plan", exact=True).click()
+    again = follow(tab, "Track a test against these steps")
+    expect(again.locator(".rg-basis")).to_contain_text("6 failures")
+    expect(again.locator(".rg-answer")).to_contain_text("the plan")

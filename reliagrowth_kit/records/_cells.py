@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import accumulate, compress
 from types import MappingProxyType
 from typing import NamedTuple, NoReturn
+from unicodedata import normalize
 
 from reliagrowth_kit import _formulas
 from reliagrowth_kit._checks import InputError, brief
@@ -42,11 +44,14 @@ class Form(NamedTuple):
 
 
 class Question(InputError):
-    """A record that was split, but not understood. Its `form` holds the choices."""
+    """A record that was split, but not understood. Its `form` holds the choices.
 
-    def __init__(self, message: str, form: Form | None = None) -> None:
-        super().__init__(message, parameter="source")
-        self.form = form or Form()
+    `plain` is the message for a page, without the `hint` of how to answer in Python.
+    """
+
+    def __init__(self, message: str, form: Form | None = None, hint: str = "") -> None:
+        super().__init__(message + (hint and f" In Python: {hint}."), parameter="source")
+        self.form, self.plain = form or Form(), message
 
 
 def key(word: object) -> str:
@@ -158,11 +163,13 @@ class Cells:
     def quoted(self, columns: Iterable[int] = ()) -> str:
         return listed(map(brief, [self.names[c] for c in columns] or self.names), most=8)
 
-    def form(self, doubted: Container[int] | None = None) -> Form:
+    def form(self, doubted: Sequence[int] | None = None) -> Form:
         """Return the form: without `doubted` columns, that of a record that was read."""
         roles = []
         for c, hint in enumerate(self.roles):
             role = hint if c in self.given else self.used.get(c)
+            if doubted and not role and not hint and any(self.columns[c]):
+                doubted = [*doubted, c]  # While one role is open, so are all that are unknown.
             role = role or (IGNORE if doubted is None else hint.rstrip("?"))
             roles.append(
                 "" if c in (doubted or ()) else role if role in self.kind.roles else IGNORE
@@ -171,14 +178,19 @@ class Cells:
         options = {**self.kind.roles, IGNORE: "Ignore"}
         return Form(self.names, rows, roles, options, list(self.asks.values()))
 
-    def ask(self, message: str, doubted: Container[int] = (), **answer: object) -> NoReturn:
+    def ask(self, message: str, doubted: Sequence[int] = (), **answer: object) -> NoReturn:
         """Raise a question, with the arguments that would answer it."""
-        hint = "".join(f" In Python: {name}={value!r}." for name, value in answer.items())
-        raise Question(message + hint, self.form(doubted))
+        hint = "".join(f"{name}={value!r}" for name, value in answer.items())
+        if either := re.search(
+            r"'(\w[\w ]*?)(?:,| or) ([\w ,.]+)'(?=:)|(?<=: )'([^']+?) or (.+)'", hint
+        ):
+            first, rest = filter(None, either.groups())
+            hint = f"{hint.replace(either[0], repr(first))}, or with {rest} for {first}"
+        raise Question(message, self.form(doubted), hint)
 
     def lacks(self, role: str) -> NoReturn:
         open_ = self.free("") or self.free(*self.roles)
-        likely = next((c for c in open_[::-1] if is_number(self.columns[c][0])), 0)
+        likely = next((c for c in open_[::-1] if any(map(is_number, self.columns[c][:9]))), 0)
         said = f"Row {min(self.rows)} starts a table in which no column is known to hold"
         mend = f"Choose the role of {self.quoted(open_)}. Or: {self.kind.needs}"
         answer = {role: self.names[likely]}
@@ -241,7 +253,9 @@ class Cells:
             known[word] = fitting[0] if fitting else guess(word) or ""
         unknown = [word for word in known if not known[word]]
         for word in sorted(known, key=lambda word: bool(known[word]))[:_MOST_ASKS]:
-            self.asks[names[word]] = Ask(names[word], names[word][:60], options, known[word])
+            self.asks[names[word]] = Ask(
+                names[word], f"{brief(names[word])} means", options, known[word]
+            )
         if unknown and (len(unknown) > 4 or OTHERS in self.values):
             known |= dict.fromkeys(unknown, self.setting(OTHERS, "Every word still open", options))
         if unknown and not known[unknown[0]]:
@@ -269,7 +283,7 @@ class Cells:
         """Refuse ``Power`` beside ``power``, which would turn one group into two."""
         first: dict[tuple[str, str], str] = {}
         for scope, label in dict.fromkeys(zip(scopes or [""] * len(labels), labels, strict=True)):
-            same = "".join(label.casefold().split()).rstrip(".")
+            same = "".join(normalize("NFKC", label).casefold().split()).rstrip(".")
             if (other := first.setdefault((scope, same), label)) != label:
                 complaint = f"is nearly {brief(other)}. Spell them alike, or clearly differently."
                 self.fail(labels.index(label), column, complaint)

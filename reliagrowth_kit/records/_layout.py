@@ -57,7 +57,12 @@ def _as_table(head: Grid, whole: Grid, kind: Kind) -> tuple[Any, str, Header | N
         )
     body = head.rows[header.place + 1 :] if header else head.rows
     wide = [row for row in body if len(row) > 1]
-    if kind.loose and (not wide or (len(body) < 2 and not header)):
+    only = (
+        header
+        and header.score > 1
+        and not (body or spaced or any(map(kind.is_value, header.cells)))
+    )
+    if kind.loose and not only and (not wide or (len(body) < 2 and not header)):
         return None
     if header is None:
         # Titles may stand above a table that has no header, but values may not.
@@ -115,9 +120,9 @@ def from_sheets(sheets: dict[str, Grid], kind: Kind, values: Values) -> tuple[Gr
         fitting = [values["sheet"]]
     if any(sheets[name].rows != sheets[fitting[0]].rows for name in fitting):
         raise Question(
-            f"The sheets {', '.join(map(brief, fitting[:9]))} could each hold the record. "
-            f"Choose one. In Python: sheet={fitting[0]!r}.",
-            Form(asks=(Ask("sheet", "The sheet", {name: name for name in sheets}),)),
+            f"The sheets {', '.join(map(brief, fitting[:9]))} could each hold the record. Choose.",
+            Form(asks=[Ask("sheet", "The sheet", {name: name for name in sheets})]),
+            f"sheet={fitting[0]!r}",
         )
     return sheets[fitting[0]], [f"sheet {fitting[0]}"] * (len(sheets) > 1)
 

@@ -154,7 +154,7 @@ def _unnamed(cells: Cells) -> int:
         cells.roles[(dates or days)[0]] = "date" if dates else "order"
         return (dates or days)[0]
     if len(figures) == 1 or len(cells.header) == 1:
-        complaint = "could be the test time so far or a gap, or its column hold no failure times."
+        complaint = "could be the test time so far or a gap; or these are no failure times."
         cells.doubt(0, [*figures, 0][0], complaint, "time or gap")
     return cells.lacks("time")
 

@@ -16,7 +16,7 @@ from reliagrowth_kit.records._cells import Form
 from reliagrowth_kit.records._reading import as_text
 from reliagrowth_kit.ui import parts
 from reliagrowth_kit.ui.blocks import Download
-from reliagrowth_kit.ui.controls._data import head
+from reliagrowth_kit.ui.controls._data import head, said
 from reliagrowth_kit.ui.fields import Field
 
 Choices = dict[str, Any]
@@ -101,7 +101,7 @@ class _DataField(Field):
         except InputError as error:
             self._waiting, self._seen = (name, content, choices, error), self.value
             self._refuse(
-                f"{_checks.brief(name)} was not loaded, so the data are as before. {error}"
+                f"{_checks.brief(name)} was not loaded, so the data are as before. {said(error)}"
             )
             return
         name_ = self.control.name
@@ -176,7 +176,7 @@ class _DataField(Field):
                 ". It was split like this:" * open_ or "."
             )
         elif isinstance(found, InputError):
-            words = f"Not understood: {found}"
+            words = f"Not understood: {said(found)}"
         elif found:
             words = f"Understood: {self._loaded[1] if text == self._loaded[0] else found.summary}."
         self._understood.value = escape(words)

@@ -1,4 +1,4 @@
-"""A generated log, written in any layout, gives its own data back or a question: never other data."""
+"""A generated log, in any layout, gives its own data back or a question: never other data."""
 
 import csv
 import datetime

@@ -23,6 +23,7 @@ def read(record, text, **options):
     return short(reading) + (f"|{reading.end:g}" if reading.end and "times" in record else "")
 
 
+# ruff: noqa: E501
 # fmt: off
 TIMES = [
     ("Failure number,Hours since previous failure / 1,15 / 2,45 / 3,110", B),

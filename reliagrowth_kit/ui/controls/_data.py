@@ -83,7 +83,7 @@ class Data(Control):
         """Return the data, or None if there are none. `record` reads them as another kind."""
         control = self if record is None else replace(self, record=record)
         if isinstance(found := control.attempt(values), InputError):
-            raise InputError(str(found), parameter=self.name)
+            raise InputError(said(found), parameter=self.name)
         return found
 
     def attempt(self, values: Values) -> Reading | InputError | None:
@@ -169,6 +169,11 @@ def head(text: str) -> str:
     return text[:2000].lstrip().partition("\n")[0].rstrip()[:300]
 
 
+def said(error: InputError) -> str:
+    """Return a reader's complaint, without its hint for Python."""
+    return getattr(error, "plain", str(error))
+
+
 def _is_blank(text: str) -> bool:
     return not text or text.isspace()
 
@@ -190,7 +195,7 @@ def _attempt(record: Any, text: str, choices: str) -> Reading | InputError | Non
 def reading(record: str | records.Table, text: str) -> Reading | None:
     """Read text for which nothing was chosen in a form; None if it is blank."""
     if isinstance(found := _attempt(record, text, "{}"), InputError):
-        raise InputError(str(found))
+        raise InputError(said(found))
     return found
 
 

@@ -22,11 +22,15 @@ from reliagrowth_kit.records._cells import Cells, key
 from reliagrowth_kit.records._events import MEANINGS
 from reliagrowth_kit.records._grid import at
 from reliagrowth_kit.records._headers import END, measure, words
-from reliagrowth_kit.records._numbers import hours, parse
+from reliagrowth_kit.records._numbers import TIME_UNITS, hours, parse
 
-_METER = re.compile(r"odo|meter\b|hobbs|reading|counter|zahler|stand\b")
+_METER = re.compile(r"odo|meter\b|hobbs|reading|counter|zahler|stand\b|engine|airframe")
+_BEGAN = re.compile(
+    r"(?i)\b(?:start|initial|began)\D{0,20}(\d{1,9})(?![-/:\d]|\.\d+\.| [a-z]{3} ?\d)"
+)
+_SPAN = re.compile(rf"(?i)(?P<at>\d[\d,.]*)[ -]?(?P<unit>{TIME_UNITS})\b")
 _STATED = re.compile(
-    rf"(?i)\b(?:{END}|ended|stopped|truncated|terminated|test (?:length|duration)|end time|^end"
+    rf"(?i)\b(?:{END}|ended|stopped|truncated|terminated|test (?:length|duration|time)|end time|^end"
     r"|T ?=|total(?: \w+)? (?:time|hours|hrs|miles|km|cycles))\D{0,25}?(?P<at>\d[\d,.:]*\d|\d)"
     r"(?![-/\d]|[,.:]\d| ?(?:units|failures|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec))"
     r"(?: ?(?P<unit>[a-z]+))?"
@@ -121,7 +125,7 @@ class Clocks:
         """Return the one row in which each unit has such an event."""
         found: dict[str, int] = {}
         for place in compress(range(len(self.events)), map(events.__contains__, self.events)):
-            if self.times[found.setdefault(self.units[place], place)] != self.times[place]:
+            if found.setdefault(self.units[place], place) != place:
                 mend = "Choose the column that names the units, or what the row's word means."
                 self.cells.fail(place, self.column, f"is a second {events[0]}. {mend}")
         return found
@@ -148,7 +152,11 @@ class Clocks:
                 cells.settle(late[0], self.column, complaint, word, MEANINGS)
         for unit, readings in self.readings.items():
             name = f"start of {unit}" if several else "test started at"
+            stated = (
+                float(x) for row in cells.margins.values() for x in _BEGAN.findall(" ".join(row))
+            )
             far = metered and 2 * min(readings) > max(readings)
+            far = far or any(0 < x < min(readings) for x in stated)
             if unit not in rows and (far or key(name) in cells.values):
                 if (zero := self._typed(name, f"The meter's reading at the start {unit}")) is None:
                     complaint = "is a meter's reading, far from 0. Give its reading at the start."
@@ -206,11 +214,12 @@ class Clocks:
             return self._typed(name, label)
         for number, row in cells.margins.items():
             text = " ".join(filter(None, row))[:500]
-            if not (match := _STATED.search(text)) and not re.match(
-                r"(?i)(grand )?total\W+\d", text
-            ):
+            match, span = _STATED.search(text), _SPAN.search(text)
+            if span and measure(span["unit"]) != _figures.unit(cells, self.column):
+                span = None
+            if not (match or span or re.match(r"(?i)(grand )?total\W+\d", text)):
                 continue
-            figure = match["at"] if match else at(row, self.column)
+            figure = found["at"] if (found := match or span) else at(row, self.column)
             ends = {x for x in (parse(figure) or [hours(figure)])[:2] if x and x >= last}
             sums = total > last and any(math.isclose(x, total) for x in ends)
             unit = measure((match and match["unit"]) or text)

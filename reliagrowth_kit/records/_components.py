@@ -106,6 +106,9 @@ def _read(cells: Cells) -> Found:
         cells.spelt_alike(named, components, subsystems)
     table: list[list[Any]] = [subsystems, components, numbers(cells, priced), *_results(cells)]
     needs = _needs(cells, subsystems)
+    for c in (c for c in cells.free("") if bare(cells.header[c]) in ("qty", "quantity")):
+        for place in (i for i, cell in enumerate(cells.columns[c]) if cell not in ("", "1")):
+            cells.doubt(place, c, "is a quantity.", "ignore", "Give each part a row of its own.")
     if len(set(zip(subsystems, components, strict=True))) < len(components):
         table = _merged(cells, table, runs, named, priced)
         cells.note(f"{counted(len(set(runs)), 'run')} added up")

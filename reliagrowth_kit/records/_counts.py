@@ -22,10 +22,12 @@ _PAD = (
 _COUNTED = {
     "failures": r"fail(s|ed|ures?)?|faults|defects|unsuccessful|misses|duds|rejects|ng|c?fc|f",
     "successes": r"success(es|ful)?|succeeded|surviv(ed|ors|als)|pass(ed|es)?|ok|hits|good|s",
-    "trials": rf"{_SERIES}|tested|attempts|samples|sample size|fired|runs|rounds|n",
+    "trials": rf"{_SERIES}|tested|attempts|samples|sample size|fired|runs|rounds|n|total",
 }
 _NAMES = [(role, rf"({_PAD} )*({names})( {_PAD})*") for role, names in _COUNTED.items()]
-_NO_COUNT = r"(?i)%|percent|\brate|[^sd ] ?#$|(failure|success|test)\W*(no|nr|number)\W*$"
+_NO_COUNT = (
+    r"(?i)%|percent|\brate|[^sd ] ?#$|^no[ _]failures?$|(failure|success|test)\W*(no|nr|number)\W*$"
+)
 _STAGE = (
     r"(design |test )?(stage|phase|config(uration)?|build|version|design|rev(ision)?|mod|block)"
     r"( (no|number|id|standard))?"
@@ -37,6 +39,8 @@ _PERIOD = r"(test )?(day|week|month|quarter|year|period|phase)( \w+)?"
 def count_role(header: str) -> str:
     """Return what a header counts, as in ``Number of successful tests``."""
     name = bare(header)
+    if re.search(r"(relevant|chargeable|scored) (failures|faults)", name):
+        return "some failures"
     if len(name) > 60 or re.search(_NO_COUNT, header) or not (role := matching(_NAMES, name)):
         return ""
     if name == "cfc" or re.search(CUMULATIVE, words(header)):
@@ -49,6 +53,8 @@ def _per_row(cells: Cells, role: str) -> tuple[int, list[int]] | None:
     running, plain = f"cumulative {role}", cells.free(role, role + "?")
     for c in [b for a in plain for b in plain if adds_up(cells, a, b)]:
         cells.roles[c] = running
+    for c in cells.free("some failures") if role == "failures" else ():
+        cells.doubt(0, c, "may change how many failures count.", "failures or ignore")
     summed = cells.chosen(running) or (cells.claims(running) and not cells.claims(role, role + "?"))
     if (column := cells.take(running if summed else role)) is None:
         return None
@@ -159,6 +165,7 @@ def _interval_role(header: str) -> str:
         ("length", r"(\w+ )?(hours|time|miles|km|cycles) (in|this|per|during) (the |this )?\w+"),
     ]
     same = {"time": "end", "pooled": "end", "time?": "end?", "gap": "length", "start?": "start"}
+    timed = "time?" if timed == "time" and not re.search(CUMULATIVE, words(header)) else timed
     role = "" if "repair" in short or "down" in short else matching(names, short)
     return role or same.get(timed) or (timed if timed in ("", "unit", "order", "date") else "note")
 
@@ -204,7 +211,7 @@ def _ends(cells: Cells) -> tuple[int, list[float]]:
         # Beside a month, hours may well be that month's, even if they rise.
         periods = (re.fullmatch(_PERIOD, bare(cells.header[c])) for c in cells.claims("order"))
         late = [i for i in range(1, len(values)) if values[i] <= values[i - 1]]
-        if late or (any(periods) and name not in ("t", "time")):
+        if late or ((any(periods) or len(named) > len(claims)) and name not in ("t", "time")):
             complaint = "could be the length of its interval, or the cumulative time at its end."
             cells.doubt([*late, 1][0], column, complaint, "end or length")
     return column, values
@@ -212,7 +219,8 @@ def _ends(cells: Cells) -> tuple[int, list[float]]:
 
 def _periods(cells: Cells) -> tuple[int, list[float]]:
     """Where no test time is given, count the weeks or months themselves."""
-    named = [c for c in cells.claims("order") if re.fullmatch(_PERIOD, bare(cells.header[c]))]
+    names = {c: bare(cells.header[c]) for c in cells.claims("order")}
+    named = [c for c in names if re.fullmatch(f"{_PERIOD}|interval", names[c])]
     column = (cells.claims("period") or named or [cells.lacks("end")])[0]
     figures = [re.sub(r"^\D*", "", cell) for cell in cells.columns[column]]
     if column not in cells.given and figures != [str(n + 1) for n in range(len(figures))]:
@@ -233,6 +241,8 @@ def _read_intervals(cells: Cells) -> Found:
         cells.note("rows read from the bottom up")
     elif trend != "up":
         _order.arrange(cells)
+    if {column[0] for column in cells.columns} == {"0"} and cells.rows[1:]:
+        cells.keep(range(1, len(cells.rows)))  # The origin, as plotted curves have it.
     column, ends = _ends(cells)
     failures, before = (
         (_per_row(cells, "failures") or cells.lacks("failures"))[1],

@@ -26,13 +26,15 @@ _ON = {"1", "1.0", "1.00", "yes", "y", "true", "t", "ja", "oui", "si", "sí", "w
 _OFF = {"0", "0.0", "0.00", "no", "n", "false", "nein", "non", "nee", "falsch", "faux"}
 _SCORED = r"(relevan(t|ce|cy)|chargeab(le|ility)|charged|scored|scorable|valid|counted)"
 UNSCORED = rf"((non|not|un|in|ir)[- ]?{_SCORED}|no.?test)"
-_NOTES = r".*\b(notes?|comments?|remarks?|desc(ription)?|details?|summary|bemerkung\w*)\b.*"
+_NOTES = (
+    r".*\b(reasons?|notes?|comments?|remarks?|desc(ription)?|details?|summary|bemerkung\w*)\b.*"
+)
 NAMES: Names = [
-    ("relevant", rf"(\w+ )?({_SCORED}|{UNSCORED}|(in|ex)cluded?|ignored?|scoring)( \w+)?"),
+    ("relevant", rf"(\w+ )?({_SCORED}|{UNSCORED}|(in|ex)cluded?|ignored?|scoring)( \w+)?|counts"),
     ("note", _NOTES),
     (
         "note",
-        r".*\b(causes?|reason|actions?|operator|technician|engineer|inspector|tester|by|owner|who"
+        r".*\b(causes?|actions?|operator|technician|engineer|inspector|tester|by|owner|who"
         r"|site|location|lab|shift|temp\w*|load|pressure|speed|voltage|humidity|weather|component"
         r"|part|subsystem|assembly|module|severity|priority|criticality|supplier|found|detected"
         r"|fix|repair|ursache|causa|symptom|effect)\b.*",
@@ -40,7 +42,7 @@ NAMES: Names = [
 ]
 _OTHER = (
     r"(scheduled|planned|preventa?t?ive|routine|periodic) \w+|pm|inspect(ion|ed)|servic(e|ing)"
-    r"|oil change|calibration|check|(\w+ )?(fix|mod|modification|upgrade|update|redesign|retrofit)"
+    r"|observation|oil change|calibration|check|(\w+ )?(fix|mod|modification|upgrade|update|redesign|retrofit)"
     r"( (installed|implemented|applied|incorporated))?|corrective action|design change|note"
     r"|(start|end) of phase( \w+)?|phase( \w+)? (start|end)|(test )?(resumed?|restart|paused?)"
 )
@@ -63,11 +65,23 @@ _REMARK = re.compile(
 )
 # No remark that matters lacks all of these, and a long log is searched for them far more quickly.
 _CLUES = "test|end|eot|relev|charg|scor|valid|count|fail|cens|susp|surv|dupl|runn|fin d"
+_UPKEEP = re.compile(r"(?i)\b(no fault|scheduled|preventive|routine|removed from)\b")
+_OPENING = r"(?i)^(?!.*fail).*\b(start|started|began|installed|commenced)\b"
+_CLOSING = r"(?i)\b(finished|concluded|completed|complete$|terminated|ended|still|done|halted)\b"
 
 
 def flag(cell: str) -> bool | None:
     word = cell.casefold().replace(",", ".")
     return True if word in _ON else False if word in _OFF else None
+
+
+def unexplained(cells: Cells, column: int) -> bool:
+    """Whether a column says yes or no to something that may decide whether a row counts."""
+    seen = set(cells.columns[column])
+    flags = 1 < len(seen) < 7 and all(flag(x) is not None or x.lower() in ("", "x") for x in seen)
+    figures = cells.roles[column] == "note" and "".join(seen).isdigit()
+    after = re.search(r"fix|verif|clos|repair|replac|rework|retest", words(cells.header[column]))
+    return flags and not (figures or after)
 
 
 def _scored(cell: str) -> str:
@@ -118,8 +132,9 @@ def _guesser(cells: Cells, column: int) -> Guess:
     repairs = len(seen) < 9 and "failure" not in map(_word, seen)
 
     def guess(cell: str) -> str:
-        if one is not None and flag(cell) is not None:
-            return "failure" if flag(cell) == one else "running"
+        on = bool(cell) if seen == {"", "x"} else flag(cell)
+        if one is not None and on is not None:
+            return "failure" if on == one else "running"
         if cell.lower() in ("s", "c", "p") and seen == {"f", cell.lower()}:
             return "running" if cell.lower() == "p" else "end"
         if repairs and words(cell) in ("repair", "repaired"):
@@ -132,8 +147,9 @@ def _guesser(cells: Cells, column: int) -> Guess:
 
 def _numbered(texts: list[str]) -> bool:
     """Whether most of a column's cells are labels such as 7 or F-007, and hardly any alike."""
-    labels = {x for x in texts[:HEAD] if re.fullmatch(r"\D{0,9}\d+\D?", x)}
-    return 2 * len(labels) >= len(texts[:HEAD]) and not labels & {"0", "0.0"}
+    labels = [x for x in texts[:HEAD] if re.fullmatch(r"\D{0,9}\d+\D?", x)]
+    apart = len(set(labels)) >= 0.9 * len(labels) and not {"0", "0.0"} & set(labels)
+    return apart and 2 * len(labels) >= len(texts[:HEAD])
 
 
 def _event_column(cells: Cells) -> int | None:
@@ -148,7 +164,7 @@ def _event_column(cells: Cells) -> int | None:
         known = {x: cells.values.get(key(x), "") if x and role != "note" else "" for x in set(top)}
         said = any(meaning in MEANINGS for meaning in known.values())
         meanings = [known[x] or guess(x) for x in top]
-        plain = any(re.fullmatch(r"(?i)fail(ed|ure)?|f", x) for x in known)
+        plain = any(re.fullmatch(rf"(?i){_FAILS}|f", x) for x in known)
         if role in ("order", "count"):
             fits = all(meanings) or plain
         else:
@@ -189,9 +205,17 @@ def _remarks(cells: Cells, column: int, found: list[str], *, alone: bool) -> dic
         return {x: _word(x) for x in seen if not re.search(r"\d", x)}
     clued = re.search(_CLUES, "\n".join(seen).lower())
     odd = {x: "" for x in seen if _REMARK.search(x.lower())} if clued else {}
+    name = bare(cells.header[column])
     # Under "Found during", an inspection is only where a failure showed.
-    if alone and (role != "note" or re.fullmatch(_NOTES, bare(cells.header[column]))):
-        for text in (x for x in seen if len(x) > 1 and (len(seen) < 2000 or x in odd)):
-            if (meaning := _word(text)) not in ("", "failure"):
-                odd[text] = meaning if re.search(r"(?i)test|eot", text) else ""
+    if not alone or re.search(r"found|detect|action|fix|repair|\bby\b", name):
+        return odd
+    odd |= {
+        x: "" for x, sign in ((texts[0], _OPENING), (texts[-1], _CLOSING)) if re.search(sign, x)
+    }
+    if re.match(r"mode|fail|fault", name) and not cells.claims("kind"):  # Unnamed, it may be none.
+        blank = [""] * (name in ("failure", "fault") or all(texts[:-1]))
+        odd |= {x: "" for x in seen if x.lower() in ("none", "-", "nil", *blank)}
+    for text in (x for x in seen if len(x) > 1 and (len(seen) < 2000 or x in odd)):
+        if (meaning := _word(text)) not in ("", "failure") or _UPKEEP.search(text):
+            odd[text] = meaning if re.search(rf"(?i){END}|test start|start of test", text) else ""
     return odd

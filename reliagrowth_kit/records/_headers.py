@@ -32,7 +32,7 @@ _FILLER = re.compile(r"^((number|num|no|nr|nb|n|qty|count|total) )+(of )?| (coun
 _SUFFIX = re.compile(rf"( in)? ({TIME_UNITS}|{CURRENCIES}|pcs)$")
 _MEASURES: Names = [
     ("kilohours", "kilohours|khours|khrs?|kh"),
-    ("hours", r"\w*hours?|hrs?|h|fh|\w*stunden|std|heures|horas|ore|uren|hobbs"),
+    ("hours", r"\w*hours?|hrs?|hh?|fh|\w*stunden|std|heures|horas|ore|uren|hobbs"),
     *[("minutes", "minutes?|mins?|mm"), ("seconds", "seconds?|secs?"), ("days", "days?|d")],
     *[
         ("miles", "miles?|mi|mileage"),

@@ -220,6 +220,8 @@ def _under(header: Header, grid: Grid, kind: Kind, values: Values) -> Cells:
                 f"Row {number} looks like data, but is above the header in row "
                 f"{grid.numbers[titles]}. Move the header to the top, or delete the row."
             )
+    if any(map(is_number, names)):  # A remark beside the header, such as the end of the test.
+        margins[grid.numbers[header.place]] = names[max(needed[:1], default=0) + 1 :]
     width = len(names)
     if grid.separator == WORKBOOK:
         width = min(max(width, *map(len, body)), _grid.MAX_COLUMNS)

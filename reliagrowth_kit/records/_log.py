@@ -15,7 +15,7 @@ from reliagrowth_kit.records._cells import IGNORE, Cells
 from reliagrowth_kit.records._clocks import Clocks
 from reliagrowth_kit.records._figures import peek, write
 from reliagrowth_kit.records._grid import limit_rows
-from reliagrowth_kit.records._headers import CUMULATIVE, Found, Kind, measure, words
+from reliagrowth_kit.records._headers import CUMULATIVE, Found, Kind, bare, measure, words
 
 KEYS = ("unit", "time", "event", "mode", "kind", "effectiveness", "cost")
 _KINDS = {"A": "A: never fixed", "BC": "BC: fixed in the test", "BD": "BD: to be fixed after it"}
@@ -142,7 +142,7 @@ def _check_order(clocks: Clocks, ordered: bool) -> bool:
     trend, name = _order.direction(places, units), words(cells.header[column])
     named = cells.roles[column] != "time?" or cells.used[column] == "date"
     level = trend == "level" and events.count("running") > 1 and not units
-    if not named and (level or re.search(r"duration|length|interval|\bthis|\beach", name)):
+    if not named and (level or not _is_plain(cells, column)):
         cells.doubt(0, column, "may be a gap or the time so far.", "time or gap", _RENAME)
     if trend in ("up", "level"):
         cells.notes += ["read as cumulative times"] * (not named)
@@ -171,6 +171,17 @@ def _check_order(clocks: Clocks, ordered: bool) -> bool:
     return True
 
 
+def _is_plain(cells: Cells, column: int) -> bool:
+    """Whether every word of a header is known, and none says that it is each row's own time."""
+    said = bare(cells.header[column]).split()
+    foreign = {word for word in said if re.search(r"stunden|heures|horas|^ore|uren|zeit", word)}
+    if foreign and len(said) == len(cells.header) == 1:
+        return True
+    rows = {bare(cells.header[c]).split()[0] for c in cells.claims("order") if cells.header[c]}
+    each = rows & {"flight", "run", "mission"} & set(said)
+    return not (foreign or each) and all(_times.PLAIN.fullmatch(x) or measure(x) for x in said)
+
+
 def _check_rest(cells: Cells, disordered: bool) -> None:
     """Ask about a column that is left over, if it could name units, events, a start or an end."""
     for c in cells.free("start?", "end?"):
@@ -178,17 +189,20 @@ def _check_rest(cells: Cells, disordered: bool) -> None:
             mend = "Give each start and end a row, with the event Start or End."
             cells.doubt(0, c, "may tell when a unit started or ended.", "end or ignore", mend)
     told, pooled = ("event" in cells.used.values()), ("unit" in cells.used.values())
-    for c in cells.free("", "event?", "kind?", "order?"):
-        texts = list(filter(None, cells.columns[c]))
-        seen, numbers = {x.lower() for x in set(texts)}, peek(texts)
-        measures = numbers and (max(numbers) > len(seen) + 1 or any(x % 1 for x in numbers))
-        measures = measures and not (disordered and 2 * len(seen) <= len(texts))
-        if measures or seen <= {"open", "closed"} or _order.days(texts[:1]):
+    for c in cells.free("", "event?", "kind?", "order?", "note"):
+        texts, name = list(filter(None, cells.columns[c])), words(cells.header[c])
+        seen = {x.lower() for x in set(texts)}
+        if len(set(cells.columns[c])) < 2 or seen <= {"open", "closed"} or _order.days(texts[:1]):
             continue
-        flags = all(_events.flag(x) is not None or x == "x" for x in seen)
-        codes = disordered or len(seen) == 2 or max(map(len, seen)) < 4
-        repeats = len(seen) < len(texts) and (not told or (codes and not pooled))
-        if len(set(cells.columns[c])) > 1 and (flags or repeats):
+        repeats = len(seen) < len(texts)
+        if cells.roles[c] == "note":
+            labels = all(re.fullmatch(r"\D{1,4}\d\d?", x) for x in seen)
+            repeats = repeats and labels and bool(re.fullmatch("part|module|component", name))
+        elif numbers := peek(texts):  # Codes are whole, and either small or often repeated.
+            codes = max(numbers) <= len(seen) + 1 or 2 * len(seen) <= len(texts)
+            repeats = repeats and codes and not any(x % 1 for x in numbers)
+        telling = disordered or len(seen) == 2 or max(map(len, seen)) < 4
+        if _events.unexplained(cells, c) or (repeats and (not told or (telling and not pooled))):
             complaint = "is in a column that could name units, or tell failures from other events."
             cells.doubt(0, c, complaint, "unit, event or ignore")
 

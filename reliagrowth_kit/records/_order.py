@@ -17,7 +17,7 @@ _THING = (
     r"(test |trial )?(trial|test|shot|flight|firing|launch|round|run|attempt|mission|sortie|drop"
     r"|failure|fault|event|incident|report|entry|record|stage|phase|interval|period|step)"
 )
-DATE = r"(?!.*to date).*\b(dates?|datetime|timestamp|datum|fecha|when)\b.*"
+DATE = r"(?!.*to date).*\b(dates?|datetime|timestamp|datum|fecha|when|(tested|fired|run) on)\b.*"
 NAMES: Names = [
     ("order?", rf"(?=.*(fix|clos|due|repair|review|built|manuf)){DATE}|id|ref"),
     ("date", DATE),
@@ -123,7 +123,7 @@ def _sequences(cells: Cells, groups: Sequence[str]) -> dict[int, tuple[str, list
     found = {}
     named = cells.chosen("order", "date") or cells.claims("order", "date", "stage")
     for c in named + ([] if cells.chosen("order", "date") else cells.free("order?", "")):
-        readings = _places(cells.columns[c], c in named)
+        readings = _places(cells.columns[c], bool(cells.roles[c]))
         ways = {direction(reading, groups): reading for reading in readings}
         way = next((way for way in ("up", "down", "mixed") if way in ways), "")
         if not way or (c not in named and not _may_order(cells, c, way, ways[way])):
@@ -134,7 +134,7 @@ def _sequences(cells: Cells, groups: Sequence[str]) -> dict[int, tuple[str, list
             unsure = way == "mixed" and (
                 None in ways[way] or _ranks(readings[0]) != _ranks(readings[-1])
             )
-            found[c] = "unsure" if unsure else way, ways[way]
+            found[c] = "unsure" if unsure or {"up", "down"} <= ways.keys() else way, ways[way]
     found = {c: found[c] for c in found if c in named} or found
     return {c: found[c] for c in found if cells.header[c]} or found
 
@@ -144,7 +144,7 @@ def _may_order(cells: Cells, column: int, way: str, places: list[Any]) -> bool:
     if days(cells.columns[column][:1]):
         return way != "mixed" or not cells.roles[column]
     counts = [x[-1] if isinstance(x, tuple) else x for x in places if x is not None]
-    steps = {b - a for a, b in pairwise(counts)} in ({1}, {-1})
+    steps = {b - a for a, b in pairwise(counts) if not isinstance(a, str)} in ({1}, {-1})
     other = re.search(r"serial|\bs ?n\b|left|remain", words(cells.header[column]))
     return (
         len(counts) > 2 and not other and (steps or (way == "down" and bool(cells.roles[column])))
@@ -154,6 +154,9 @@ def _may_order(cells: Cells, column: int, way: str, places: list[Any]) -> bool:
 def arrange(cells: Cells, groups: Sequence[str] = ()) -> bool:
     """Put the rows in the order in which they happened, and return whether a column tells it."""
     found, upward = _sequences(cells, groups), range(len(cells.rows) - 1, -1, -1)
+    titles = " ".join(cell for row in cells.margins.values() for cell in row)
+    if not found and re.search(r"(?i)(newest|latest|recent) (first|at|on)|reverse", titles):
+        found = {0: ("unsure", list(upward))}
     if all(way == "up" for way, _ in found.values()):
         return bool(found)
     ties = {c: len(its) - its.count(None) - len(set(its) - {None}) for c, (_, its) in found.items()}

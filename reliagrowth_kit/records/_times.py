@@ -39,14 +39,21 @@ _NO_TIME = (
     r"|man|remaining|planned|target|goal|idle|per|ln|log|expected|fitted|of day"
     r"|(?<!since )(?<!last )(?<!between )(repair|fix|restore|maintenance))\b"
 )
+# A header with any other word may say "since the last failure" in a way that is not known here.
+PLAIN = re.compile(
+    r"(test(ing)?|operat\w+|run(ning|time)?|flight|flying|elapsed|failures?|faults?|event|at|of|to"
+    r"|on|in|the|system|unit|engine|vehicle|machine|service|usage|cpu|execution|occurr\w+|meter"
+    r"|odo(meter)?|reading|clock|distance|times?|t|ttf|age|eti|thousands?|k|[in]|\d+)"
+)
 _FIRST: Names = [
     ("event", r"events?( type| code| kind)?|type of event|result|outcome|failed|censor(ed|ing)?"),
+    ("event", r"is (a )?fail\w*|failure flag"),
     ("event", r"suspended|(state )?f( or)? s|(entry|record) type|pass fail"),
     ("mode", r"(failure |fault )?mode( id| name| no| number)?"),
     ("kind", r"kind|classification|(failure )?(mode|fix) (type|kind|class|classification)"),
     ("effectiveness", r"(fix )?effectiveness( factor)?|f?ef"),
     ("cost", r"(fix )?cost|cost (of|to) (the )?fix"),
-    ("gap", r"if|dt|gaps?|tbf|delta( t)?|inter ?arrivals?"),
+    ("gap", r"if|dt|gaps?|tbf|delta( t)?|inter ?arrivals?|failure interval( length)?"),
     ("time", r"ft|cum(ulative)?|running total"),
 ]
 _TIMED: Names = [
@@ -63,6 +70,7 @@ _LAST: Names = [
     ("start?", r"(test )?start(s|ed)?( at)?|join(s|ed)( at)?|offset"),
     ("end?", r"(test )?end(s|ed)?( at| of test)?"),
     ("unit", rf"(test |failed )?{_THINGS}( ?(id|no|nr|number|name|serial|under test))*"),
+    ("unknown", r".*\bserial\b.*"),
     ("count", r".*\b(failures|faults)\b.*|(failure )?count|quantity|qty|number (in state|failed)"),
     ("note", r"(failure|fault) (type|class|category|code|name)"),
     ("kind?", r"class|category"),
@@ -83,19 +91,16 @@ def role(header: str) -> str:
         rf"(test )?(day|week|month|year)( no| number)?|[ds]|s n|{_order.DATE}", short
     )
     timed = not period and (re.search(_TIME, short) or measure(header))
-    return matching(_TIMED, name) if timed else matching(_LAST, short)
+    return matching(_TIMED, name) if timed else matching(_LAST, short).removesuffix("unknown")
 
 
 def _is_time_of_day(cells: Cells, column: int) -> bool:
     """Whether a column named just Time holds 08:15, or 8:15 beside a date."""
     top = list(filter(None, cells.columns[column][:HEAD]))
     clock = all(re.fullmatch(r"(?i)([01]?\d|2[0-3]):?[0-5]\d(:\d\d)?( ?[ap]m)?", x) for x in top)
-    told = (cells.claims("date") and ":" in top[0]) or any(
-        re.match(r"(?i)0\d|.*m$", x) for x in top
-    )
-    return bool(
-        clock and told and cells.roles[column] == "time?" and not measure(cells.header[column])
-    )
+    dated = cells.claims("date") and min(map(len, top)) > 2
+    told = clock and (dated or any(re.match(r"(?i)0\d|.*m$", x) for x in top))
+    return bool(told and cells.roles[column] == "time?" and not measure(cells.header[column]))
 
 
 def choose(cells: Cells) -> list[int]:
@@ -111,7 +116,7 @@ def choose(cells: Cells) -> list[int]:
     if len(claims) > 1 and {cells.roles[c] for c in claims} == {"clock?"}:
         return [cells.use(c, "clock") for c in claims]
     column = cells.one_of(_likeliest(cells, claims), "time") if claims else _unnamed(cells)
-    if cells.roles[column] in ("", "order", "clock?", "end?", "time?"):
+    if cells.roles[column] in ("", "clock?", "end?", "time?"):
         # A column of running totals shows these to be gaps, whatever either is called.
         gaps = any(adds_up(cells, column, c) for c in cells.free(""))
         cells.roles[column] = "gap" if gaps else "time?"
@@ -149,10 +154,9 @@ def _unnamed(cells: Cells) -> int:
     if not any(cells.header) and (len(figures) == 1 or len(cells.header) == 1):
         return [*figures, 0][0]
     dates = cells.free("date") or [c for c in cells.free("") if _order.days(cells.columns[c][:1])]
-    days = [c for c in cells.free("order") if measure(cells.header[c]) and peek(cells.columns[c])]
-    if not figures and (dates or days):
-        cells.roles[(dates or days)[0]] = "date" if dates else "order"
-        return (dates or days)[0]
+    if dates and not figures:
+        cells.roles[dates[0]] = "date"
+        return dates[0]
     if len(figures) == 1 or len(cells.header) == 1:
         complaint = "could be the test time so far or a gap; or these are no failure times."
         cells.doubt(0, [*figures, 0][0], complaint, "time or gap")

@@ -25,7 +25,7 @@ _HEADERS = names(
     result="result,results,outcome,outcomes,verdict,pass fail,pass or fail,passed failed,fail pass,"
     "success failure,success or failure,success fail,ok ng,ok nok,go no go,hit miss",
     success="success,successes,successful,succeeded,pass,passed,passes,survived,ok,is success,"
-    "is pass,test passed",
+    "is pass,test passed,hit",
     failure="failure,failures,fail,failed,fails,is failure,is fail,test failed",
     count="count,qty,quantity,frequency,trials,tested,tests,shots",
 )
@@ -33,14 +33,15 @@ ROLES = {"result": "Result", SUCCESS: "Passed? (1 or yes)", FAILURE: "Failed? (1
 ROLES |= {"order": "Order or date", "relevant": "Does it count?"}
 _TICKS = ("", "x", "f", "✓", "✔")
 _TITLE = re.compile(r"#|.*:$|(?!no\b|not\b).*\b(log|record|data|results|trials|tests|report)\b")
-_DOUBT = re.compile(rf"(?i)\b({_events.UNSCORED}|void|not a trial)\b")
+_DOUBT = re.compile(rf"(?i)\b({_events.UNSCORED}|void|not a trial|calibration|dry run)\b")
 _HEDGE = re.compile(rf"{_DOUBT.pattern}|partial|marginal|\?|retest|abort|waive|pass|success")
 _NAMES: Names = [
     ("note", r".*(expect|predict|plan).*"),
     ("result", r"(\w+ ){0,2}(results?|outcomes?|verdict)|[ps] f"),
     ("result?", r"(\w+ ){0,2}status"),
     *_order.NAMES[:2],
-    ("order", r"\w+ (no|number)"),
+    ("order", r"\w+ (no|number|order|sequence)"),
+    ("order?", r"time( of day)?|config(uration)?|version|build"),
 ]
 
 
@@ -158,6 +159,8 @@ def outcomes(cells: Cells) -> str:
             steps = tally[1] == tally[0] + 1
         if not steps or (tally and cells.header[c] and tally[-1] not in (1, len(tally))):
             cells.doubt(0, c, "may be a count.", IGNORE, "Give one row for each trial, in order.")
+    for c in (c for c in cells.free("") if _events.unexplained(cells, c)):
+        cells.doubt(0, c, "may tell whether the trial counts.", "relevant or ignore")
     _order.arrange(cells)
     for c in cells.free("", "note", "result?"):
         # Ask about a remark such as "no test" beside a result.

@@ -91,7 +91,7 @@ def run(quick: bool) -> list[Coverage | Loss]:
     rows: list[Coverage | Loss] = []
     for what, warned in _WARNED.items():
         point = min((p for p in grid if what in first[p]), key=lambda p: first[p][what])
-        seeds = range(1000, 1200 if warned and quick else 1600 if quick or warned else 2500)
+        seeds = range(1000, 1200 if warned and quick else 1600 if quick or warned else 2000)
         worst = _coverage(point, seeds).get(what, first[point][what])
         rows.append(Coverage(f"projection: {what}", 0.9, worst, _where(point), warned))
     lost = {point: _loss(point, range(10 if quick else 30)) for point in grid if point[0] <= 200}

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from reliagrowth_kit._words import counted
-from reliagrowth_kit.records import _events, _order, _trials
-from reliagrowth_kit.records._cells import IGNORE, Cells, write
+from reliagrowth_kit.records import _events, _figures, _order, _trials
+from reliagrowth_kit.records._cells import IGNORE, Cells
 from reliagrowth_kit.records._declared import Table
 from reliagrowth_kit.records._grid import limit_rows
 from reliagrowth_kit.records._headers import Found, Kind, lookup, names, words
@@ -28,6 +28,7 @@ _ROLES = {
     "relevant": "Does it count?",
 }
 _WORDS = names(redesign="r,redesign,redesigned,design change", test="test,tested,trial")
+_CHANGE = re.compile(r"(?i)re-?design|modif|\bfix|chang|overhaul")
 _RESULTS = {"pass": "Passed", "fail": "Failed", "blank": "No result", IGNORE: "Leave the row out"}
 _TEMPLATE = "step,move,result\n1,redesign,\n2,test,fail\n3,redesign,\n4,test,pass\n5,test,pass\n"
 
@@ -90,13 +91,15 @@ class Moves(Table):
         return cells.recut(cells.header, [[word for _, word in found]], [row for row, _ in found])
 
     def _read(self, cells: Cells) -> Found:
-        _events.find_relevance(cells)
         cells.leave_out(_events.irrelevant(cells), "not relevant")
         move, result = self._columns(cells)
         design, count = cells.take("design", bool), cells.take("count")
         for c in cells.free("tally"):
-            complaint = "may be a count. Choose the column's role."
-            cells.fail(0, c, complaint, True, columns={"count": cells.names[c]})
+            cells.doubt(0, c, "may be a count.", "count")
+        for c in cells.free("", "note", "order?", "result?"):
+            texts = [cells.header[c] * bool(cell) + " " + cell for cell in cells.columns[c]]
+            for place in (i for i, text in enumerate(texts) if _CHANGE.search(text)):
+                cells.doubt(place, c, "may mark a redesign.", IGNORE, "Give each its own row.")
         _order.arrange(cells)
         options = {**self.steps, **{x: f"A test: {x}" for x in self.tests}, IGNORE: "Leave it out"}
         blank = {} if result is None else {"": "test"}
@@ -106,9 +109,9 @@ class Moves(Table):
         if result is not None:
             results = cells.meanings(
                 result, lambda x: _result(x) if x.strip("-–") else "blank", _RESULTS,
-                "is not a result. Choose its meaning.", main=False,
+                "is not a result. Choose its meaning.",
             )  # fmt: skip
-        counts = [1] * len(moves) if count is None else cells.counts(count, blank=1)
+        counts = [1] * len(moves) if count is None else _figures.counts(cells, count, 1)
         limit_rows(sum(counts))
 
         steps: list[str] = []
@@ -130,7 +133,7 @@ class Moves(Table):
             steps += [step] * counts[place]
             last = label
         cells.note_rows("ignored", left_out)
-        return Found(tuple(steps), counted(len(steps), "move"), write(["move"], [steps]))
+        return Found(tuple(steps), counted(len(steps), "move"), _figures.write(["move"], [steps]))
 
     def _tested(self, step: str) -> bool:
         return any(step == _outcome(test, end) for test in self.tests for end in ("pass", "fail"))

@@ -232,6 +232,8 @@ def test_a_history_in_any_layout_gives_the_same_moves(log):
         ("move,result\nredesign,\ntest,", "Row 3.*has no result"),
         ("move,result\nredesign,pass\ntest,fail", "Row 2.*cannot have that result"),
         ("result,trials\npass,12\nfail,3", "may be a count"),
+        ("result,redesigned after?\nfail,yes\npass,", "may mark a redesign"),
+        ("result,remark\nfail,\npass,new seal: first after the fix", "Row 3.*may mark"),
         ("move,times\npass,20000", "limit"),
     ],
 )

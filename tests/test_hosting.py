@@ -72,7 +72,7 @@ def render(tmp_path):
         (HUB, "https://hub.test/a/hub/user-redirect"),
         (HUB | {"JUPYTERHUB_HOST": "https://main.test"}, "https://main.test/a/hub/user-redirect"),
         (
-            HUB | {"JUPYTERHUB_PUBLIC_HUB_URL": "https://out.test/a/"},
+            HUB | {"JUPYTERHUB_PUBLIC_HUB_URL": "https://out.test/a/hub/"},
             "https://out.test/a/hub/user-redirect",
         ),
         (HUB | {"BINDER_REQUEST": "v2/gh/a/b/main"}, "https://hub.test/a/user/x"),

@@ -215,6 +215,16 @@ def test_past_the_limit_a_visitor_is_told_to_try_again_and_the_rest_are_unharmed
         assert request(server.url("blank.ipynb"))[0] == 200
 
 
+def test_a_class_is_all_forked_under_a_low_limit_on_open_files(folder):
+    port = driver.free_port()
+    command = ["bash", "-c", 'ulimit -Sn 128; exec "$@"', "-", sys.executable, "-m"]
+    command += ["reliagrowth_kit", "--no-browser", f"--port={port}", f"--folder={folder}"]
+    with driver.launch(command, port, env=LAZY) as server, ThreadPoolExecutor(15) as pool:
+        visits = list(pool.map(Visit, [server] * 15))
+        assert len({visit.id for visit in visits}) == 15
+        assert list(map(server.is_forked, server.kernels())) == [True] * 15
+
+
 def test_a_broken_page_harms_no_other_and_an_edit_takes_effect(tmp_path):
     for name in ("reliagrowth_kit", "notebooks"):
         shutil.copytree(driver.ROOT / name, tmp_path / name)

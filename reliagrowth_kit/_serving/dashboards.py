@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import asyncio
+import contextlib
 import logging
 import os
 import signal
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +16,7 @@ from tornado.web import RedirectHandler
 from traitlets.config import Config
 from voila.app import Voila
 
-from reliagrowth_kit._serving import address, kernels, settings
+from reliagrowth_kit._serving import address, choices, kernels, settings
 
 DEFAULT_PORT = 8866
 
@@ -57,6 +59,13 @@ class _Server(Voila):
 
 def serve(folder: Path, ip: str, port: int, *, open_browser: bool) -> None:
     """Serve a folder of notebooks until interrupted."""
+    if sys.platform != "win32":  # a page takes some twenty files, and 256 or 1,024 is a usual limit
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        with contextlib.suppress(OSError, ValueError):
+            wanted = max(soft, 256 + 40 * choices.max_pages())
+            resource.setrlimit(resource.RLIMIT_NOFILE, (min(wanted, hard), hard))
     config = settings.configure(Config())
     config.Voila.update(
         root_dir=str(folder), ip=ip, port=port, open_browser=open_browser, log_level="ERROR"

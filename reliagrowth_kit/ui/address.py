@@ -14,11 +14,9 @@ def folder() -> str:
     """
     own = _own_folder()
     if own and "JUPYTERHUB_SERVICE_PREFIX" in os.environ and "BINDER_REQUEST" not in os.environ:
-        hub = os.environ.get("JUPYTERHUB_PUBLIC_HUB_URL") or urljoin(
-            os.environ.get("JUPYTERHUB_HOST") or own, os.environ.get("JUPYTERHUB_BASE_URL", "/")
-        )
-        within = own.partition("/voila/render/")[2]
-        return f"{hub.rstrip('/')}/hub/user-redirect/voila/render/{within}"
+        host = os.environ.get("JUPYTERHUB_PUBLIC_HUB_URL") or os.environ.get("JUPYTERHUB_HOST")
+        base = urljoin(host or own, os.environ.get("JUPYTERHUB_BASE_URL", "/"))
+        return f"{base}hub/user-redirect/voila/render/{own.partition('/voila/render/')[2]}"
     return own
 
 

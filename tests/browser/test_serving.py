@@ -68,6 +68,16 @@ def test_a_kernel_ends_when_its_tab_closes(either, tab):
     driver.wait_until(lambda: kernel not in either.kernels(), "the kernel to end")
 
 
+def test_a_visitor_who_leaves_before_the_page_has_opened_leaves_no_kernel(server, tab):
+    others = server.kernels()
+    tab.route("**/voila.js", lambda route: route.abort())  # so Voila's own script never starts
+    tab.goto(server.url(LESSON), wait_until="commit")
+    tab.wait_for_function("document.body?.dataset.kernelId")
+    (kernel,) = set(server.kernels()) - set(others)
+    tab.goto("about:blank")
+    driver.wait_until(lambda: driver.has_ended(kernel), "the kernel to end")
+
+
 def test_a_missing_page_is_an_error_that_needs_no_other_host(server, tab):
     addresses = watch(tab)
     assert tab.goto(server.url("nothing.ipynb")).status == 404

@@ -30,8 +30,9 @@ _BEGAN = re.compile(
 )
 _SPAN = re.compile(rf"(?i)(?P<at>\d[\d,.]*)[ -]?(?P<unit>{TIME_UNITS})\b")
 _STATED = re.compile(
-    rf"(?i)\b(?:{END}|ended|stopped|truncated|terminated|test (?:length|duration|time)|end time|^end"
-    r"|T ?=|total(?: \w+)? (?:time|hours|hrs|miles|km|cycles))\D{0,25}?(?P<at>\d[\d,.:]*\d|\d)"
+    rf"(?i)\b(?:{END}|ended|stopped|truncated|terminated|test (?:length|duration|time)|^end"
+    r"|end time|T ?=|total(?: \w+)? (?:time|hours|hrs|miles|km|cycles))"
+    r"\D{0,25}?(?P<at>\d[\d,.:]*\d|\d)"
     r"(?![-/\d]|[,.:]\d| ?(?:units|failures|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec))"
     r"(?: ?(?P<unit>[a-z]+))?"
 )
@@ -215,7 +216,8 @@ class Clocks:
         for number, row in cells.margins.items():
             text = " ".join(filter(None, row))[:500]
             match, span = _STATED.search(text), _SPAN.search(text)
-            if span and measure(span["unit"]) != _figures.unit(cells, self.column):
+            aim = re.search(r"(?i)mtbf|mean|goal|requir|every|last", text)
+            if span and (aim or measure(span["unit"]) != _figures.unit(cells, self.column)):
                 span = None
             if not (match or span or re.match(r"(?i)(grand )?total\W+\d", text)):
                 continue

@@ -16,7 +16,7 @@ from reliagrowth_kit.records._numbers import is_amount, is_number
 _SERIES = "tests|trials|flights|shots|launches|missions|firings"
 _PAD = (
     r"(number|num|no|nr|nb|n|qty|count|total|of|in|the|per|this|each|stage|phase|interval|period"
-    r"|units?|items?|that|which|observed|new|run|done|test|week|month|pcs|found|to|date|so|far"
+    r"|units?|items?|that|which|flown|observed|new|run|done|test|week|month|pcs|found|to|date|so|far"
     rf"|(ac)?cum\w*|running|i|{_SERIES})"
 )
 _COUNTED = {

@@ -42,7 +42,8 @@ NAMES: Names = [
 ]
 _OTHER = (
     r"(scheduled|planned|preventa?t?ive|routine|periodic) \w+|pm|inspect(ion|ed)|servic(e|ing)"
-    r"|observation|oil change|calibration|check|(\w+ )?(fix|mod|modification|upgrade|update|redesign|retrofit)"
+    r"|observation|oil change|calibration|check|overhaul"
+    r"|(\w+ )?(fix|mod|modification|upgrade|update|redesign|retrofit)"
     r"( (installed|implemented|applied|incorporated))?|corrective action|design change|note"
     r"|(start|end) of phase( \w+)?|phase( \w+)? (start|end)|(test )?(resumed?|restart|paused?)"
 )
@@ -50,7 +51,7 @@ _HEDGE = (
     r"no|non|not|un\w+|after|repair\w*|fix\w*|suspect\w*|possible|induced|secondary|duplicate|rig"
     r"|operator|closed|review|analysis|free|without|report|test|equipment|dependent|false"
 )
-_ENDS = r"e|end(ed)?|end time|stop(ped)?|finish(ed)?|terminat\w+|withdrawn|retired|time truncated"
+_ENDS = r"e|end(ed)?|end time|stop(ped)?|finish(ed)?|terminat\w+|withdrawn|retired|time trunc\w+"
 _FAILS = r"(fail(s|ed|ure|ures)?|fault|breakdown|malfunction|defect)"
 _WORDS: Names = [
     ("other", rf"{UNSCORED}( fail\w*)?|not a failure|false alarm|{_OTHER}"),
@@ -79,7 +80,7 @@ def unexplained(cells: Cells, column: int) -> bool:
     """Whether a column says yes or no to something that may decide whether a row counts."""
     seen = set(cells.columns[column])
     flags = 1 < len(seen) < 7 and all(flag(x) is not None or x.lower() in ("", "x") for x in seen)
-    figures = cells.roles[column] == "note" and "".join(seen).isdigit()
+    figures = cells.roles[column] == "note" and ("".join(seen).isdigit() or "" in seen)
     after = re.search(r"fix|verif|clos|repair|replac|rework|retest", words(cells.header[column]))
     return flags and not (figures or after)
 
@@ -137,6 +138,10 @@ def _guesser(cells: Cells, column: int) -> Guess:
             return "failure" if on == one else "running"
         if cell.lower() in ("s", "c", "p") and seen == {"f", cell.lower()}:
             return "running" if cell.lower() == "p" else "end"
+        if cell.lower() == "s" and seen == {*"sfe"}:
+            return "start"
+        if words(cell) == "maintenance" and not repairs:
+            return "other"
         if repairs and words(cell) in ("repair", "repaired"):
             cells.note("each repair read as a failure")
             return "failure"

@@ -19,6 +19,17 @@ from reliagrowth_kit.records._headers import CUMULATIVE, Found, Kind, bare, meas
 
 KEYS = ("unit", "time", "event", "mode", "kind", "effectiveness", "cost")
 _KINDS = {"A": "A: never fixed", "BC": "BC: fixed in the test", "BD": "BD: to be fixed after it"}
+_DESCRIBING = {
+    "open",
+    "closed",
+    "minor",
+    "major",
+    "critical",
+    "mechanical",
+    "electrical",
+    "software",
+}
+_DESCRIBING |= {"hardware", "electronic", "hydraulic", "design", "manufacturing", "workmanship"}
 _RENAME = "Name the column Gap if they are gaps, or Cumulative time to have them sorted."
 
 
@@ -92,7 +103,7 @@ def _unit_column(cells: Cells) -> tuple[int | None, str | None]:
             cells.roles[c], measured = "note", measure(texts[0])
             for place in (i for i, x in enumerate(cells.columns[c]) if measure(x) != measured):
                 cells.fail(place, c, "is not the unit of the rows above. Use one unit.")
-        elif len(seen) == 1:
+        elif len(seen) == 1 or {x.lower() for x in seen} <= _DESCRIBING:
             cells.roles[c] = "note"
         elif words(cells.header[c]) == "id" and len(seen) < len(texts) and not cells.claims("unit"):
             cells.roles[c] = "unit"
@@ -192,7 +203,7 @@ def _check_rest(cells: Cells, disordered: bool) -> None:
     for c in cells.free("", "event?", "kind?", "order?", "note"):
         texts, name = list(filter(None, cells.columns[c])), words(cells.header[c])
         seen = {x.lower() for x in set(texts)}
-        if len(set(cells.columns[c])) < 2 or seen <= {"open", "closed"} or _order.days(texts[:1]):
+        if len(set(cells.columns[c])) < 2 or seen <= _DESCRIBING or _order.days(texts[:1]):
             continue
         repeats = len(seen) < len(texts)
         if cells.roles[c] == "note":

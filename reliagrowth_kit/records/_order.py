@@ -17,16 +17,19 @@ _THING = (
     r"(test |trial )?(trial|test|shot|flight|firing|launch|round|run|attempt|mission|sortie|drop"
     r"|failure|fault|event|incident|report|entry|record|stage|phase|interval|period|step)"
 )
-DATE = r"(?!.*to date).*\b(dates?|datetime|timestamp|datum|fecha|when|(tested|fired|run) on)\b.*"
+DATE = r"(?!.*to date).*\b(dates?|datetime|timestamp|datum|fecha|(tested|fired|run) on)\b.*"
 NAMES: Names = [
     ("order?", rf"(?=.*(fix|clos|due|repair|review|built|manuf)){DATE}|id|ref"),
     ("date", DATE),
-    ("order", rf"{_THING}( ?{_NUMBER})?|{_NUMBER}( {_THING})?|#|fn|(day|week|month|year)( no)?"),
+    (
+        "order",
+        rf"{_THING}( ?{_NUMBER})?|{_NUMBER}( {_THING})?|#|fn|(day|week|month|quarter|year)( no)?",
+    ),
 ]
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 _ROMAN = " i ii iii iv v vi vii viii ix x xi xii "
 _DAY = re.compile(
-    r"(?:[a-z]{3,9},? (?=\d+\W+\w+\W+\d|[a-z]))?(\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?([-/., ]+)"
+    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?([-/., ]+)"
     r"(\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?(?:[-/., ]+(\d{1,4}))?"
     r"(?:[ t,]+(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([ap]m)? ?(?:z|utc|[-+][\d:]{4,5})?)?",
     re.ASCII,
@@ -134,6 +137,7 @@ def _sequences(cells: Cells, groups: Sequence[str]) -> dict[int, tuple[str, list
             unsure = way == "mixed" and (
                 None in ways[way] or _ranks(readings[0]) != _ranks(readings[-1])
             )
+            unsure = unsure or (way == "mixed" and words(cells.header[c]).endswith("id"))
             found[c] = "unsure" if unsure or {"up", "down"} <= ways.keys() else way, ways[way]
     found = {c: found[c] for c in found if c in named} or found
     return {c: found[c] for c in found if cells.header[c]} or found

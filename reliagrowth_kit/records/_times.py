@@ -29,7 +29,7 @@ _THINGS = (
     r"(unit|serial|s ?n|vehicle|prototype|proto|system|sys|aircraft|tail|machine|engine|truck|car"
     r"|asset|device|uut|dut|specimen|sample|article|equipment|ship|robot|rig|bench|item under test)"
 )
-_TIME = r"\b(times?|ttf|age|usage|odo(meter)?|eti|runtime|uptime|elapsed|distance|zeit)\b|^f?t$"
+_TIME = r"\b(times?|ttf|age|usage|odo(meter)?|eti|runtime|uptime|elapsed|distance|zeit)\b|^t( ?i)?$"
 _GAP = (
     r"\b(between|zwischen|entre|gaps?|tbf|delta|increment\w*)\b|\binter ?(arrival|failure|event)"
     r"|\b(since|from|after|seit) (the )?(last|prev|prior|preced|repair|restart|fail|letzt)"
@@ -43,7 +43,9 @@ _NO_TIME = (
 PLAIN = re.compile(
     r"(test(ing)?|operat\w+|run(ning|time)?|flight|flying|elapsed|failures?|faults?|event|at|of|to"
     r"|on|in|the|system|unit|engine|vehicle|machine|service|usage|cpu|execution|occurr\w+|meter"
-    r"|odo(meter)?|reading|clock|distance|times?|t|ttf|age|eti|thousands?|k|[in]|\d+)"
+    r"|odo(meter)?|reading|clock|distance|times?|ti?|ttf|age|eti|thousands?|k|[in]|\d+"
+    r"|mission|field|bench|rig|lab|observed|arrival|into|when|failed|count|number|no|fired|driven"
+    r"|power|life|actual|logged|recorded|which)"
 )
 _FIRST: Names = [
     ("event", r"events?( type| code| kind)?|type of event|result|outcome|failed|censor(ed|ing)?"),
@@ -73,6 +75,7 @@ _LAST: Names = [
     ("unknown", r".*\bserial\b.*"),
     ("count", r".*\b(failures|faults)\b.*|(failure )?count|quantity|qty|number (in state|failed)"),
     ("note", r"(failure|fault) (type|class|category|code|name)"),
+    ("note", r"(config(uration)?|build|version|rev(ision)?|batch|lot|ticket)( no| number| id)?"),
     ("kind?", r"class|category"),
     ("event?", r".*\b(type|status|state|code|activity|result|outcome)"),
     *_order.NAMES,

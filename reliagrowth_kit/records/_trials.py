@@ -39,8 +39,7 @@ _NAMES: Names = [
     ("note", r".*(expect|predict|plan).*"),
     ("result", r"(\w+ ){0,2}(results?|outcomes?|verdict)|[ps] f"),
     ("result?", r"(\w+ ){0,2}status"),
-    *_order.NAMES[:2],
-    ("order", r"\w+ (no|number|order|sequence)"),
+    ("order", r"\w+ (order|sequence)"),
     ("order?", r"time( of day)?|config(uration)?|version|build"),
 ]
 
@@ -68,7 +67,6 @@ def role(header: str) -> str:
         return ""  # "pass, fail" is two trials, while "pass/fail" is a header.
     known = "" if re.search(r"\w ?#$", header) else lookup(header, _HEADERS)
     named = matching(_NAMES, bare(header)) or known or matching(_order.NAMES, bare(header))
-    named = "" if re.match(r"(?i)serial|part|lot", header) and named == "order" else named
     return named or matching(_events.NAMES, bare(header))
 
 

@@ -8,7 +8,7 @@ from urllib.parse import parse_qsl
 
 from reliagrowth_kit import _checks, records
 from reliagrowth_kit._checks import InputError
-from reliagrowth_kit.ui.controls import Values
+from reliagrowth_kit.ui.controls import Record, Values
 from reliagrowth_kit.ui.links import BLANK
 from reliagrowth_kit.ui.spec import Spec
 
@@ -45,6 +45,9 @@ def upgraded(spec: Spec, values: Values, version: Any) -> Values:
         )
     known = spec.controls
     values = {name: known[name].clean(x) if name in known else x for name, x in values.items()}
+    for name, text in list(values.items()) if version == 1 < spec.version else ():
+        if isinstance(data := known.get(name), Record) and (kept := data.as_released(text)):
+            values.setdefault(f"{name}_choices", kept)
     for step in (spec.older[old] for old in range(version, spec.version)):
         values = step(values) if callable(step) else {**step, **values}
     return values

@@ -2,6 +2,7 @@
 
 import io
 import json
+from pathlib import Path
 
 import ipywidgets as w
 import openpyxl
@@ -10,7 +11,7 @@ import pytest
 from reliagrowth_kit import InputError, _formulas, records
 from reliagrowth_kit.ui import controls, spec, trials
 from reliagrowth_kit.ui.page import Page
-from tests.ui.pages import press, text, visible
+from tests.ui.pages import open_page, press, text, visible
 
 TABLE = records.Table(
     "moves",
@@ -203,3 +204,20 @@ def test_a_sheet_starts_empty_and_takes_rows_a_paste_and_the_example():
 def test_the_guard_against_formulas_can_be_undone(name):
     assert not _formulas.inert(name).lstrip().startswith(("=", "+", "-", "@"))
     assert _formulas.plain(_formulas.inert(name)) == name
+
+
+@pytest.mark.parametrize(
+    ("model", "name", "typed", "data"),
+    [
+        ("bayes_stopping", "record", "Shot,Result\n3,pass\n2,pass\n1,fail", "SSF"),
+        ("cost_benefit", "fault_times", "Laufzeit\n10\n40", (10, 40)),
+        ("cost_benefit", "fault_times", "Rig,Hours\nA,10\nB,40\nA,90", (10, 40, 90)),
+    ],
+)
+def test_text_of_version_1_keeps_its_meaning(model, name, typed, data):
+    content = json.loads(
+        Path(__file__).with_name("stored").joinpath("v1", f"{model}.json").read_text()
+    )
+    content["values"][name] = typed
+    (page := open_page(model)).load(json.dumps(content))
+    assert not page.error and page.controls[name].control.read(page.values).data == data

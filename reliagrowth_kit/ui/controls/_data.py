@@ -79,6 +79,27 @@ class Data(Control):
         fits = chosen.get("head", its) == its
         return {part: chosen[part] for part in ("columns", "values") if fits and chosen.get(part)}
 
+    def as_released(self, text: str) -> dict[str, Any]:
+        """Return the choices that keep text of format version 1 as it was read then.
+
+        That reader took the rows as listed, and left out every column but those of the data.
+        """
+        form = getattr(_attempt(self.record, text, "{}"), "form", None)
+        if not form or not isinstance(self.record, str):
+            return {}
+        roles = dict(zip(form.header, form.roles, strict=True))
+        if self.record == "failure_times" and list(roles.values()).count("") == 1:
+            timed = {"time", "gap", "pooled"} & set(roles.values())
+            roles = {name: role or ("" if timed else "time") for name, role in roles.items()}
+        unread = ("", "order", "stage", "unit", "relevant", "event", "needs")
+        columns: dict[str, Any] = {x: name for name, x in roles.items() if x == "time"}
+        columns |= {"ignore": left} if (left := [n for n in roles if roles[n] in unread]) else {}
+        plain, kept = (
+            _attempt(self.record, text, json.dumps(x)) for x in ({}, {"columns": columns})
+        )
+        same = not isinstance(kept, Reading) or kept.data == getattr(plain, "data", None)
+        return {} if same else {"head": head(text), "columns": columns}
+
     def read(self, values: Values, record: str | None = None) -> Reading | None:
         """Return the data, or None if there are none. `record` reads them as another kind."""
         control = self if record is None else replace(self, record=record)

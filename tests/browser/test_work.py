@@ -188,8 +188,8 @@ def test_going_round_the_pages_again_finds_the_log_still_there(server, tab):
     upload(
         tab, ".rg-field-times .widget-upload", "log.csv", b"Miles\n21\n70\n160\n420\n900\n1700\n"
     )
-    expect(tab.locator(".rg-basis")).to_contain_text("6 failures")
+    expect(tab.locator(".rg-basis")).to_contain_text("1,700 miles")
     tab.get_by_role("link", name="Plan", exact=True).click()
     again = follow(tab, "Track a test against these steps")
-    expect(again.locator(".rg-basis")).to_contain_text("6 failures")
+    expect(again.locator(".rg-basis")).to_contain_text("1,700 miles")
     expect(again.locator(".rg-answer")).to_contain_text("the plan")

@@ -24,23 +24,61 @@ L(e)   expected_loss         as above
 ====== ===================== ==============================================
 """
 
-# ruff: noqa: I001
 from reliagrowth_kit._evidence import Weighing
 from reliagrowth_kit.bayes_stopping.decision import (
-    MAX_COST, MIN_COST, Decision, LossTable, advise, decide, loss_table,
-)  # fmt: skip
+    MAX_COST,
+    MIN_COST,
+    Decision,
+    LossTable,
+    advise,
+    decide,
+    loss_table,
+)
 from reliagrowth_kit.bayes_stopping.posterior import (
-    MAX_DRAWN_VALUES, MAX_RECORD_LENGTH, MAX_STAGE_LENGTH, MAX_STAGES, MAX_STRENGTH, MIN_INCREMENT,
-    MIN_STRENGTH, Band, Posterior, Prior,
-)  # fmt: skip
+    MAX_DRAWN_VALUES,
+    MAX_RECORD_LENGTH,
+    MAX_STAGE_LENGTH,
+    MAX_STAGES,
+    MAX_STRENGTH,
+    MIN_INCREMENT,
+    MIN_STRENGTH,
+    Band,
+    Posterior,
+    Prior,
+)
 from reliagrowth_kit.bayes_stopping.prior import fit_curve, weigh
 from reliagrowth_kit.bayes_stopping.simulation import (
-    MAX_RUNS, MAX_SIMULATION_WORK, Outcome, Simulation, simulate,
-)  # fmt: skip
+    MAX_RUNS,
+    MAX_SIMULATION_WORK,
+    Outcome,
+    Simulation,
+    simulate,
+)
 
 __all__ = [
-    "MAX_COST", "MAX_DRAWN_VALUES", "MAX_RECORD_LENGTH", "MAX_RUNS", "MAX_SIMULATION_WORK",
-    "MAX_STAGES", "MAX_STAGE_LENGTH", "MAX_STRENGTH", "MIN_COST", "MIN_INCREMENT", "MIN_STRENGTH",
-    "Band", "Decision", "LossTable", "Outcome", "Posterior", "Prior", "Simulation", "Weighing",
-    "advise", "decide", "fit_curve", "loss_table", "simulate", "weigh",
-]  # fmt: skip
+    "MAX_COST",
+    "MAX_DRAWN_VALUES",
+    "MAX_RECORD_LENGTH",
+    "MAX_RUNS",
+    "MAX_SIMULATION_WORK",
+    "MAX_STAGES",
+    "MAX_STAGE_LENGTH",
+    "MAX_STRENGTH",
+    "MIN_COST",
+    "MIN_INCREMENT",
+    "MIN_STRENGTH",
+    "Band",
+    "Decision",
+    "LossTable",
+    "Outcome",
+    "Posterior",
+    "Prior",
+    "Simulation",
+    "Weighing",
+    "advise",
+    "decide",
+    "fit_curve",
+    "loss_table",
+    "simulate",
+    "weigh",
+]

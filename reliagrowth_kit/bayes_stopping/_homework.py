@@ -1,7 +1,5 @@
 """One student's test-and-fix program."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from reliagrowth_kit._homework import Homework, Question

@@ -4,8 +4,6 @@ The rival is one constant reliability, uniform from 0 to 1, under which a record
 and f failures has the chance B(s + 1, f + 1).
 """
 
-from __future__ import annotations
-
 import math
 from typing import Any
 

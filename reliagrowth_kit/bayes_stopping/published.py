@@ -1,7 +1,5 @@
 """The example of van Dorp, Mazzuchi and Soyer (1997), and their figures beside ours."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from reliagrowth_kit._published import Comparison, read_table
@@ -21,11 +19,8 @@ RELEASE_COST = 1_000_000
 _SOURCE = "van Dorp, Mazzuchi and Soyer (1997)"
 _TOLERANCE = 0.051  # thousands: the printed rounding, and a little for ties
 _ERRATA = (
-    "Equation (2.4) lacks an expectation over the next stage's result. Equation (2.5) does not "
-    "restate it: it searches fixed plans only and so bounds the least loss from above. Theorem 1 "
-    "shows the rule best among fixed plans, not among all rules.",
-    "The weights of (3.5) alternate in sign and are not probabilities. In double precision "
-    "their sum loses most of its digits within ten short stages, or five long ones.",
+    "Equation (2.4) lacks an expectation over the next stage's result. Equation (2.5) is given as "
+    "a rewriting of it, but searches fixed plans only, and so bounds the least loss from above.",
     "In the denominator of (3.6), the upper Gamma function needs the index j, not j + 1 "
     "(perhaps a fault of the scanned copy).",
     "Equation (4.12) leaves out the weighted sum over the mixture. With it, stages 5 and 6 of "

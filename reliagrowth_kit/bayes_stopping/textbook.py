@@ -10,8 +10,6 @@ multiplying out each factor 1 - R_j of the likelihood turns every posterior mean
 means. The 2^i terms alternate in sign, so they are added as exact fractions.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import accumulate, product

@@ -19,7 +19,6 @@ G(t)     the integral of exp(-d x) f(x) from 0 to t
 =======  ==========================================================================
 """
 
-# ruff: noqa: I001
 from reliagrowth_kit.cost_benefit.case import MAX_FAULT_TIMES, Case, MixedCase
 from reliagrowth_kit.cost_benefit.costs import CostParts, FaultClass
 from reliagrowth_kit.cost_benefit.detection import Detection, Exponential, Lomax, Weibull
@@ -27,17 +26,56 @@ from reliagrowth_kit.cost_benefit.evidence import FaultCount, fault_range, fit_p
 from reliagrowth_kit.cost_benefit.hazard import HazardRate, hazard_rate
 from reliagrowth_kit.cost_benefit.limits import MAX_CLASSES, MAX_FAULTS, MAX_HOURS
 from reliagrowth_kit.cost_benefit.optimum import (
-    BreakEven, Optimum, PlanReview, break_even, optimize, review,
-)  # fmt: skip
+    BreakEven,
+    Optimum,
+    PlanReview,
+    break_even,
+    optimize,
+    review,
+)
 from reliagrowth_kit.cost_benefit.simulation import MAX_RUNS, Spread, cost_spread, simulate
 from reliagrowth_kit.cost_benefit.variation import (
-    CostSurface, class_table, cost_surface, hours_to_show, sensitivity, sensitivity_tables,
-)  # fmt: skip
+    CostSurface,
+    class_table,
+    cost_surface,
+    hours_to_show,
+    sensitivity,
+    sensitivity_tables,
+)
 
 __all__ = [
-    "MAX_CLASSES", "MAX_FAULTS", "MAX_FAULT_TIMES", "MAX_HOURS", "MAX_RUNS", "BreakEven", "Case",
-    "CostParts", "CostSurface", "Detection", "Exponential", "FaultClass", "FaultCount",
-    "HazardRate", "Lomax", "MixedCase", "Optimum", "PlanReview", "Spread", "Weibull", "break_even",
-    "class_table", "cost_spread", "cost_surface", "fault_range", "fit_prior", "hazard_rate",
-    "hours_to_show", "optimize", "review", "sensitivity", "sensitivity_tables", "simulate", "weigh",
-]  # fmt: skip
+    "MAX_CLASSES",
+    "MAX_FAULTS",
+    "MAX_FAULT_TIMES",
+    "MAX_HOURS",
+    "MAX_RUNS",
+    "BreakEven",
+    "Case",
+    "CostParts",
+    "CostSurface",
+    "Detection",
+    "Exponential",
+    "FaultClass",
+    "FaultCount",
+    "HazardRate",
+    "Lomax",
+    "MixedCase",
+    "Optimum",
+    "PlanReview",
+    "Spread",
+    "Weibull",
+    "break_even",
+    "class_table",
+    "cost_spread",
+    "cost_surface",
+    "fault_range",
+    "fit_prior",
+    "hazard_rate",
+    "hours_to_show",
+    "optimize",
+    "review",
+    "sensitivity",
+    "sensitivity_tables",
+    "simulate",
+    "weigh",
+]

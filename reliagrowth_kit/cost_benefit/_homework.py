@@ -1,7 +1,5 @@
 """One student's growth test."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

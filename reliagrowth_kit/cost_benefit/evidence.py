@@ -4,8 +4,6 @@ Given the rate, the number seen by T is Poisson with mean lambda F(T), or negati
 lambda is uncertain. A record in either tail of that law, averaged over the rate, is a conflict.
 """
 
-from __future__ import annotations
-
 import math
 from bisect import bisect
 from dataclasses import dataclass, replace
@@ -111,7 +109,7 @@ def fit_prior(
     It expects as many faults as would have shown the number seen. Where the times contradict
     the law of detection, a `Case` also gets an uncertain rate that suits them.
     """
-    hours, times = check_record(_checks.number("hours", hours, above=MIN_SCALE), fault_times)
+    hours, times = check_record(_checks.number("hours", hours, above=0), fault_times)
     count, seen = weigh(case, hours, times), max(times.size, 0.5)
 
     def rounded(faults: float) -> float:
@@ -126,6 +124,7 @@ def fit_prior(
         return replace(case, classes=kinds, faults_shape=1)
     law = case.detection
     if count.mistimed or MAX_FAULTS * law._found(np.array(hours)) < seen:
+        hours = max(hours, MIN_SCALE)
         rate = max(_timing(_vague(hours, times.size), hours, times)[1], 0.3 / hours)
         shape = max(3, times.size // 10)  # the weight of a tenth of the record
         law = Lomax(shape, min(max(float(f"{shape / rate:.2g}"), MIN_SCALE), MAX_HOURS))

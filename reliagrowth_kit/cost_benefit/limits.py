@@ -1,7 +1,5 @@
 """The limits of the model, and the check for an array of hours or rates."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -7,8 +7,6 @@ and the cheapest of these, of no test and of the longest allowed test is the ans
 The cost is linear in the penalty ratio k, so each break-even ratio is a quotient.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The example of Quigley and Walls, "Cost-Benefit Modelling for Reliability Growth"."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from reliagrowth_kit._published import Comparison, read_table

@@ -3,8 +3,6 @@
 `best_hours` is the paper. `faults_hidden` goes past it, and learns from a test in progress.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

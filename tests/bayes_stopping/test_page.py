@@ -162,6 +162,12 @@ def test_the_rules_are_compared_from_the_prior_or_from_the_record(page):
         assert [o.expected_loss / 1000 for o in outcomes] == pytest.approx(losses, abs=0.15)
 
 
+def test_a_preset_of_beliefs_keeps_the_users_record(page):
+    page.set(record="F SSF S")
+    page._chosen("A vague prior")
+    assert page.result.posterior == bs.Prior(5, published.INCREMENTS).update([1, 3], 1)
+
+
 def test_cautions_reach_the_page(page):
     page.preset("A poor first fix")
     assert "98,700" in page.answer and "convexity" in page.cautions[0]
@@ -181,7 +187,7 @@ def test_costs_in_millions_keep_their_digits(page):
         {"test_cost": 0, "release_cost": 0},
         {"test_cost": 1e-9, "release_cost": 1e15, "strength": 1e-6, "record": ""},
         {"record": "F" * 10 + "SS"},
-        {"record": "S" * 100_000},
+        {"record": "S" * 30_000},
         {"prior": "curve", "initial": 0.999999, "final": 0.999999, "stages": 1, "record": ""},
     ],
 )

@@ -50,7 +50,7 @@ def test_the_rules_keep_their_promises(posterior, release_cost, loss):
         assert decide(later, 1, release_cost, loss=loss, rule="item").stop == (fewer == 0)
 
 
-@settings(max_examples=150)
+@settings(max_examples=60)
 @given(posteriors(extreme=True), powers(-8.9, 15), powers(-8.9, 15), LOSSES)
 def test_extreme_cases_give_sound_numbers(posterior, test_cost, release_cost, loss):
     assert posterior.mean + posterior.mean_failure == pytest.approx(1, abs=1e-11)

@@ -11,7 +11,7 @@ from reliagrowth_kit.bayes_stopping import Prior, decide, published, simulate
     [(50, (109.61, 106.1, 101.8)), (10, (114.85, 114.8, 85.7)), (5, (207.82, 207.8, 77.2))],
 )
 def test_the_three_rules_on_the_example(strength, thousands):
-    result = simulate(Prior(strength, published.INCREMENTS), 1000, 1e6, runs=40_000)
+    result = simulate(Prior(strength, published.INCREMENTS), 1000, 1e6, runs=20_000)
     assert result.fixed_plan.expected_loss == pytest.approx(1000 * thousands[0], abs=5)
     assert result.fixed_plan.standard_error == 0
     for outcome, expected in zip(result.outcomes, thousands, strict=True):

@@ -5,8 +5,6 @@ after it, R_l = R_{l+1} Beta(x, y) with x = A_l + T_l - c and y = a_{l+1} + c - 
 Beta factor is independent of what it multiplies.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from reliagrowth_kit.bayes_stopping._solver.mixture import Array, History, Mixture

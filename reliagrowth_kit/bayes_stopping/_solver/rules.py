@@ -11,8 +11,6 @@ A success lowers every E[Q^n] and raises E[1/Q]. So once a rule says stop, more 
 it so, and the first such count can be found by bisection.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

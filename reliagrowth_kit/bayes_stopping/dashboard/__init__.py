@@ -1,7 +1,5 @@
 """The live page of `bayes_stopping`."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from reliagrowth_kit import bayes_stopping as bs

@@ -1,7 +1,5 @@
 """The page's controls, and the belief that they describe."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import cast
 

@@ -1,7 +1,5 @@
 """A decision in the page's words, with the reasons to doubt it."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The live page of `cost_benefit`."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Any
 
@@ -20,7 +18,7 @@ __all__ = ["dashboard"]
 def _compute(values: Values) -> cb.Optimum:
     case, (hours, times) = _settings.first_case(values), _settings.record(values)
     if times and not case.expected_faults:
-        trouble, offers = "Faults have shown, but none is expected.", [_settings.fitted(values)]
+        trouble, offers = "Faults have shown, but none is expected.", _settings.fitted(values)
         raise Refusal(trouble, parameter="expected_faults", offers=offers)
     return cb.optimize(case.after(hours, times) if hours or times else case)
 
@@ -53,7 +51,7 @@ def _answer(values: Values, best: cb.Optimum) -> Answer:
         )
     if values["detection"] == "classes":
         basis += ". The classes are " + ("yours" if _settings.CLASSES.own(values) else "an example")
-    offers = [_settings.fitted(values)] if count.conflict or count.mistimed else []
+    offers = _settings.fitted(values) if count.conflict or count.mistimed else []
     if best.at_limit and (longer := 4 * max(values["max_hours"], hours)) < best.case._priced_hours:
         offers.append(Offer("Allow a longer test", {"max_hours": longer or 50_000}))
     doubted = count.mistimed and max(times) > hours / 2

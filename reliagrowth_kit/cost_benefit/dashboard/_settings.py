@@ -1,7 +1,5 @@
 """The page's controls, and the case that they describe."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -187,20 +185,21 @@ def record(values: Values) -> tuple[float, tuple[float, ...]]:
     return hours, times
 
 
-def fitted(values: Values) -> Offer:
-    def change() -> Values:
-        first = first_case(values)
-        case = cb.fit_prior(first, *record(values))
-        if isinstance(case, cb.MixedCase):
-            rows = zip(_rows(values), case.classes, strict=True)
-            cells = [[*(row | {"expected_faults": c.expected_faults}).values()] for row, c in rows]
-            return {"faults_sure": "rough", "classes": _TABLE.write(cells)}
-        changes = {"faults_sure": "rough", "expected_faults": case.expected_faults}
+def fitted(values: Values) -> list[Offer]:
+    """Offer a prior fitted to the record, unless it is the one in use."""
+    first = first_case(values)
+    if (case := cb.fit_prior(first, *record(values))) == first:
+        return []
+    changes: Values = {"faults_sure": "rough"}
+    if isinstance(case, cb.MixedCase):
+        rows = zip(_rows(values), case.classes, strict=True)
+        cells = [[*(row | {"expected_faults": c.expected_faults}).values()] for row, c in rows]
+        changes["classes"] = _TABLE.write(cells)
+    else:
+        changes["expected_faults"] = case.expected_faults
         if isinstance(law := case.detection, cb.Lomax) and law != first._classes[0].detection:
             changes |= {"detection": "lomax", "shape": law.shape, "scale": law.scale}
-        return changes
-
-    return Offer("Use a prior fitted to the record", change)
+    return [Offer("Use a prior fitted to the record", changes)]
 
 
 def _detection(values: Values) -> cb.Detection:

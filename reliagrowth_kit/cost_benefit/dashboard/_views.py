@@ -1,7 +1,5 @@
 """The page's tabs."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from functools import partial

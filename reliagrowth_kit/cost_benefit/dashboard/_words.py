@@ -1,7 +1,5 @@
 """The best test in the page's words, with the reasons to doubt it."""
 
-from __future__ import annotations
-
 import math
 
 from reliagrowth_kit import cost_benefit as cb

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from typing import Any
+from typing import Any, cast
 from urllib.parse import parse_qsl
 
 from reliagrowth_kit import _checks, records
@@ -35,7 +35,7 @@ def loads(spec: Spec, data: str | bytes) -> tuple[Values, Values | None]:
     )
 
 
-def upgraded(spec: Spec, values: Values, version: Any) -> Values:
+def upgraded(spec: Spec, values: Values, version: Any, *, whole: bool = False) -> Values:
     """Bring values that were stored in some version of the page's format up to the present one."""
     version = _checks.whole("its version", version, at_least=1)
     if version > spec.version:
@@ -45,9 +45,10 @@ def upgraded(spec: Spec, values: Values, version: Any) -> Values:
         )
     known = spec.controls
     values = {name: known[name].clean(x) if name in known else x for name, x in values.items()}
-    for name, text in list(values.items()) if version == 1 < spec.version else ():
-        if isinstance(data := known.get(name), Record) and (kept := data.as_released(text)):
-            values.setdefault(f"{name}_choices", kept)
+    if version == 1 and (whole or spec.version > 1):  # a link leaves out choices that are empty
+        for name in [name for name in values if isinstance(known.get(name), Record)]:
+            if kept := cast(Record, known[name]).as_released(values[name]):
+                values.setdefault(f"{name}_choices", kept)
     for step in (spec.older[old] for old in range(version, spec.version)):
         values = step(values) if callable(step) else {**step, **values}
     return values
@@ -57,7 +58,7 @@ def _stored(spec: Spec, values: Any, version: Any) -> Values:
     if not isinstance(values, dict):
         raise InputError("it is damaged: it holds no settings.")
     unset = {name: spec.controls[name].default for name in spec.optional}
-    values = {**unset, **upgraded(spec, values, version)}
+    values = {**unset, **upgraded(spec, values, version, whole=True)}
     for name in sorted(values.keys() ^ spec.controls.keys()):
         fault = "is unknown" if name in values else "is missing"
         raise InputError(f"it is damaged: the setting {_checks.brief(name)} {fault}.")

@@ -209,7 +209,7 @@ def test_the_guard_against_formulas_can_be_undone(name):
 @pytest.mark.parametrize(
     ("model", "name", "typed", "data"),
     [
-        ("bayes_stopping", "record", "Shot,Result\n3,pass\n2,pass\n1,fail", "SSF"),
+        ("taaf", "record", "Shot,Result\n3,pass\n2,pass\n1,fail", "SSF"),
         ("cost_benefit", "fault_times", "Laufzeit\n10\n40", (10, 40)),
         ("cost_benefit", "fault_times", "Rig,Hours\nA,10\nB,40\nA,90", (10, 40, 90)),
     ],

@@ -84,8 +84,8 @@ class Data(Control):
 
         That reader took the rows as listed, and left out every column but those of the data.
         """
-        form = getattr(_attempt(self.record, text, "{}"), "form", None)
-        if not form or not isinstance(self.record, str):
+        released = isinstance(self.record, str) and self.record != "log"
+        if not (form := released and getattr(_attempt(self.record, text, "{}"), "form", None)):
             return {}
         roles = dict(zip(form.header, form.roles, strict=True))
         if self.record == "failure_times" and list(roles.values()).count("") == 1:

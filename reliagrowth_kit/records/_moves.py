@@ -1,7 +1,5 @@
 """A history of redesigns and tests: words in a row, or a log with a row for each move."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """A homework case: a small program, one step of Bayes' rule, and Bellman's equation."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from reliagrowth_kit import redesign

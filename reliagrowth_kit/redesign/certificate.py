@@ -4,8 +4,6 @@ The optimal value is convex in the belief, so interpolating it linearly never gi
 This is the paper's lattice method, with interpolation on Freudenthal simplices.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """Does the record bear the prior out? And if not, which prior would it bear out?"""
 
-from __future__ import annotations
-
 import math
 from collections import Counter
 from collections.abc import Sequence

@@ -4,8 +4,6 @@ M_o[i, j] is the chance that a design in state i shows that outcome and is then 
 belief s becomes s M_o, whose total is the chance of the outcome.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

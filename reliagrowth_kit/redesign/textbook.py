@@ -4,8 +4,6 @@
 moves at most. `lattice_value` is backward induction on a grid of beliefs, for two states.
 """
 
-from __future__ import annotations
-
 import math
 from fractions import Fraction
 

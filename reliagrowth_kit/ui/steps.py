@@ -1,7 +1,5 @@
 """The widgets for steps: a button for each, and for a history all that a record has as well."""
 
-from __future__ import annotations
-
 from functools import partial
 from html import escape
 from itertools import groupby

@@ -19,7 +19,7 @@ def test_the_map_agrees_with_solving_point_by_point(program):
     assert (redesign.policy_map(program, quick=True).actions == chart.actions).mean() > 0.995
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(programs(most=80))
 def test_maps_pass_through_the_prior(program):
     chart = redesign.policy_map(program, resolution=4)

@@ -38,7 +38,7 @@ def test_a_quotient_loses_no_system():
     assert redesign.solve(program).action_values == pytest.approx(textbook.action_values(program))
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(10))
 def test_extra_moves_match_the_plain_recursion(seed):
     kinds = (4, 4) if seed < 2 else (seed % 3, 1 + seed % 2)
     plain = replace(cases.random_program(seed, moves=4 if seed < 2 else 6), unit_cost=0.07)

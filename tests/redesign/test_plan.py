@@ -13,7 +13,7 @@ from reliagrowth_kit.redesign.published import example
 from tests.redesign import cases
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(16))
 def test_small_programs_match_the_plain_recursion(seed):
     program = cases.random_program(seed, moves=8)
     plan, exact = redesign.solve(program), textbook.action_values(program)

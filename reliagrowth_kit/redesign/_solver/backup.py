@@ -7,8 +7,6 @@ vector alpha holds that plan's exact value in each state, so its value at a beli
     alpha = sum over o of M_o alpha_o    to move on, where alpha_o = argmax of alpha . (s M_o)
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

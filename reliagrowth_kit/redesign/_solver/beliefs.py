@@ -1,7 +1,5 @@
 """Which beliefs are worth solving at: all that can occur, or those that a plan meets most."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from reliagrowth_kit._jit import jit

@@ -4,8 +4,6 @@ Money here is an exact fraction of the price of one system, so no rounding can l
 the currency plays no part.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """Beliefs whose entries are multiples of 1 / M, interpolation between them, and the recursion."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -4,8 +4,6 @@ The reach of a pass is the spending down to which it uses all of its beliefs. Th
 deeper, so there it uses fewer and fewer.
 """
 
-from __future__ import annotations
-
 from collections import deque
 from collections.abc import Iterator
 from fractions import Fraction
@@ -39,7 +37,7 @@ _LONGEST_WALK = 2.5  # in reaches
 
 _STAND_IN_ERROR = 0.2  # the most that a stand-in's cost differs from the true one, as a share
 _STAND_IN_SAVING = 2  # a stand-in has at least so many times fewer levels
-_HALVING_LOSS = 4e-5  # the share of a value that halving the last reach may lose
+_SHORTER = (0.5, 0.65)  # shares of the stand-in's reach that may do for the true levels
 _FEW_LEVELS = 600  # too few to need one
 
 
@@ -50,11 +48,14 @@ def passes(model: Model, prior: np.ndarray, starts: np.ndarray) -> Iterator[Grap
         yield from (graph for graph, _, _ in _refine(model, prior, starts))
         return
     graph, beliefs, reach = deque(_refine(scout, prior, starts), maxlen=1).pop()
-    # The pass on the true levels is the costly one, so first try whether half the reach would do.
-    graphs = graph, _tapered(scout, beliefs, reach / 2)
-    full, half = (action_values(scout, g, starts).clip(min=0) for g in graphs)
-    enough = (full - half).max() <= _HALVING_LOSS * full.max()
-    yield _tapered(model, beliefs, reach / 2 if enough else reach)
+    # The pass on the true levels is the costly one, so first try whether less reach would do.
+    full = action_values(scout, graph, starts).clip(min=0)
+    for share in _SHORTER:
+        short = action_values(scout, _tapered(scout, beliefs, share * reach), starts).clip(min=0)
+        if (full - short).max() <= _SETTLED * full.max():
+            reach *= share
+            break
+    yield _tapered(model, beliefs, reach)
 
 
 def one_pass(model: Model) -> Graph:

@@ -1,7 +1,5 @@
 """Walks through a finished plan: its exact flow, and its outcomes."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from reliagrowth_kit._jit import jit

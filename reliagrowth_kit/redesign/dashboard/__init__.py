@@ -1,7 +1,5 @@
 """The live page of `redesign`."""
 
-from __future__ import annotations
-
 from functools import partial
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The page's answer in words, and what the record has to say about it."""
 
-from __future__ import annotations
-
 import math
 from functools import partial
 

@@ -1,7 +1,5 @@
 """The user's two tables: the moves made so far, and further kinds of move."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -18,7 +16,7 @@ Move = redesign.Test | redesign.Redesign
 
 EXAMPLE_MOVES = "move\nredesign\npass\nfail\n"
 _STEPS = {"redesign": "Redesigned", "pass": "Test passed", "fail": "Test failed"}
-_CHANCES = (
+CHANCES = (
     "A test needs its chance of passing in each state, such as 0.3 0.7 0.99. A redesign needs its "
     "matrix row after row, or just the chances that it does nothing and that a change helps."
 )
@@ -69,7 +67,7 @@ def extras(values: Values) -> list[Move]:
             if row["kind"] == "test" and len(chances) == states:
                 found.append(redesign.Test(name, cost, chances))
             elif row["kind"] == "test" or len(chances) not in (2, states**2):
-                raise InputError(f"{len(chances)} chances do not fit {states} states. {_CHANCES}")
+                raise InputError(f"{len(chances)} chances do not fit {states} states. {CHANCES}")
             elif len(chances) == 2:
                 matrix = redesign.transition_matrix(states, *chances)
                 found.append(redesign.Redesign(name, cost, matrix))
@@ -103,7 +101,7 @@ _MOVES = History(
 )  # fmt: skip
 _EXTRAS = _Extras(
     "extra_moves", "Further kinds of test and redesign", "", record=_TABLE,
-    new_row=("Move {}", "test"), examples=(EXAMPLE_EXTRAS,), tip=_CHANCES,
+    new_row=("Move {}", "test"), examples=(EXAMPLE_EXTRAS,), tip=CHANCES,
 )  # fmt: skip
 CONTROLS = [_MOVES, _EXTRAS]
 NAMES = [c.name for control in CONTROLS for c in (control, *control.companions)]

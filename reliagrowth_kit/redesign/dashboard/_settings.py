@@ -1,7 +1,5 @@
 """The page's controls, and the program that they describe."""
 
-from __future__ import annotations
-
 import math
 from contextlib import suppress
 from typing import Any

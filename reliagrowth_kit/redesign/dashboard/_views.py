@@ -69,6 +69,7 @@ def _what_now(run: Run) -> list[Block]:
         plots.first_moves(run.result, right)
 
     caption = "A pass shifts belief to the better (darker) states, and a failure to the worse."
+    caption += f" For a further kind of move: {_data.CHANCES}"
     return [Figure(draw, caption, panels=2, height=250), standing(run.result.program)]
 
 

@@ -1,7 +1,5 @@
 """Controls for what has happened, step by step."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any

@@ -78,8 +78,7 @@ def _in_stages(what: str, fitter: Any, truth: Any, trials: int, runs: int) -> _H
         bounds = fit.reliability_bounds()
         yield what, _inside(truth[-1], bounds)
         target = 1 - 0.99 * (1 - truth[-1])
-        if "wrong" not in what:
-            yield _STOPS, bounds[0] > target and tracking.advise(fit, target).action == "stop"
+        yield _STOPS, bounds[0] > target and tracking.advise(fit, target).action == "stop"
 
 
 def _cases(quick: bool) -> Iterator[tuple[str, _Held]]:
@@ -102,6 +101,7 @@ def _cases(quick: bool) -> Iterator[tuple[str, _Held]]:
         ("under 5 failures", tracking.lloyd_lipow, None, few, 128),
         ("Gompertz", tracking.gompertz, 0.5, curves[:1], 128),
         ("the wrong curve", tracking.lloyd_lipow, 0.8, [(0.3, 0.95, 50)], 128),
+        ("the wrong curve", tracking.lloyd_lipow, 0, [(0.4, 0.85, 25)], 128),
     )[: 1 if quick else None]:
         for initial, limit, trials in truths:
             truth = tracking.stage_curve(6, initial=initial, limit=limit, pace=pace)

@@ -15,7 +15,7 @@ from reliagrowth_kit._crow.verdicts import Verdict
 from reliagrowth_kit._evidence import exact_bounds
 from reliagrowth_kit._results import Result
 from reliagrowth_kit.tracking.grouped import GroupedFit
-from reliagrowth_kit.tracking.stage_results import StageCurve
+from reliagrowth_kit.tracking.stage_results import GompertzFit, StageCurve
 
 FAR = 10  # times the test so far: a forecast beyond this is no basis for a plan
 FEW = 5  # failures, under which approximate bounds are rough
@@ -89,10 +89,8 @@ def advise(
         fit = fit._likeliest
         estimate, now = float(fit.reliability[-1]), float(fit.trials.size)
         reached, bounds = fit.stage_to(target), _stage_bounds(fit, limits.confidence(confidence))
-        span, lower = fit.stage_to_bounds(target, confidence), bounds[0]
-        if (failures := int(fit.failures.sum())) < FEW:  # proof then needs the exact bound too
-            trials = int(fit.trials.sum())
-            lower = min(lower, exact_bounds(trials - failures, trials, confidence)[0])
+        span = fit.stage_to_bounds(target, confidence)
+        lower = _proven(fit, confidence) if bounds[0] >= target else bounds[0]
     elif isinstance(fit, CrowFit | GroupedFit):
         estimate, now, reached = fit.mtbf, fit.end, fit.time_to(target)
         bounds, span = fit.mtbf_bounds(confidence), fit.time_to_bounds(target, confidence)
@@ -122,6 +120,19 @@ def advise(
 def planned(plan: Sequence[tuple[float, float]], now: float, goal: float) -> float:
     """Return the level that a plan of (end, level) phases expects now; after them, its goal."""
     return next((level for end, level in plan if now <= end), goal)
+
+
+@lru_cache(4)
+def _proven(fit: StageCurve, confidence: float) -> float:
+    """Return the reliability that is shown even if the curve's own bounds are too hopeful."""
+    n, f, lowers = fit.trials, fit.failures, [_stage_bounds(fit, confidence)[0]]
+    if f.sum() < FEW:
+        lowers.append(exact_bounds(int(n.sum() - f.sum()), int(n.sum()), confidence)[0])
+    elif n.size >= 3:  # Lloyd-Lipow goes on rising after one great fix, and Gompertz need not
+        lowers.append(GompertzFit._by_likelihood(n, f).reliability_bounds(confidence)[0])
+    if n[-1] >= 2 * FEW:  # no curve can follow a relapse
+        lowers.append(fit.observed[-1])
+    return min(lowers)
 
 
 def _without_a_trend(fit: SteadyFit, target: float, confidence: float) -> Advice:

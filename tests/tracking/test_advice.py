@@ -32,7 +32,7 @@ def test_the_time_that_remains():
 
 def test_counts_and_stages_prove_a_target_by_their_lower_bound():
     counts = tracking.crow_amsaa_grouped([100, 400, 900], [100, 100, 100])
-    stages = tracking.lloyd_lipow([1000] * 3, [500, 300, 233])
+    stages = tracking.gompertz([1000] * 3, [500, 300, 233])
     for fit in counts, stages:
         lower = tracking.advise(fit, 0.1).bounds[0]
         assert [tracking.advise(fit, x * lower).action for x in (0.99, 1.01)] == ["stop", "confirm"]
@@ -42,6 +42,14 @@ def test_a_clean_record_of_stages_is_proven_only_by_the_exact_bound():
     assert tracking.advise(tracking.lloyd_lipow([1000] * 4, [0] * 4), 0.9).action == "stop"
     clean = tracking.lloyd_lipow([10] * 3, [0] * 3)  # 0.9253 by likelihood, and 0.9050 exactly
     assert [tracking.advise(clean, x).action for x in (0.90, 0.92)] == ["stop", "confirm"]
+
+
+@pytest.mark.parametrize(
+    ("failures", "target"), [([18, *[5] * 11], 0.78), ([12, 5, 2, 2, 2, 5], 0.81)]
+)
+def test_one_great_fix_or_a_relapse_proves_nothing_by_the_curve_alone(failures, target):
+    advice = tracking.advise(tracking.lloyd_lipow([25] * len(failures), failures), target)
+    assert advice.bounds[0] > target and advice.action == "confirm"
 
 
 def test_the_advice_on_stages_is_by_likelihood():

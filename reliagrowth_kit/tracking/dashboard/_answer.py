@@ -169,6 +169,8 @@ def _doubts(values: Values, fit: Any, found: Advice) -> Iterator[str | Offer]:
         if fit.failures.sum() < FEW:
             whole = passed(int(fit.trials.sum() - fit.failures.sum()), int(fit.trials.sum()))
             yield f"With under {FEW} failures the curve's bounds are rough. In all, {whole}."
+        elif found.finding == "met" and found.bounds[0] >= values["target_reliability"]:
+            yield "The Gompertz bound or the last stage falls short, so these bounds prove nothing."
         elif found.finding != "misfit":
             yield f"The bounds are only as good as the curve. {fit.note}".strip()
         if PLAN.read(values) and not _record.plan(values):

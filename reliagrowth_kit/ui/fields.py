@@ -190,12 +190,13 @@ class NumbersField(_Sliding):
 
 class NumberListField(Field):
     def _build(self) -> list[Any]:
-        text = self._labelled(w.Textarea, "rg-above", continuous_update=False, rows=3)
+        text = self._labelled(w.Textarea, "rg-above", continuous_update=False, rows=1)
         self._input = self._watch(text, typed_text.numbers)
         return [self._input]
 
     def _show(self, value: list[float]) -> None:
         self._input.value = "; ".join(map(typed, value))
+        self._input.rows = min(len(self._input.value) // 40 + 1, 4)
 
 
 class MatrixField(_Numeric):

@@ -9,9 +9,7 @@ import zipfile
 from pathlib import Path
 
 from reliagrowth_kit import _catalog
-from tests.browser import driver
-
-FIGURE = ".jupyter-widgets img, img.jupyter-widgets"
+from tests.browser import driver, visits
 
 
 def build(folder):
@@ -46,7 +44,7 @@ def check_dashboards(command, folder, context):
             tab.locator(f'a[href$="{notebook}"]').first.wait_for()
         for notebook in _catalog.models().values():
             tab.goto(server.url(notebook))
-            tab.locator(FIGURE).first.wait_for()
+            visits.see_it_work(tab)
             print(f"{notebook} shows its figure.")
         driver.close(tab)
 
@@ -62,7 +60,7 @@ def check_lab(command, folder, context):
         assert all((folder / "my lessons" / notebook).is_file() for notebook in notebooks)
         tab = context.new_page()
         tab.goto(server.url(notebooks[0]))
-        tab.locator(FIGURE).first.wait_for()
+        visits.see_it_work(tab)
         print("JupyterLab opens the copies, as lessons and as dashboards.")
 
 

@@ -28,13 +28,11 @@ def _look_ahead(passed: np.ndarray, lot_size: int, tables: Any, weights: np.ndar
     """Return the trial of the first signal: `lookahead.Belief`, as one loop."""
     levels, gains, prior = tables
     curves = len(weights)
+    stage, mean = 0, 0.0
     for i in range(curves):
         weights[i] = prior[i]
-    stage = 0
+        mean += prior[i] * levels[0, i]
     for t in range(len(passed) + 1):
-        mean = 0.0
-        for i in range(curves):
-            mean += weights[i] * levels[stage, i]
         for j, h in enumerate(HORIZONS):
             gain = 0.0
             for i in range(curves):
@@ -46,21 +44,24 @@ def _look_ahead(passed: np.ndarray, lot_size: int, tables: Any, weights: np.ndar
         if t == len(passed):
             break
         if passed[t]:
+            scale, mean = 1 / mean, 0.0
             for i in range(curves):
-                weights[i] = weights[i] * levels[stage, i] / mean + FLOOR
+                weights[i] = weights[i] * levels[stage, i] * scale + FLOOR
+                mean += weights[i] * levels[stage, i]
         else:
-            total = moved = 0.0
+            total = moved = mean = 0.0
             for i in range(curves):
                 fails = 1 - levels[stage, i]
                 share = UPSET * min(fails / FRAGILE, 1.0)
                 total += weights[i] * fails
                 moved += weights[i] * fails * share
                 weights[i] *= fails * (1 - share)
-            for i in range(curves):
-                weights[i] = (weights[i] + moved * prior[i]) / total
             stage = min(stage + 1, LAST_STAGE)
             if stage == len(levels):
                 return _TABLES_TOO_SHORT
+            for i in range(curves):
+                weights[i] = (weights[i] + moved * prior[i]) / total
+                mean += weights[i] * levels[stage, i]
     return NO_SIGNAL
 
 

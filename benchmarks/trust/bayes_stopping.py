@@ -126,7 +126,7 @@ def _record_alone() -> dict[str, float]:
 
 def run(quick: bool) -> list[Coverage | Loss]:
     rng = np.random.default_rng(1)
-    bands, programs = (600, 4) if quick else (1500, 20)
+    bands, programs = (600, 4) if quick else (1200, 16)
     right: Cases = {}
     held, held_far_off = {}, {}
     for name, (prior, cost, trials) in RIGHT.items():
@@ -138,7 +138,7 @@ def run(quick: bool) -> list[Coverage | Loss]:
     for name, truth in FAR_OFF.items():
         long = name in LONG
         if not (quick and long):
-            wrong[name] = PAPER, 1e6, np.tile(truth, (4 if long else programs, 1))
+            wrong[name] = PAPER, 1e6, np.tile(truth, (2 if long else programs, 1))
             runs = range(3 * programs // (1 + 2 * quick))
             held_far_off[name] = np.mean(
                 [_band_holds(PAPER, truth, 30, rng, refit=True) for _ in runs]

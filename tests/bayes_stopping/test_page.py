@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from reliagrowth_kit import bayes_stopping as bs
 from reliagrowth_kit.bayes_stopping import plots, published
 from reliagrowth_kit.bayes_stopping.dashboard import dashboard
+from reliagrowth_kit.ui import work
 from tests.bayes_stopping.test_prior import STUCK
 from tests.ui.pages import press, text, visible
 
@@ -156,7 +157,7 @@ def test_the_prior_in_an_engineers_terms(page):
 def test_the_rules_are_compared_from_the_prior_or_from_the_record(page):
     page.show("Rules compared")
     for start, losses in (("prior", [109.6, 106.1, 101.8]), ("record", [65.4, 65.4])):
-        page.set(simulate_from=start)
+        page.set(simulate_from=start, runs=10_000)
         page.start()
         outcomes = page._work.current(page._view).job.outcomes[: len(losses)]
         assert [o.expected_loss / 1000 for o in outcomes] == pytest.approx(losses, abs=0.15)
@@ -164,7 +165,7 @@ def test_the_rules_are_compared_from_the_prior_or_from_the_record(page):
 
 def test_a_preset_of_beliefs_keeps_the_users_record(page):
     page.set(record="F SSF S")
-    page._chosen("A vague prior")
+    page.set(**work.chosen(page._spec, "A vague prior", page.values))
     assert page.result.posterior == bs.Prior(5, published.INCREMENTS).update([1, 3], 1)
 
 

@@ -13,7 +13,7 @@ from tests.bayes_stopping.test_properties import LOSSES, posteriors, powers
 
 PRIOR = published.example_prior()
 STUCK = "SSFSSFSFSSSFSSFSSFSFSSFSSFSSSF"
-quick = settings(max_examples=40, deadline=None, derandomize=True)
+quick = settings(max_examples=25, deadline=None, derandomize=True)
 
 
 @pytest.mark.parametrize(

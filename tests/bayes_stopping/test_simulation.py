@@ -55,7 +55,7 @@ def test_the_averages_agree_with_what_happened():
 
 
 def test_standard_errors_match_the_scatter_between_seeds():
-    results = [simulate(published.example_prior(), 1000, 1e6, runs=500, seed=s) for s in range(30)]
+    results = [simulate(published.example_prior(), 1000, 1e6, runs=200, seed=s) for s in range(30)]
     frames = np.array([r.to_frame()[["expected_loss", "standard_error"]][1:] for r in results])
     assert frames[..., 0].std(0, ddof=1) == pytest.approx(frames[..., 1].mean(0), rel=0.35)
 

@@ -1,7 +1,5 @@
 """The guard that keeps a spreadsheet from running a user's text as a formula."""
 
-from __future__ import annotations
-
 import re
 
 # Text that already starts with apostrophes gets one more, so that `plain` can always undo it.

@@ -5,8 +5,6 @@ at s_q and runs for H_q. An event at x on the clock of unit p has the pooled tim
 sum_q clip(s_p + x - s_q, 0, H_q), and the test ends at sum_q H_q.
 """
 
-from __future__ import annotations
-
 import math
 import re
 from bisect import bisect_right

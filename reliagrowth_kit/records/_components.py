@@ -1,7 +1,5 @@
 """Component tables: what a test of each component costs, and its results so far."""
 
-from __future__ import annotations
-
 import re
 from typing import Any
 

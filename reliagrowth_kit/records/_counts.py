@@ -1,7 +1,5 @@
 """Tables of counts: one-shot stages, and failures per interval."""
 
-from __future__ import annotations
-
 import math
 import re
 from itertools import groupby, pairwise

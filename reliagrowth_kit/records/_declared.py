@@ -1,7 +1,5 @@
 """Tables that a page declares for itself, with typed columns."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field

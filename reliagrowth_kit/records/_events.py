@@ -1,7 +1,5 @@
 """What happened in each row of a log: a failure, the end of a test, or something else."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable
 from itertools import compress
@@ -54,7 +52,7 @@ _HEDGE = (
 _ENDS = r"e|end(ed)?|end time|stop(ped)?|finish(ed)?|terminat\w+|withdrawn|retired|time trunc\w+"
 _FAILS = r"(fail(s|ed|ure|ures)?|fault|breakdown|malfunction|defect)"
 _WORDS: Names = [
-    ("other", rf"{UNSCORED}( fail\w*)?|not a failure|false alarm|{_OTHER}"),
+    ("other", rf"{UNSCORED}( fail\w*)?|other|not a failure|false alarm|{_OTHER}"),
     ("end", rf"({END})( no failures?)?|{_ENDS}|(right )?censor(ed|ing)?|suspen(ded|sion)"),
     ("running", r"no fail(ure)?s?|not failed|survived|pass(ed)?|ok|success|(still )?running"),
     ("start", r"(test )?(start(ed)?|begin|began)( of (the )?test\w*)?"),

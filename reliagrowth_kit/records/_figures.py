@@ -1,7 +1,5 @@
 """Whole columns of numbers: reading them with the file's decimal mark, and writing them back."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Iterable, Sequence

@@ -1,7 +1,5 @@
 """Rows of cells, and how text is cut into them."""
 
-from __future__ import annotations
-
 import csv
 import re
 import unicodedata

@@ -1,7 +1,5 @@
 """From text or sheets to one table: the separator, the header, and which rows are not data."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Mapping
@@ -25,7 +23,8 @@ _TOTAL = re.compile(
 )
 _FOOTER = re.compile(
     r"(?i)#( |$)|(notes?|source|comments?|remarks?) ?:|(generated|exported|printed|created"
-    rf"|prepared|approved|signed|{END})\b|page \d|end\b|\(?\d+ (rows|records)\b"
+    rf"|prepared|approved|signed)(\W*$|:| (by|on|at|from|with)\b| \d)|({END})\b|page \d"
+    r"|end\W*($|\d|of\b)|\(?\d+ (rows|records)\b"
 )
 NO_DATA = "The record holds no data. "
 
@@ -50,18 +49,12 @@ def _as_table(head: Grid, whole: Grid, kind: Kind) -> tuple[Any, str, Header | N
     """Return how well a separator makes a table, or None if the text is a column or a list."""
     spaced = head.separator in (" ", ALIGNED)
     header = _headers.find_header(head, kind)
-    if header is None or len(filled(header.cells)) < 2 or not header.known:
-        named = header if header and len(filled(header.cells)) > 1 else None
-        header = named or (
-            None if head.separator == " " and kind.loose else _headers.guess_header(head, kind)
-        )
+    if header is None or len(filled(header.cells)) < 2:
+        header = None if head.separator == " " and kind.loose else _headers.guess_header(head, kind)
     body = head.rows[header.place + 1 :] if header else head.rows
     wide = [row for row in body if len(row) > 1]
-    only = (
-        header
-        and header.score > 1
-        and not (body or spaced or any(map(kind.is_value, header.cells)))
-    )
+    only = header and header.score > 1 and not body and not spaced
+    only = only and header and not any(map(kind.is_value, header.cells))
     if kind.loose and not only and (not wide or (len(body) < 2 and not header)):
         return None
     if header is None:
@@ -77,14 +70,9 @@ def _as_table(head: Grid, whole: Grid, kind: Kind) -> tuple[Any, str, Header | N
         return None
     width = len(header.cells) if header else len(wide[0])
     alike = sum(len(row) == width for row in body) / max(len(body), 1)
-    known = bool(header and header.known)
-    rank = (
-        not spaced and (alike > 0.5 or known),
-        known,
-        round(alike, 1),
-        header.score if header else -1,
-    )
-    return rank, head.separator, header
+    known, score = (header.known, header.score) if header else (False, -1)
+    marked = not spaced and (alike > 0.5 or known)
+    return (marked, known, round(alike, 1), score), head.separator, header
 
 
 def _is_one_name(head: Grid, header: Header, body: list[list[str]], kind: Kind) -> bool:
@@ -199,10 +187,10 @@ def _under(header: Header, grid: Grid, kind: Kind, values: Values) -> Cells:
     while len(body) > 1 and len(margins) < 2 * HEAD and _is_footer(body, numbers, kind):
         drop(-1, "note")
     odd = _odd_rows(body, grid.rows[header.place] if any(names) else [], roles)
-    for place, reason in odd.items():
-        margins[numbers[place]] = body[place]
-        left.setdefault(reason, []).append(numbers[place])
     if odd:
+        for place, reason in odd.items():
+            margins[numbers[place]] = body[place]
+            left.setdefault(reason, []).append(numbers[place])
         keep = [place not in odd for place in range(len(body))]
         body, numbers = list(compress(body, keep)), list(compress(numbers, keep))
     if not body:

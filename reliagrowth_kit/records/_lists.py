@@ -1,7 +1,5 @@
 """Failure times that are typed in a row, or that stand in one column."""
 
-from __future__ import annotations
-
 import re
 
 from reliagrowth_kit._checks import InputError

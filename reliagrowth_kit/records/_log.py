@@ -1,7 +1,5 @@
 """The failure log, and the failure times that are its core."""
 
-from __future__ import annotations
-
 import math
 import re
 from dataclasses import replace
@@ -52,7 +50,8 @@ def _understand(cells: Cells, kind: str | None) -> tuple[Clocks, Found]:
     cells.leave_out([event == IGNORE for event in events] if IGNORE in events else [], "ignored")
     events = [event for event in events if event != IGNORE]
     times, unit = _times.read(cells, columns, events)
-    units = [""] * len(times) if named is None else cells.columns[named]
+    labelled = cells.claims("unit", "one unit")
+    units = cells.labels(labelled[0], blank=True) if labelled else [""] * len(times)
     if cells.used[column] == "date":  # A calendar is every unit's, and has its start already.
         events = [("joins" if groups else "other") if x == "start" else x for x in events]
     clocks = Clocks(cells, column, units if groups else [""] * len(times), times, events)
@@ -104,7 +103,7 @@ def _unit_column(cells: Cells) -> tuple[int | None, str | None]:
             for place in (i for i, x in enumerate(cells.columns[c]) if measure(x) != measured):
                 cells.fail(place, c, "is not the unit of the rows above. Use one unit.")
         elif len(seen) == 1 or {x.lower() for x in seen} <= _DESCRIBING:
-            cells.roles[c] = "note"
+            cells.roles[c] = "one unit" if cells.roles[c] == "unit" and len(seen) == 1 else "note"
         elif words(cells.header[c]) == "id" and len(seen) < len(texts) and not cells.claims("unit"):
             cells.roles[c] = "unit"
     if not (claims := cells.claims("unit")):

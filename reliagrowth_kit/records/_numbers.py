@@ -1,7 +1,5 @@
 """Numbers as people write them: decimal commas, thousands separators, currencies and units."""
 
-from __future__ import annotations
-
 import math
 import re
 import unicodedata

@@ -1,7 +1,5 @@
 """Dates, and the order in which the rows happened."""
 
-from __future__ import annotations
-
 import datetime
 import re
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """From a path or an open file to text, or to the bytes of a workbook."""
 
-from __future__ import annotations
-
 import codecs
 import os
 import re

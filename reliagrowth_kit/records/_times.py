@@ -1,7 +1,5 @@
 """Which column of a failure log holds its test time, and in what form."""
 
-from __future__ import annotations
-
 import re
 
 from reliagrowth_kit.records import _clocks, _events, _figures, _order
@@ -170,7 +168,7 @@ def read(cells: Cells, columns: list[int], events: list[str]) -> tuple[list[floa
     """Return the readings in the chosen columns, and their unit."""
     column = columns[0]
     texts, numeric = cells.columns[column], cells.roles[column] == "date"
-    if len(texts) > 2 and column not in cells.given and not measure(cells.header[column]):
+    if len(texts) > 2 and cells.roles[column] == "time?" and not measure(cells.header[column]):
         forms = r"(3[7-9]|4\d|50)\d{3}(\.\d+)?|20\d\d[01]\d[0-3]\d|1\d{9}"
         numeric = numeric or all(re.fullmatch(forms, text) for text in texts)
     if (readings := _order.days(texts, numeric=numeric)) or cells.roles[column] == "date":

@@ -1,7 +1,5 @@
 """Pass/fail records: a column of results, or just text such as ``SSFS SSF``."""
 
-from __future__ import annotations
-
 import re
 from unicodedata import normalize
 

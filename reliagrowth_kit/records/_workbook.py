@@ -1,7 +1,5 @@
 """The sheets of an .xlsx workbook, as rows of cells. Imported only when one is read."""
 
-from __future__ import annotations
-
 import datetime
 import io
 import re

@@ -1,7 +1,5 @@
 """The widgets for a user's records: typed, pasted, uploaded or edited cell by cell."""
 
-from __future__ import annotations
-
 import io
 from collections.abc import Callable
 from functools import partial

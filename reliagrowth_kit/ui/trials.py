@@ -1,7 +1,5 @@
 """The pass/fail record that several pages take, and the buttons that add to it."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
 

@@ -12,7 +12,7 @@ LOG = "Koeloki\nLaite;Käyttötunnit;Tapahtuma\n" + "".join(f"{a};{b},0;{c}\n" f
 
 
 def test_foreign_headers_and_words_through_the_form(server, tab):
-    visit(tab, server, "tracking", "?v=2&source=own")
+    visit(tab, server, "tracking")
     turn(tab, "Your data")
     expect(tab.locator(".rg-field-times textarea")).to_have_value("")
     upload(tab, BUTTON, "huge.csv", b"1\n" * records.MAX_BYTES)
@@ -31,6 +31,6 @@ def test_foreign_headers_and_words_through_the_form(server, tab):
         form.get_by_role("combobox", name=name).select_option(label=choice)
     expect(tab.locator(".rg-field-times .rg-understood")).to_contain_text("2 units pooled")
     mtbf = tracking.crow_amsaa([20, 80, 200, 320, 500], end=600).mtbf
-    expect(tab.locator(".rg-answer")).to_contain_text(f"{mtbf:.0f}"[:2])
+    expect(tab.locator(".rg-answer")).to_contain_text(f"MTBF is {mtbf:.0f} ")
     expect(tab.locator(".rg-field-times .rg-understood")).to_contain_text("ended at 600")
     expect(tab.locator(".rg-banner")).to_have_count(0)

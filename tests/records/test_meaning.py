@@ -95,6 +95,12 @@ TIMES = [
     ("Unit,Hours,Event / A,1000,Start / A,1010,Fail / A,1040,Fail / A,1100,Fail / A,1220,Fail"
      " / A,1500,End / B,70,Start / B,170,End", POOLED),
     ("Failed unit,Unit 1 hours,Unit 2 hours / 1,10,5 / 2,40,20 / 1,100,70", B),
+    ("time,event / 15,failure / 20,other / 60,failure / 170,failure", B),
+    ("Hours,Reason / 15,Breakdown / 20,Planned stop / 60,Breakdown / 170,Breakdown", B),
+    ("Hours,Configuration,Type / 15,A,Mechanical / 60,A,Software / 170,B,Mechanical", B),
+    ("System,Event,Time / 1,S,0 / 1,F,15 / 1,F,60 / 1,F,170 / 1,E,500", B + "|500"),
+    ("Hours,Note / 15,rod end cracked / 60,end cap leak / 170,failed self test", B),
+    ("Target MTBF: 500 h / Exported 2025-03-01 /  / Hours / 15 / 60 / 170", B),
     ("Hours,Event / 1000,End", "|1000"),
 ]
 ASKED_TIMES = [
@@ -136,6 +142,14 @@ ASKED_TIMES = [
     ("Date,Time / 2025-01-02,12:00 / 2025-01-03,06:00", {}, {"start date": "2025-01-01"}, "1.5 2.25"),
     ("Jan 16, 2025 / Mar 2, 2025 / Jun 20, 2025", {}, {"start date": "2025-01-01"}, B),
     ("Run,Duration (h),Result / 1,15,Fail / 2,45,Fail / 3,110,Fail", {"gap": "Duration (h)"}, {}, B),
+    ("Nr;Ausfallabstand [h] / 1;15 / 2;45 / 3;110", {"gap": "Ausfallabstand [h]"}, {}, B),
+    ("Failure,Uptime (h) / 1,15 / 2,45 / 3,110", {"gap": "Uptime (h)"}, {}, B),
+    ("Pump,Hours / 101,15 / 102,60 / 101,170 / 102,180", {"ignore": "Pump"}, {}, B + " 180"),
+    ("Hours,Mode / 15,a / 60,b / 170,c / 500,", {}, {"(empty)": "end"}, B + "|500"),
+    ("Hours,Note / 15,a / 60,b / 170,c / 500,Trial finished", {}, {"Trial finished": "end"},
+     B + "|500"),
+    ("Meter at start: 1200 / No,Hours / 1,1215 / 2,1260 / 3,1370", {}, {"test started at": 1200}, B),
+    ("Run for 500 hours / No,Hours / 1,15 / 2,60 / 3,170", {}, {"test ended at": 500}, B + "|500"),
     ("Hours,Miles / 15,300 / 60,900 / 170,4000", {"time": "Hours"}, {}, B),
     ("Hours / 400 / 1,250", {}, {"decimal mark": "."}, "400 1250"),
     ("1,15 / 2,60 / 3,170", {}, {"each row": "several"}, B),
@@ -183,6 +197,9 @@ ASKED_OTHERS = [
     ("trials", "Lp;Wynik / 3;pass / 2;pass / 1;fail", {}, {"row order": "reversed"}, "FSS"),
     ("stages", "Vaihe;Kokeet;Viat / 1;10;5 / 2;12;3", {"trials": "Kokeet", "failures": "Viat"}, {},
      "10/5 12/3"),
+    ("stages", "Trials,Failures,Non-relevant failures / 10,5,1 / 12,3,0",
+     {"ignore": "Non-relevant failures"}, {}, "10/5 12/3"),
+    ("trials", "Newest first / Result / Pass / Fail", {}, {"row order": "reversed"}, "FS"),
     ("stages", "10,5 / 12,3", {"tested": "column 1", "failed": "column 2"}, {}, "10/5 12/3"),
     ("stages", "Total trials,Failures / 10,5 / 22,3 / 37,2", {"cumulative trials": "Total trials"},
      {}, "10/5 12/3 15/2"),
@@ -215,3 +232,48 @@ def test_asked_and_answered(record, text, columns, values, data):
     form = caught.value.form
     assert "" in form.roles or not all(ask.chosen for ask in form.asks)
     assert read(record, text, columns=columns, values=values) == data
+
+
+def test_a_log_is_pooled_and_one_row_speaks_for_its_mode():
+    text = (
+        "Vehicle;km;Event;Failure mode;Class;FEF (%);Cost\nA;220;Failure;seal;;;\n"
+        "A;10;Failure;seal;bd;70;1.200,50\nA;300;Service;;;;\nA;500;End;;;;\nB;100;End;;;;"
+    )
+    log = records.read_log(io.StringIO(text))
+    assert log[["unit", "time", "event", "mode", "kind"]].to_numpy().tolist() == [
+        ["A", 20, "failure", "seal", "BD"],
+        ["A", 320, "failure", "seal", "BD"],
+        ["A", 400, "other", "", ""],
+        ["", 600, "end", "", ""],
+    ]
+    assert log[["effectiveness", "cost"]][:2].to_numpy().tolist() == [[0.7, 1200.5]] * 2
+    assert (log.attrs["end"], log.attrs["unit"]) == (600, "km")
+    assert "2 units pooled" in log.attrs["summary"]
+
+
+def test_what_a_subsystem_needs_may_stand_in_one_of_its_rows():
+    text = "Group,Part,Cost,Redundant\nH,pump,1,no\nH,valve,1,\nP,a,1,yes\nQ,b,1,"
+    rows = records.understand("components", io.StringIO(text)).data
+    assert [row["needs"] for row in rows] == ["all", "all", "one", None]
+
+
+@pytest.mark.parametrize("name", ["End cap", "Printed circuit board", "Total loss"])
+def test_a_last_row_of_words_is_no_footer(name):
+    table = records.Table("modes", [records.Column(key, type="text") for key in ("mode", "kind")])
+    assert records.understand(table, io.StringIO(f"mode,kind\nseal,A\n{name},BD")).rows == (2, 3)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"columns": {"time": "Stunden"}}, "No column is named 'Stunden'"),
+        ({"columns": {"when": "Hours"}}, "a role must be one of"),
+        ({"columns": {"time": 1}}, "a header"),
+        ({"columns": ["Hours"]}, "a dict"),
+        ({"values": {"Fail": "broken"}}, "must be failure or end"),
+        ({"values": {"test ended at": "late"}}, "plain number"),
+    ],
+)
+def test_bad_answers(options, message):
+    with pytest.raises(InputError, match=message):
+        records.understand("failure_times", io.StringIO("Hours,Event\n5,Fail"), **options)

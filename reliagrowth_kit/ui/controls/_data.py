@@ -5,8 +5,6 @@ companion control, ``<name>_choices``: the ``columns`` and ``values`` for `recor
 and the ``head`` of the text that they were chosen for.
 """
 
-from __future__ import annotations
-
 import csv
 import io
 import json

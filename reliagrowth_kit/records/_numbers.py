@@ -107,7 +107,7 @@ def is_amount(cell: str) -> bool:
 
 def write(*values: float) -> str:
     """Write numbers, one to a line, so that each reads back exactly and in one way only."""
-    text = "\n".join(map(repr, values))
+    text = repr(list(values))[1:-1].replace(", ", "\n")
     small = re.compile(r"(?m)^[1-9]\d{0,2}\.\d{3}$")  # 1.250 could be 1250
     text = small.sub(r"\g<0>0", text) if re.search(r"\.\d{3}\b", text) else text
     return text.replace(".0\n", "\n").removesuffix(".0")

@@ -162,8 +162,8 @@ class _DataField(Field):
 
     def _account(self, text: str) -> None:
         """Say what the answer rests on, and show the form."""
-        if self._seen != text:
-            self._waiting, self._seen = None, text
+        if self._seen != self.value:
+            self._waiting, self._seen = None, self.value
         example = self.control.is_example(text)
         found = None if example else self.control.attempt(self._state())
         words = "Nothing of yours yet" + (": the answer rests on the example." if example else ".")

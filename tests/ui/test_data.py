@@ -221,3 +221,10 @@ def test_text_of_version_1_keeps_its_meaning(model, name, typed, data):
     content["values"][name] = typed
     (page := open_page(model)).load(json.dumps(content))
     assert not page.error and page.controls[name].control.read(page.values).data == data
+
+
+def test_a_history_of_steps_waits_for_its_form_too():
+    (page := open_page("redesign")).show(spec.YOUR_DATA)
+    page.controls["moves"].load("mine.csv", b"Shot,Result\n1,Fail\n2,Partial\n")
+    menus(page)["'Partial' means"].value = "pass"
+    assert not page.error and page.controls["moves"].control.steps(page.values) == ["fail", "pass"]

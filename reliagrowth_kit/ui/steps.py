@@ -24,17 +24,18 @@ class _Buttons(Field):
         self.control = self._declared.at(values)
         super().follow(value, values)
 
-    def _offer(self, *others: Any) -> dict[str, str]:
+    def _offer(self) -> dict[str, str]:
         """Show a button for each step that the page's values allow."""
         options = self.control.options
         if options != self._offered:
             self._offered, tip = options, self.control.tip
             adders = (parts.button(text, tip, partial(self._add, x)) for x, text in options.items())
-            self._row.children = [*adders, *others]
+            less = parts.button("Take off the last", "Remove one step", partial(self._add, ""))
+            self._row.children = [*adders, less] if self.control.undo else [*adders]
         return options
 
     def _add(self, step: str) -> None:
-        self.value = [*self.value, step]
+        self.value = [*self.value, step] if step else self.value[:-1]
 
 
 class StepsField(_Buttons):
@@ -53,9 +54,6 @@ class HistoryField(_Buttons, RecordField):
     def _build(self) -> list[Any]:
         box, *rest = super()._build()
         self._row = parts.box("rg-row")
-        self._less = parts.button(
-            "Take off the last", "Remove the last move", partial(self._add, "")
-        )
         return [box, self._row, *rest]
 
     def _add(self, step: str) -> None:
@@ -80,5 +78,5 @@ class HistoryField(_Buttons, RecordField):
         return isinstance(found, InputError) or not ours
 
     def _show(self, value: Any) -> None:
-        self._offer(self._less)
+        self._offer()
         super()._show(self.control.as_text(self._state())[self.control.name])

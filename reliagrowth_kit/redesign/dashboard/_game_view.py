@@ -75,6 +75,7 @@ _CHOICES = Steps(
     "Your next move",
     [],
     options=_PLAIN,
+    undo=False,
     varies=lambda values: {
         "options": {**_PLAIN, **{m.name: m.name for m in _data.offered(values)}}
     },

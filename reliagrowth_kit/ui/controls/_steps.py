@@ -16,9 +16,12 @@ class Steps(Control):
     """A list built with one button for each option (value -> words). `varies` may add options."""
 
     options: Mapping[str, str]
+    undo: bool = True  # whether a button takes off the last step
 
     def clean(self, value: Any) -> list[str]:
         steps = _checks.items(self.name, value, most=MAX_ENTRIES)
+        if not self.varies:
+            return [_checks.choice(f"each of {self.name}", step, self.options) for step in steps]
         return [checked_text(f"{self.name} (entry {i})", x) for i, x in enumerate(steps, 1)]
 
 

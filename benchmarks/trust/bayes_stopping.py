@@ -136,9 +136,8 @@ def run(quick: bool) -> list[Coverage | Loss]:
             held[name] = np.mean([_band_holds(prior, t, trials, rng, refit=False) for t in truths])
     wrong: Cases = {}
     for name, truth in FAR_OFF.items():
-        long = name in LONG
-        if not (quick and long):
-            wrong[name] = PAPER, 1e6, np.tile(truth, (2 if long else programs, 1))
+        if not (quick and name in LONG):
+            wrong[name] = PAPER, 1e6, np.tile(truth, (programs, 1))
             runs = range(3 * programs // (1 + 2 * quick))
             held_far_off[name] = np.mean(
                 [_band_holds(PAPER, truth, 30, rng, refit=True) for _ in runs]

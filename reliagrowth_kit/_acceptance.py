@@ -3,14 +3,13 @@
 A *level* is an MTBF or, for one-shot items, a reliability. A length is then a count of trials.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from reliagrowth_kit import _checks
+from reliagrowth_kit._lazy import special
 from reliagrowth_kit._words import amount, percent
 
 MAX_ALLOWED = 100_000
@@ -58,12 +57,10 @@ def from_rate(rate: Any, one_shot: bool) -> Any:
 
 def passing(allowed: Any, length: Any, level: Any, one_shot: bool) -> Any:
     """Return the chance of at most `allowed` failures: Poisson in time, binomial in trials."""
-    from scipy.special import betainc, gammaincc
-
     if not one_shot:
-        return gammaincc(allowed + 1, length / level)
+        return special.gammaincc(allowed + 1, length / level)
     spare = length - allowed
-    return np.where(spare > 0, betainc(np.maximum(spare, 1e-9), allowed + 1, level), 1.0)
+    return np.where(spare > 0, special.betainc(np.maximum(spare, 1e-9), allowed + 1, level), 1.0)
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,6 @@
 """Which models there are. Each has a notebook named ``<number>_<model>.ipynb``."""
 
-from __future__ import annotations
-
 from pathlib import Path
-
 
 # The life of a program, which is also the order of the course.
 COURSE = {

@@ -1,7 +1,5 @@
 """Input checks. Each returns the clean value or names the parameter, its value and the rule."""
 
-from __future__ import annotations
-
 import math
 import re
 import reprlib

@@ -1,11 +1,10 @@
 """What a pass/fail record says by itself, and whether it contradicts a prior."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 
 from reliagrowth_kit import _checks
+from reliagrowth_kit._lazy import special
 from reliagrowth_kit._results import Result
 from reliagrowth_kit._words import percent
 
@@ -15,12 +14,10 @@ CONFLICT_RATIO = 20
 
 def exact_bounds(successes: int, trials: int, confidence: float = 0.9) -> tuple[float, float]:
     """Return Clopper and Pearson's two-sided bounds on a chance of success."""
-    from scipy.special import betaincinv
-
     tail = (1 - _checks.number("confidence", confidence, above=0, below=1)) / 2
     failures = trials - successes
-    lower = betaincinv(successes, failures + 1, tail) if successes else 0
-    upper = betaincinv(successes + 1, failures, 1 - tail) if failures else 1
+    lower = special.betaincinv(successes, failures + 1, tail) if successes else 0
+    upper = special.betaincinv(successes + 1, failures, 1 - tail) if failures else 1
     return float(lower), float(upper)
 
 

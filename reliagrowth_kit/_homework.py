@@ -1,7 +1,5 @@
 """One student's case, as each model's ``_homework.draw(random)`` returns it."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 

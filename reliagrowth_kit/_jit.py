@@ -5,8 +5,6 @@ stale, and ignores a cache that it cannot write to. Here a cache file is named a
 compiled into the loop, and one that came with a read-only install is used.
 """
 
-from __future__ import annotations
-
 import contextlib
 import hashlib
 import inspect

@@ -4,18 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from importlib.resources import files
-from typing import TYPE_CHECKING
 
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Result
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 def read_table(model: str, name: str) -> pd.DataFrame:
     """Read ``<model>/tables/<name>.csv`` from the installed package."""
-    import pandas as pd
-
     with files(f"reliagrowth_kit.{model}").joinpath("tables", f"{name}.csv").open("rb") as file:
         return pd.read_csv(file)
 

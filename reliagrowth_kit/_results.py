@@ -1,7 +1,5 @@
 """What every result shares: a readable ``repr``, a notebook view and a way to report progress."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from html import escape
 from numbers import Integral, Real

@@ -1,7 +1,5 @@
 """``reliagrowth verify``: every published table beside its recomputation."""
 
-from __future__ import annotations
-
 import importlib
 import textwrap
 from collections import Counter

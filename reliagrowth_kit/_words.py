@@ -1,7 +1,5 @@
 """The one way to put a number in a sentence: with no more digits than are known."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 

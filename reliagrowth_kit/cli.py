@@ -1,7 +1,5 @@
 """The ``reliagrowth`` command: serve the pages, open the lessons, verify, set up a hub."""
 
-from __future__ import annotations
-
 import argparse
 import io
 import os

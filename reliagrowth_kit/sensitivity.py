@@ -10,14 +10,12 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from reliagrowth_kit import _checks
 from reliagrowth_kit._checks import InputError
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Progress, Result
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 __all__ = ["MAX_POINTS", "Change", "Point", "Sweep", "Swing", "Tornado", "sweep", "tornado"]
 
@@ -57,8 +55,6 @@ class Sweep(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """Return one row for each point: value, outcome, decision."""
-        import pandas as pd
-
         return pd.DataFrame([asdict(point) for point in self.points])
 
 
@@ -88,8 +84,6 @@ class Tornado(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """Return one row for each input, with the value, outcome and decision at both ends."""
-        import pandas as pd
-
         return pd.json_normalize([asdict(swing) for swing in self.swings], sep="_")
 
 

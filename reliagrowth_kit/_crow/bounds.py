@@ -17,6 +17,7 @@ import numpy as np
 from reliagrowth_kit import _checks
 from reliagrowth_kit._crow import limits
 from reliagrowth_kit._crow.search import bisect, gamma_grid
+from reliagrowth_kit._lazy import special
 
 
 def bound_factors(
@@ -51,10 +52,10 @@ def _at_a_set_time(n: int, tail: float) -> tuple[float, float]:
 
 @lru_cache
 def _at_a_failure(n: int, tail: float) -> tuple[float, float]:
-    from scipy.special import gammainc, gammaincc
-
     u, weights = gamma_grid(n - 1)
     g_at_one = n * n / (n - 1) * np.exp(-u)
-    lower = bisect(lambda x: weights @ gammaincc(n, g_at_one * math.exp(-x)) > tail, -30, 30)
-    upper = bisect(lambda x: weights @ gammainc(n, g_at_one * math.exp(-x)) < tail, -30, 30)
+    lower = bisect(
+        lambda x: weights @ special.gammaincc(n, g_at_one * math.exp(-x)) > tail, -30, 30
+    )
+    upper = bisect(lambda x: weights @ special.gammainc(n, g_at_one * math.exp(-x)) < tail, -30, 30)
     return math.exp(lower), math.exp(upper)

@@ -16,6 +16,7 @@ from reliagrowth_kit import _checks
 from reliagrowth_kit._crow import limits
 from reliagrowth_kit._crow.curve import RecordFit
 from reliagrowth_kit._crow.search import bisect, gamma_grid
+from reliagrowth_kit._lazy import special
 from reliagrowth_kit._results import Result
 
 _SLOPES = 2000
@@ -47,16 +48,16 @@ class Outlook(RecordFit):
 
     def forecast(self, until: float, confidence: float = 0.9) -> Forecast:
         """Return the further failures by a total test time, with bounds on their count."""
-        from scipy.special import betainc, gammaincinv
-
         until = limits.within("until", until, low=self.end)
         tail, (k, total), n = limits.tail(confidence), self._slope_law, self._count
         ahead = math.log(until / self.end)
-        chances = np.exp(-ahead * gammaincinv(k, (np.arange(_SLOPES) + 0.5) / _SLOPES) / total)
+        chances = np.exp(
+            -ahead * special.gammaincinv(k, (np.arange(_SLOPES) + 0.5) / _SLOPES) / total
+        )
 
         def quantile(level: float) -> float:
             def reaches(count: int) -> bool:
-                return bool(betainc(n, count + 1, chances).mean() >= level)
+                return bool(special.betainc(n, count + 1, chances).mean() >= level)
 
             top = next((8**power for power in range(18) if reaches(8**power)), None)
             return bisect_left(range(top), True, key=reaches) if top else math.inf
@@ -119,8 +120,6 @@ class SteadyFit(Result):
 
     def mtbf_bounds(self, confidence: float = 0.9) -> tuple[float, float]:
         """Return the exponential (chi-square) bounds on the MTBF."""
-        from scipy.special import gammainccinv, gammaincinv
-
         tail, n = limits.tail(confidence), self.failures
-        lower = self.end / float(gammainccinv(n + (not self.ended_at_failure), tail))
-        return lower, self.end / float(gammaincinv(n, tail)) if n else math.inf
+        lower = self.end / float(special.gammainccinv(n + (not self.ended_at_failure), tail))
+        return lower, self.end / float(special.gammaincinv(n, tail)) if n else math.inf

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,10 +21,8 @@ from reliagrowth_kit._crow.curve import RecordFit
 from reliagrowth_kit._crow.limits import Array, unwrap
 from reliagrowth_kit._crow.outlook import Outlook
 from reliagrowth_kit._crow.verdicts import Verdict
+from reliagrowth_kit._lazy import pd, special
 from reliagrowth_kit._results import readable
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -37,8 +35,6 @@ class _TimesFit(RecordFit):
 
     def to_frame(self) -> pd.DataFrame:
         """Return one row for each failure, with the fitted curves beside what was seen."""
-        import pandas as pd
-
         return pd.DataFrame(
             {
                 "time": self.times,
@@ -94,10 +90,10 @@ class CrowFit(_TimesFit, Outlook):
 
     def beta_bounds(self, confidence: float = 0.9) -> tuple[float, float]:
         """Return exact (lower, upper) bounds on beta, the same with or without the correction."""
-        from scipy.special import gammainccinv, gammaincinv
-
         tail, (k, total) = limits.tail(confidence), self._slope_law
-        return float(gammaincinv(k, tail)) / total, float(gammainccinv(k, tail)) / total
+        return float(special.gammaincinv(k, tail)) / total, float(
+            special.gammainccinv(k, tail)
+        ) / total
 
     def next_failure(self, chance: float = 0.5) -> float:
         """Return the total test time by which the next failure comes, with this chance."""

@@ -17,6 +17,7 @@ import numpy as np
 from reliagrowth_kit import _checks
 from reliagrowth_kit._crow import limits
 from reliagrowth_kit._crow.limits import Array
+from reliagrowth_kit._lazy import special
 from reliagrowth_kit._results import Result
 
 _NULL_RUNS = 10_000
@@ -69,9 +70,7 @@ def cramer_von_mises(fractions: Array, significance: float, seed: int) -> Verdic
 
 def chi_square(test: str, misfit: float, freedom: int, level: float, scale: float = 1) -> Verdict:
     """Judge a measure of misfit that is `scale` times a chi-square, if it has any freedom."""
-    from scipy.special import chdtrc
-
-    p_value = float(chdtrc(freedom, misfit / scale)) if freedom > 0 else None
+    p_value = float(special.chdtrc(freedom, misfit / scale)) if freedom > 0 else None
     return _of_fit(test, misfit, p_value, level, freedom)
 
 

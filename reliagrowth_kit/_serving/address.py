@@ -1,7 +1,5 @@
 """Where a server listens, and how its user is told."""
 
-from __future__ import annotations
-
 import errno
 import ipaddress
 import socket

@@ -1,7 +1,5 @@
 """What whoever runs a server may choose. The environment carries it, so it works on any host."""
 
-from __future__ import annotations
-
 import os
 
 from reliagrowth_kit import InputError

@@ -3,8 +3,6 @@
 Run as a module, it fills them at once, as an image build needs.
 """
 
-from __future__ import annotations
-
 import atexit
 import compileall
 import hashlib

@@ -1,7 +1,5 @@
 """The stand-alone Voila server. Unlike JupyterLab's, it runs no code that a browser sends."""
 
-from __future__ import annotations
-
 import asyncio
 import contextlib
 import logging

@@ -1,7 +1,5 @@
 """JupyterHub: the set-up command, and the extension that learns a user's public address."""
 
-from __future__ import annotations
-
 import os
 import re
 import sys

@@ -1,7 +1,5 @@
 """How kernels start: a page's is forked from the warm process, where that can be done."""
 
-from __future__ import annotations
-
 import asyncio
 import contextlib
 import json

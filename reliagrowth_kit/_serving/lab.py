@@ -1,7 +1,5 @@
 """JupyterLab on the user's own copies of the lessons."""
 
-from __future__ import annotations
-
 import os
 import secrets
 import signal

@@ -4,8 +4,6 @@ A code cell tagged ``lesson`` is left out. With ``shown`` too, its source is dis
 ``figure``, the picture that it draws is displayed, as `course._figures` stored it.
 """
 
-from __future__ import annotations
-
 import re
 from base64 import b64encode
 from html import escape

@@ -1,7 +1,5 @@
 """What happens between a request for a page and its kernel. This leans on Voila's inner parts."""
 
-from __future__ import annotations
-
 import re
 from base64 import b64encode
 from pathlib import PurePosixPath

@@ -1,7 +1,5 @@
 """The server settings that the launcher, JupyterLab and Binder share."""
 
-from __future__ import annotations
-
 import os
 from pathlib import Path
 from typing import Any

@@ -4,8 +4,6 @@ It stays single-threaded, makes no widget and never sees a visitor's settings. T
 a model's name with one end of a new socket, and tells the rest to the fork over that socket.
 """
 
-from __future__ import annotations
-
 import contextlib
 import fcntl
 import gc

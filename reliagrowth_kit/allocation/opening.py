@@ -9,11 +9,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from reliagrowth_kit import _checks as check
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Result
 from reliagrowth_kit.allocation._solver.budget import Prices
 from reliagrowth_kit.allocation._solver.tree import Tree, fold, grow, results
@@ -26,9 +27,6 @@ from reliagrowth_kit.allocation.system import (
     counts,
     per_component,
 )
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 FIRST_RUN_METHODS = ("equal_counts", "equal_spend", "judgement", "prior")
 """The paper's options 1 to 4."""

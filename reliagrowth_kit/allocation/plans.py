@@ -4,19 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from reliagrowth_kit import _checks as check
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Progress, Result
 from reliagrowth_kit.allocation._solver.budget import TOLERANCE, Prices
 from reliagrowth_kit.allocation._solver.tree import Floats, Ints, Tree, tree_of
 from reliagrowth_kit.allocation.estimation import data_warnings
 from reliagrowth_kit.allocation.system import Component, PerComponent, System, as_system, counts
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MAX_POINTS = 500
 """The most budgets on one curve."""
@@ -166,8 +163,6 @@ class BudgetCurve(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """Return one row for each budget."""
-        import pandas as pd
-
         variances = {name: getattr(self, name) for name in self._shown[1:4]}
         return pd.DataFrame({"budget": self.budgets, **variances})
 

@@ -5,6 +5,7 @@ from importlib.resources import files
 from typing import Any
 
 from reliagrowth_kit import _checks as check
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._published import Comparison
 from reliagrowth_kit.allocation._solver.budget import Prices
 from reliagrowth_kit.allocation._solver.tree import tree_of
@@ -98,8 +99,6 @@ def compare() -> list[Comparison]:
 
 
 def _compare(number: int, tables: str) -> Comparison:
-    import pandas as pd
-
     from reliagrowth_kit.allocation._solver.grid import solve_on_grid
 
     system, steps = example(number), history(number).steps

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from reliagrowth_kit import _checks as check
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Progress, Result
 from reliagrowth_kit.allocation._solver.budget import Prices
 from reliagrowth_kit.allocation.estimation import Estimate, estimate
@@ -19,9 +19,6 @@ from reliagrowth_kit.allocation.system import (
     as_system,
     counts,
 )
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MAX_RUNS = 100
 """The most runs after run 0."""
@@ -102,8 +99,6 @@ class History(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """Return one row for each run."""
-        import pandas as pd
-
         columns = ["run", "cost", "variance", "best_variance", "reliability", "lower", "upper"]
         rows = [
             (s.number, s.cost, s.variance, s.plan.variance, e.reliability, e.lower, e.upper)

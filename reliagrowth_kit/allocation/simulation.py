@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from reliagrowth_kit import _checks as check
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Progress, Result
 from reliagrowth_kit.allocation._solver.budget import Prices
 from reliagrowth_kit.allocation._solver.tree import Floats, fold, grow, results
@@ -21,9 +21,6 @@ from reliagrowth_kit.allocation.system import (
     as_system,
     per_component,
 )
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 STRATEGIES = ("paper", "smoothed", "equal_counts", "equal_spend")
 """Allocation by the paper's estimates or by smoothed ones, and the two equal splits."""
@@ -82,8 +79,6 @@ class Simulation(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """Return one row for each strategy."""
-        import pandas as pd
-
         columns = [*Outcome._shown, "rmse_standard_error", "bias_standard_error"]
         return pd.DataFrame({c: getattr(o, c) for c in columns} for o in self.outcomes.values())
 

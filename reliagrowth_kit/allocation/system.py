@@ -5,14 +5,12 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, asdict, dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from reliagrowth_kit import _checks as check
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Result
 from reliagrowth_kit.allocation.structure import MAX_COMPONENTS, MAX_DEPTH, MAX_NAME, quote
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MAX_TESTS = 10**12
 """The most tests of one component, past or planned."""
@@ -130,8 +128,6 @@ class System(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """Return one row for each component."""
-        import pandas as pd
-
         return pd.DataFrame(map(asdict, self.components)).rename(columns={"name": "component"})
 
 

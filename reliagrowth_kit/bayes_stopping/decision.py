@@ -10,18 +10,15 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from reliagrowth_kit import _checks
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Result
 from reliagrowth_kit.bayes_stopping._solver import rules
 from reliagrowth_kit.bayes_stopping._solver.mixture import Array
 from reliagrowth_kit.bayes_stopping.posterior import Posterior, Prior, _as_posterior
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MIN_COST = 1e-9
 MAX_COST = 1e15
@@ -103,8 +100,6 @@ class Decision(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """Return the expected loss and its two parts, by the last stage tested."""
-        import pandas as pd
-
         columns = {
             "testing": self.testing_losses,
             "release": self.release_losses,
@@ -256,8 +251,6 @@ class LossTable(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """Return one line for each loss: stages_done, stop_after_stage, expected_loss, best."""
-        import pandas as pd
-
         lines = [
             (done, stage, value, stage == self.best_stages[done])
             for done, row in enumerate(self.rows)

@@ -1,16 +1,12 @@
 """Figures for `bayes_stopping`. Each takes a result and an Axes, and returns the Axes."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from reliagrowth_kit.bayes_stopping import Band, Decision, LossTable, Posterior, Simulation
 from reliagrowth_kit.ui import theme
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 __all__ = ["growth", "item_values", "losses", "plans", "rules", "spread"]
 

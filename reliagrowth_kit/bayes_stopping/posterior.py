@@ -13,17 +13,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from reliagrowth_kit import _checks
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Result
 from reliagrowth_kit.bayes_stopping._solver import curve
 from reliagrowth_kit.bayes_stopping._solver.mixture import Array, History, Shapes, run_filter
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MAX_STAGES = 200
 MIN_STRENGTH = 1e-6
@@ -137,8 +134,6 @@ class Band(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """Return lower, mean and upper by stage."""
-        import pandas as pd
-
         columns = {"lower": self.lower, "mean": self.mean, "upper": self.upper}
         return pd.DataFrame(columns, index=pd.Index(self.stages, name="stage"))
 
@@ -263,8 +258,6 @@ class Posterior(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """Return the expected reliability by stage, before and after the data."""
-        import pandas as pd
-
         index = pd.RangeIndex(1, self.prior.stages + 2, name="stage")
         return pd.DataFrame({"prior": self.prior.mean, "posterior": self.mean}, index=index)
 

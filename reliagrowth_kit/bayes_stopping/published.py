@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._published import Comparison, read_table
 from reliagrowth_kit.bayes_stopping.decision import decide, loss_table
 from reliagrowth_kit.bayes_stopping.posterior import Posterior, Prior
@@ -42,8 +43,6 @@ def example() -> Posterior:
 
 def compare() -> list[Comparison]:
     """Recompute the paper's table of losses, and the figures in its text."""
-    import pandas as pd
-
     found = loss_table(example(), TEST_COST, RELEASE_COST)
     losses = read_table("bayes_stopping", "bayes_stopping_losses")
     losses = losses.rename(columns={"expected_loss_thousands": "printed"})

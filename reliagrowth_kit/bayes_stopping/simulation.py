@@ -13,19 +13,16 @@ given what it knew at the time, which keeps the mean and removes the tail:
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from reliagrowth_kit import _checks
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Progress, Result
 from reliagrowth_kit.bayes_stopping._solver import curve, rules
 from reliagrowth_kit.bayes_stopping._solver.mixture import Array, Mixture
 from reliagrowth_kit.bayes_stopping.decision import _check_costs
 from reliagrowth_kit.bayes_stopping.posterior import Posterior, Prior, _as_posterior
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MAX_RUNS = 500_000
 MAX_SIMULATION_WORK = 10**9
@@ -93,8 +90,6 @@ class Simulation(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """Return the averages, with a row for each way of stopping."""
-        import pandas as pd
-
         columns = {name: [getattr(o, name) for o in self.outcomes] for name in Outcome._shown}
         return pd.DataFrame(columns, index=pd.Index(list(self.expected_losses), name="rule"))
 

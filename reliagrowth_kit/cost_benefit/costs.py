@@ -8,12 +8,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from reliagrowth_kit import _checks
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Result
 from reliagrowth_kit.cost_benefit.detection import Detection
 from reliagrowth_kit.cost_benefit.limits import (
@@ -27,9 +28,6 @@ from reliagrowth_kit.cost_benefit.limits import (
     settle,
     unwrap,
 )
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 HOURS_A_YEAR = 8760
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
@@ -75,8 +73,6 @@ class CostParts(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """Return one row for each duration."""
-        import pandas as pd
-
         return pd.DataFrame({name: np.atleast_1d(getattr(self, name)) for name in self._shown})
 
 

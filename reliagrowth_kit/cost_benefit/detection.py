@@ -26,6 +26,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from reliagrowth_kit import _checks
+from reliagrowth_kit._lazy import special
 from reliagrowth_kit.cost_benefit.limits import MAX_HOURS, MIN_SCALE, Array, points, settle, unwrap
 
 Counts = NDArray[np.int64]
@@ -273,12 +274,10 @@ class Rates(NamedTuple):
 
 def chance_of_at_least(count: Any, means: Array, shape: float | None) -> Array:
     """Return P(N >= count) for a Poisson N whose mean is known, or Gamma with this shape."""
-    from scipy.special import betainc, gammainc
-
     some = np.maximum(count, 1)
     if shape is None or shape > 1e9:
-        return np.where(count > 0, gammainc(some, means), 1)
-    return np.where(count > 0, betainc(some, shape, means / (shape + means)), 1)
+        return np.where(count > 0, special.gammainc(some, means), 1)
+    return np.where(count > 0, special.betainc(some, shape, means / (shape + means)), 1)
 
 
 def _share_a_rate(rng: np.random.Generator, counts: Counts, rates: Array) -> Array:

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from reliagrowth_kit import _checks
 from reliagrowth_kit._evidence import CONFLICT_RATIO
+from reliagrowth_kit._lazy import special
 from reliagrowth_kit._results import Result
 from reliagrowth_kit.cost_benefit.case import (
     Case,
@@ -56,13 +57,13 @@ class FaultCount(Result):
 
     def bounds(self, confidence: float = 0.9) -> tuple[float, float]:
         """Return exact bounds on the mean faults an hour so far, from the record alone."""
-        from scipy.special import gammaincinv
-
         tail = (1 - _checks.number("confidence", confidence, above=0, below=1)) / 2
         if not self.hours:
             return 0.0, math.inf
-        lower = gammaincinv(self.seen, tail) if self.seen else 0
-        return float(lower) / self.hours, float(gammaincinv(self.seen + 1, 1 - tail)) / self.hours
+        lower = special.gammaincinv(self.seen, tail) if self.seen else 0
+        return float(lower) / self.hours, float(
+            special.gammaincinv(self.seen + 1, 1 - tail)
+        ) / self.hours
 
 
 def weigh(case: Case | MixedCase, hours: float, fault_times: ArrayLike = ()) -> FaultCount:

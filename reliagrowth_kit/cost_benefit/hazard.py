@@ -4,18 +4,15 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from reliagrowth_kit import _checks
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Result
 from reliagrowth_kit.cost_benefit.detection import Detection, Lomax, UpdatedLomax
 from reliagrowth_kit.cost_benefit.limits import Array, points
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MAX_RATES = 10_000
 
@@ -34,8 +31,6 @@ class HazardRate(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """Return the columns rate and density."""
-        import pandas as pd
-
         return pd.DataFrame({"rate": self.rates, "density": self.density})
 
 

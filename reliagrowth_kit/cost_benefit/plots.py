@@ -1,18 +1,14 @@
 """Figures for `cost_benefit`. Each takes a result and an Axes, and returns the Axes."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from reliagrowth_kit import cost_benefit as cb
 from reliagrowth_kit._words import amount
 from reliagrowth_kit.ui import theme
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 __all__ = ["costs", "faults", "hazard", "intensity", "spread", "surface"]
 

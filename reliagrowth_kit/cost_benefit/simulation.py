@@ -10,17 +10,14 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from reliagrowth_kit import _checks
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Progress, Result
 from reliagrowth_kit.cost_benefit.case import Case, MixedCase, check_case
 from reliagrowth_kit.cost_benefit.limits import Array
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MAX_RUNS = 1_000_000
 MAX_SIMULATED_FAULTS = 200_000_000
@@ -77,8 +74,6 @@ class Spread(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """Return one row a run: found, left, testing, fixing, penalty, total."""
-        import pandas as pd
-
         names = ("found", "left", "testing", "fixing", "penalty", "total")
         frame = pd.DataFrame({name: getattr(self, name) for name in names})
         return frame.astype({"found": int, "left": int})

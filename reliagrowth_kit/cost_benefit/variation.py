@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from reliagrowth_kit import _checks
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Progress, Result
 from reliagrowth_kit.cost_benefit.case import Case, MixedCase, check_case
 from reliagrowth_kit.cost_benefit.costs import Costs
 from reliagrowth_kit.cost_benefit.limits import MAX_FAULTS, MAX_MONEY, MAX_RATIO, Array, points
 from reliagrowth_kit.cost_benefit.optimum import _longest, optimize
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MAX_RATIOS = 200
 MAX_VALUES = 50
@@ -44,8 +42,6 @@ class CostSurface(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """Return the costs, indexed by penalty ratio, with a column for each duration."""
-        import pandas as pd
-
         rows = pd.Index(self.penalty_ratios, name="penalty_ratio")
         return pd.DataFrame(self.costs, rows, pd.Index(self.hours, name="hours"))
 
@@ -94,8 +90,6 @@ def sensitivity(
     penalty_ratio, hours and cost. The paper holds the ratio, so that a dearer fix means a dearer
     field fault too. With `hold_penalty` the ratios refer to the case's own `fix_cost`.
     """
-    import pandas as pd
-
     _checks.instance("case", case, Case)
     _checks.choice("parameter", parameter, _PARAMETERS)
     hold = _checks.flag("hold_penalty", hold_penalty) and parameter == "fix_cost"
@@ -137,8 +131,6 @@ def sensitivity_tables(
 
 def class_table(case: Case | MixedCase, hours: float) -> pd.DataFrame:
     """Return each class's expected faults found and left, and its fixing and penalty costs."""
-    import pandas as pd
-
     hours = _checks.number("hours", hours)
     rows = []
     for kind in check_case(case)._classes:

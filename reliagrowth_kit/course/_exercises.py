@@ -1,7 +1,5 @@
 """Check a student's answer without giving the right one away."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any
 

@@ -3,8 +3,6 @@
 They are the figure of each lesson cell tagged ``figure``, and the page's opening one for the index.
 """
 
-from __future__ import annotations
-
 import io
 import re
 import sys

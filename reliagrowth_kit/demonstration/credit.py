@@ -1,13 +1,12 @@
 """The assurance test: a Bayesian plan that takes credit for the growth test."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from reliagrowth_kit import _acceptance, _checks
+from reliagrowth_kit._lazy import special
 from reliagrowth_kit._results import Result
 from reliagrowth_kit.demonstration.fixed import _fewest, _terms
 from reliagrowth_kit.demonstration.judging import Demonstration
@@ -34,19 +33,19 @@ class Credit(Result):
 
     def chance_above(self, mtbf: float) -> float:
         """Return the chance, on the credit alone, that the true MTBF is at least this."""
-        from scipy.special import gammainc
-
-        return float(gammainc(self.failures, self.time / _acceptance.level("mtbf", mtbf, False)))
+        return float(
+            special.gammainc(self.failures, self.time / _acceptance.level("mtbf", mtbf, False))
+        )
 
     def tails(self, failures: int, time: float) -> tuple[float, float]:
         """Return the chances of so few failures in a further `time`, and of so many."""
-        from scipy.special import betainc
-
         r, t = _checks.whole("failures", failures), _checks.number("time", time, at_least=0)
         if not self.time:  # an improper prior foretells nothing
             return 1.0, 1.0
-        few = betainc(self.failures, r + 1, self.time / (self.time + t))
-        return float(few), float(betainc(r, self.failures, t / (self.time + t))) if r else 1.0
+        few = special.betainc(self.failures, r + 1, self.time / (self.time + t))
+        return float(few), float(
+            special.betainc(r, self.failures, t / (self.time + t))
+        ) if r else 1.0
 
     def conflict(self, failures: int, time: float) -> bool:
         """Return whether a log contradicts the credit: either of its `tails` is at most 0.005."""
@@ -72,14 +71,16 @@ class Assurance(Demonstration):
     @property
     def below_after_pass(self) -> float | None:
         """The chance that a design which passed is under the requirement; None likewise."""
-        from scipy.special import gammaincc, gammaln, xlogy
-
         a, b, j = self.credit.failures, self.credit.time, np.arange(self.allowed + 1)
         if not b:
             return None
-        logs = gammaln(a + j) - gammaln(j + 1) + xlogy(j, self.length / (b + self.length))
+        logs = (
+            special.gammaln(a + j)
+            - special.gammaln(j + 1)
+            + special.xlogy(j, self.length / (b + self.length))
+        )
         weights = np.exp(logs - logs.max())  # of j failures, negative binomial
-        below = gammaincc(a + j, (b + self.length) / self.requirement)
+        below = special.gammaincc(a + j, (b + self.length) / self.requirement)
         return float(np.average(below, weights=weights))
 
 
@@ -101,8 +102,6 @@ def assurance(
     correction for bias. `weight` is the trust in them, and `loss` the share of that MTBF that is
     lost in service. Or `credit` is the prior itself.
     """
-    from scipy.special import gammainccinv
-
     low, high, u, v = _terms(requirement, design, consumer_risk, producer_risk, False)
     if credit is None:
         n = _checks.whole("growth_failures", growth_failures, at_least=1, at_most=1_000_000)
@@ -114,7 +113,7 @@ def assurance(
     a, b = _checks.instance("credit", credit, Credit).failures, credit.time
 
     def length(c: Any) -> Any:
-        return np.maximum(low * gammainccinv(a + c, u) - b, 0)
+        return np.maximum(low * special.gammainccinv(a + c, u) - b, 0)
 
     c = _fewest(lambda c: _acceptance.passing(c, length(c), high, False) >= 1 - v)
     return Assurance(low, high, float(length(c)), c, False, credit)

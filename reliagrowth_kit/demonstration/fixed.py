@@ -1,7 +1,5 @@
 """The classical plan: run for a set length, and pass with at most so many failures."""
 
-from __future__ import annotations
-
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from typing import Any
@@ -10,6 +8,7 @@ import numpy as np
 
 from reliagrowth_kit import _acceptance, _checks
 from reliagrowth_kit._acceptance import MAX_ALLOWED, passing
+from reliagrowth_kit._lazy import special
 from reliagrowth_kit._words import amount, typed
 from reliagrowth_kit.demonstration.judging import Demonstration
 
@@ -31,13 +30,15 @@ def fixed_length(
     Given a `length`, it allows as many failures as the consumer's risk bears. Given the failures
     `allowed`, it is as short as that risk bears. The producer's risk is then whatever results.
     """
-    from scipy.special import btdtria, gammainccinv
-
     one_shot = _checks.flag("one_shot", one_shot)
     low, high, u, v = _terms(requirement, design, consumer_risk, producer_risk, one_shot)
 
     def unrounded(c: Any) -> Any:
-        return c + btdtria(u, c + 1.0, low) if one_shot else low * gammainccinv(c + 1, u)
+        return (
+            c + special.btdtria(u, c + 1.0, low)
+            if one_shot
+            else low * special.gammainccinv(c + 1, u)
+        )
 
     def shortest(c: Any) -> Any:
         if not one_shot:

@@ -1,7 +1,5 @@
 """What every plan has: its true risks, the limits at which it decides, and a verdict on a log."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,6 +10,7 @@ import numpy as np
 from reliagrowth_kit import _acceptance, _checks, _evidence
 from reliagrowth_kit._crow import limits
 from reliagrowth_kit._crow.limits import MAX_FAILURES, Array, column, points, unwrap
+from reliagrowth_kit._lazy import special
 from reliagrowth_kit._results import Result
 from reliagrowth_kit._words import typed
 
@@ -36,13 +35,11 @@ class Verdict(Result):
 
     def bounds(self, confidence: float = 0.9) -> tuple[float, float]:
         """Return two-sided bounds on the MTBF or the reliability, from the whole log alone."""
-        from scipy.special import gammainccinv, gammaincinv
-
         r, tail = len(self.times), (1 - limits.confidence(confidence)) / 2
         if self.one_shot:
             return _evidence.exact_bounds(int(self.end) - r, int(self.end), confidence)
-        upper = self.end / float(gammaincinv(r, tail)) if r else math.inf
-        return self.end / float(gammainccinv(r + 1, tail)), upper
+        upper = self.end / float(special.gammaincinv(r, tail)) if r else math.inf
+        return self.end / float(special.gammainccinv(r + 1, tail)), upper
 
 
 @dataclass(frozen=True, repr=False)
@@ -103,12 +100,10 @@ class Demonstration(Result):
 
     def _rate(self, chance: float) -> float:
         """Return the failure rate that passes with a chance."""
-        from scipy.special import betainccinv, gammainccinv
-
         c = self.allowed
         if self.one_shot:
-            return -math.log1p(-betainccinv(c + 1, self.length - c, chance))
-        return float(gammainccinv(c + 1, chance)) / self.length
+            return -math.log1p(-special.betainccinv(c + 1, self.length - c, chance))
+        return float(special.gammainccinv(c + 1, chance)) / self.length
 
 
 def _trials(log: Any, end: Any) -> tuple[tuple[float, ...], float]:

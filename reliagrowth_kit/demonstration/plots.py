@@ -1,18 +1,14 @@
 """Figures for `demonstration`. Each takes a result and an Axes, and returns the Axes."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from reliagrowth_kit._acceptance import Scale, from_rate, rate
 from reliagrowth_kit._words import percent
 from reliagrowth_kit.demonstration import Demonstration, Verdict
 from reliagrowth_kit.ui import theme
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 def operating(

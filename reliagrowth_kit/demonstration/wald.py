@@ -1,7 +1,5 @@
 """Wald's sequential test, cut off by the fixed plan, with its exact risks."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +9,7 @@ import numpy as np
 
 from reliagrowth_kit import _acceptance, _checks
 from reliagrowth_kit._crow.limits import Array, unwrap
+from reliagrowth_kit._lazy import special
 from reliagrowth_kit.demonstration.fixed import _within, fixed_length
 from reliagrowth_kit.demonstration.judging import Demonstration
 
@@ -56,8 +55,6 @@ class Sequential(Demonstration):
 
     def _carry(self, truths: Array) -> tuple[Array, Array]:
         """Carry the chances of the undecided counts from piece to piece."""
-        from scipy.special import betainc, gammainc
-
         widths, rejecting, still_open = self._pieces
         lowest = np.append(0, still_open[:-1])
         rates = np.maximum(1 - truths if self.one_shot else 1 / truths, 1e-200).reshape(-1, 1, 1)
@@ -65,9 +62,9 @@ class Sequential(Demonstration):
         _, firsts, kinds = np.unique((widths / self.length).round(14), True, True)
         i, w = np.arange(1, max(rejecting - lowest) + 1), widths[firsts].reshape(-1, 1, 1, 1)
         if self.one_shot:
-            at_least = np.where(i <= w, betainc(i, np.maximum(w - i + 1, 1), rates), 0)
+            at_least = np.where(i <= w, special.betainc(i, np.maximum(w - i + 1, 1), rates), 0)
         else:
-            at_least = gammainc(i, w * rates)
+            at_least = special.gammainc(i, w * rates)
         exactly = -np.diff(at_least, prepend=1)[:, :, 0]
         # By width, truth, count before and count after.
         moves = np.ascontiguousarray(np.triu(exactly[..., i - i[:, None]]))
@@ -107,8 +104,6 @@ def sequential(
 
     With `handbook`, the reject line is lowered as in MIL-HDBK-781A, which is for an MTBF only.
     """
-    from scipy.special import gammaincinv
-
     fixed = fixed_length(requirement, design, consumer_risk, producer_risk, one_shot)
     c = _within(fixed.allowed, MAX_SEQUENTIAL)
     low, high, u, v = fixed.requirement, fixed.design, float(consumer_risk), float(producer_risk)
@@ -124,5 +119,5 @@ def sequential(
             _checks.complain("handbook", "lines would reject at once, at these risks.")
     intercepts = math.log(u / (1 - v)) / step, math.log(odds) / step
     # It ends at the longest length at which the fixed plan keeps the producer's risk.
-    length = fixed.length if one_shot else high * float(gammaincinv(c + 1, v))
+    length = fixed.length if one_shot else high * float(special.gammaincinv(c + 1, v))
     return Sequential(low, high, length, c, fixed.one_shot, intercepts, drift / step)

@@ -1,7 +1,5 @@
 """A made-up growth program for each student."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from reliagrowth_kit import planning

@@ -1,7 +1,5 @@
 """The idealized curve: an MTBF that grows as a power of the test time, after a first phase."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,6 +12,7 @@ from reliagrowth_kit import _acceptance, _checks
 from reliagrowth_kit._crow.bounds import bound_factors
 from reliagrowth_kit._crow.limits import points, unwrap
 from reliagrowth_kit._crow.search import bisect
+from reliagrowth_kit._lazy import special
 from reliagrowth_kit._results import Result
 from reliagrowth_kit._words import amount
 
@@ -67,8 +66,6 @@ class Idealized(Result):
 
     def chance_of_showing(self, requirement: float, end: float, confidence: float = 0.8) -> float:
         """Return the chance that Crow's one-sided bound at the `end` meets a requirement."""
-        from scipy.special import gammaincc, gammaln
-
         end = _checks.number("end", end, above=self.first_phase)
         margin = self.mtbf(end) / _acceptance.level("requirement", requirement, False)
         both_sides = 2 * _acceptance.share("confidence", confidence, above=0.5, at_most=0.9999) - 1
@@ -79,8 +76,8 @@ class Idealized(Result):
         first = max(int(m - 6 * math.sqrt(m)) // stride * stride, 2)
         n = np.arange(first, int(m + 6 * math.sqrt(m)) + 8, stride)
         lower = np.array([bound_factors(int(count), both_sides)[0] for count in n])
-        poisson = np.exp(n * math.log(m) - m - gammaln(n + 1))
-        return min(float(stride * poisson @ gammaincc(n, n**2 / (lower * m * margin))), 1)
+        poisson = np.exp(n * math.log(m) - m - special.gammaln(n + 1))
+        return min(float(stride * poisson @ special.gammaincc(n, n**2 / (lower * m * margin))), 1)
 
 
 def growth_rate_for(initial: float, first_phase: float, goal: float, end: float) -> float:

@@ -6,18 +6,16 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from reliagrowth_kit import _acceptance, _checks
 from reliagrowth_kit._acceptance import from_rate, rate
 from reliagrowth_kit._crow.limits import points
+from reliagrowth_kit._lazy import pd, special
 from reliagrowth_kit._results import Result
 from reliagrowth_kit._words import amount, percent, typed
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MAX_PHASES = 100
 MAX_FAILURES = 1e9  # expected at the initial rate, over the whole test
@@ -103,14 +101,12 @@ class Plan(Result):
 
     def modes_by(self, time: float) -> float:
         """Return the modes expected to be found by a time: (B / b) ln(1 + b t)."""
-        from scipy.special import digamma
-
         t = _checks.number("time", time, at_least=0)
         if not self.pace:
             return 0.0
         n = 1 / self.pace
         if self.one_shot and n < 1e7:  # past that the difference loses digits, and is the logarithm
-            return self.fixable * n * float(digamma(n + t) - digamma(n))
+            return self.fixable * n * float(special.digamma(n + t) - special.digamma(n))
         return self.fixable * n * math.log1p(t / n)
 
     def risks(self, consumer: float | None = None, producer: float | None = None) -> list[Risk]:
@@ -130,8 +126,6 @@ class Plan(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """Return each phase's end, cut-off, step and failures, and the modes fixed by its end."""
-        import pandas as pd
-
         table = {"end": self.ends, "cutoff": self.cutoffs, "step": self.steps[:-1]}
         modes = [self.modes_by(cutoff) for cutoff in self.cutoffs]
         return pd.DataFrame({**table, "failures": self.failures, "modes": modes})

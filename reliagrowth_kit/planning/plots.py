@@ -1,17 +1,11 @@
 """The figure of `planning`. It takes a result and an Axes, and returns the Axes."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
+from matplotlib.axes import Axes
 
 from reliagrowth_kit._acceptance import Scale
 from reliagrowth_kit.planning import Idealized, Programs
 from reliagrowth_kit.ui import theme
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 def steps(

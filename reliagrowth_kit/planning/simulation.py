@@ -5,8 +5,6 @@ is drawn exactly. With a = B / b, the modes still unseen at t have a total rate 
 Gamma(a, scale b / (1 + b t)), and those first seen in separate spans of time are independent.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from itertools import pairwise

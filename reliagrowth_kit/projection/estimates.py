@@ -13,6 +13,7 @@ from reliagrowth_kit import _checks as check
 from reliagrowth_kit._crow import limits, verdicts
 from reliagrowth_kit._crow.times import crow_amsaa
 from reliagrowth_kit._crow.verdicts import Verdict
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Result
 from reliagrowth_kit._words import amount, counted
 from reliagrowth_kit.projection.modes import Mode, gather
@@ -129,8 +130,6 @@ class Projection(Result):
 
     def to_frame(self) -> Any:
         """Return a DataFrame with a row for each mode."""
-        import pandas as pd
-
         return pd.DataFrame(map(asdict, self.modes)).rename(columns={"name": "mode"})
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from reliagrowth_kit import _checks as check
 from reliagrowth_kit._crow.limits import Array
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Result
 from reliagrowth_kit.projection.estimates import Projection, apparent_gains
 from reliagrowth_kit.projection.modes import label
@@ -48,8 +49,6 @@ class FixCurve(Result):
 
     def to_frame(self) -> Any:
         """Return a DataFrame with a row for each set."""
-        import pandas as pd
-
         return pd.DataFrame({"cost": self.costs, "mtbf": self.mtbfs})
 
     def within(self, budget: float) -> Fixes:

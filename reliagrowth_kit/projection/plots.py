@@ -1,18 +1,13 @@
 """Figures for `projection`. Each takes a result and an Axes, and returns the Axes."""
 
-from __future__ import annotations
-
 from collections.abc import Collection
-from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from reliagrowth_kit._words import amount
 from reliagrowth_kit.projection import FixCurve, Fixes, Projection
 from reliagrowth_kit.ui import theme
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 __all__ = ["money", "mtbfs", "new_modes", "pareto"]
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from reliagrowth_kit._checks import InputError, choice, instance, refuse
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Result
 from reliagrowth_kit._words import listed
 from reliagrowth_kit.records import _layout
@@ -21,7 +22,6 @@ from reliagrowth_kit.records._source import Source, load
 from reliagrowth_kit.records._trials import TRIALS
 
 if TYPE_CHECKING:
-    import pandas as pd
     from numpy.typing import NDArray
 
 Name = str | None
@@ -70,8 +70,6 @@ class Reading(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """Return the data as a table, whose ``attrs`` hold the summary, end and unit."""
-        import pandas as pd
-
         if self.record == "trials":
             frame = pd.DataFrame({"trial": range(1, len(self.data) + 1), "result": list(self.data)})
         elif self.record == "failure_times":

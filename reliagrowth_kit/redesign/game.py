@@ -5,19 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from reliagrowth_kit import _checks as check
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Progress, Result
 from reliagrowth_kit._words import typed
 from reliagrowth_kit.redesign.moves import Test
 from reliagrowth_kit.redesign.plan import solve
 from reliagrowth_kit.redesign.program import Program, _money
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MAX_CHOICES = 500
 
@@ -71,8 +68,6 @@ class Debrief(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each choice."""
-        import pandas as pd
-
         rows = [{name: getattr(turn, name) for name in Turn._shown} for turn in self.turns]
         return pd.DataFrame(rows, index=pd.RangeIndex(1, len(rows) + 1, name="turn"))
 

@@ -4,20 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from reliagrowth_kit import _checks as check
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Result
 from reliagrowth_kit.redesign._solver.backup import TIE, action_values, back_up, model_of
 from reliagrowth_kit.redesign._solver.lattice import finest, lattice
 from reliagrowth_kit.redesign._solver.search import MOST_NODES, one_pass, passes
 from reliagrowth_kit.redesign.plan import solve
 from reliagrowth_kit.redesign.program import Program
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MAX_MAP_RESOLUTION = 400
 _MAP_SETTLED = 3e-4  # the actions stop changing well before the values do
@@ -59,8 +56,6 @@ class _Priors(Result):
         return (self.corners > 0) @ np.array(self.program.prior)
 
     def _frame(self, **columns: np.ndarray) -> pd.DataFrame:
-        import pandas as pd
-
         beliefs = {f"state_{i}": column for i, column in enumerate(self.beliefs.T, 1)}
         return pd.DataFrame(beliefs | columns)
 

@@ -5,19 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from reliagrowth_kit import _checks as check
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Progress, Result
 from reliagrowth_kit.redesign._solver.backup import BUILD, model_of
 from reliagrowth_kit.redesign._solver.walks import NEGLIGIBLE, thin
 from reliagrowth_kit.redesign.plan import Plan
 from reliagrowth_kit.redesign.program import _money
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MAX_DEPTH = 12
 MAX_OUTCOME = 1_000_000  # systems
@@ -63,8 +60,6 @@ class Outcome(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """Return the chance of each number of systems, working and built."""
-        import pandas as pd
-
         return pd.DataFrame({"working": self.working, "built": self.built}).rename_axis("systems")
 
 
@@ -110,8 +105,6 @@ class Branch(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each point of the tree."""
-        import pandas as pd
-
         names = ["probability", "budget", "reliability", "action"]
         rows = [[", ".join(b.moves), *(getattr(b, name) for name in names)] for b in self.walk()]
         return pd.DataFrame(rows, columns=["moves", *names])
@@ -159,8 +152,6 @@ def simulate(
     of each extra move. The limits are `MAX_RUNS` (two million), and `MAX_SIMULATED_MOVES` (2e8)
     expected moves in all. `progress` is called with the fraction done.
     """
-    import pandas as pd
-
     program, (links, systems, _) = check.instance("plan", plan, Plan).program, plan._nodes
     moves = 1 + plan.expected_tests + plan.expected_redesigns
     most = min(MAX_RUNS, int(MAX_SIMULATED_MOVES / moves))

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from reliagrowth_kit import _checks as check
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Progress, Result
 from reliagrowth_kit._words import amount, listed
 from reliagrowth_kit.redesign._solver import backup
@@ -18,9 +19,6 @@ from reliagrowth_kit.redesign._solver.lattice import informed
 from reliagrowth_kit.redesign._solver.search import MOST_PASSES, passes
 from reliagrowth_kit.redesign._solver.walks import follow
 from reliagrowth_kit.redesign.program import Program
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 ACTIONS = ("build", "redesign", "test")  # those of every program, in the order that settles ties
 
@@ -80,8 +78,6 @@ class Plan(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """Return the value and the loss of each affordable first action."""
-        import pandas as pd
-
         columns = {"value": self.action_values, "loss": self.action_losses}
         return pd.DataFrame(columns).rename_axis("action")
 

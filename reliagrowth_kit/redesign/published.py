@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._published import Comparison, read_table
 from reliagrowth_kit.redesign._solver.backup import BUILD
 from reliagrowth_kit.redesign.maps import acceleration_gain
 from reliagrowth_kit.redesign.plan import Plan, solve
 from reliagrowth_kit.redesign.program import Program, transition_matrix
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 __all__ = ["accelerated_example", "acceleration_table", "compare", "example", "plans_table"]
 

@@ -5,20 +5,18 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from reliagrowth_kit import _checks as check
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Result
 from reliagrowth_kit._words import amount, percent
 from reliagrowth_kit.taaf._solver import steps
 from reliagrowth_kit.taaf.lookahead import HORIZONS, Belief, LookAhead, failed
 from reliagrowth_kit.taaf.rules import FixedFraction, ReliabilityGoal, Rule, UMax, checked_rule
 from reliagrowth_kit.taaf.scenario import MAX_LOT_SIZE, checked_lot_size
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MAX_FAILURES = 100_000
 MAX_PATH_TESTS = 100_000
@@ -147,8 +145,6 @@ class EstimatePath(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """Return the path, one row a trial."""
-        import pandas as pd
-
         names = ("reliability", "lower", "upper", "utility", "stop")
         columns = {name: values for name in names if (values := getattr(self, name)) is not None}
         return pd.DataFrame({"outcome": ["", *self.record], **columns}).rename_axis("trial")

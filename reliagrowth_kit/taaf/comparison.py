@@ -4,18 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from reliagrowth_kit import _checks as check
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Progress, Result
 from reliagrowth_kit.taaf.rules import Rule
 from reliagrowth_kit.taaf.scenario import Scenario, checked_lot_size
 from reliagrowth_kit.taaf.simulation import DEFAULT_RULES, MEASURES, checked_rules, play
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MAX_SCENARIOS = 1_000
 MAX_LOT_SIZES = 100
@@ -66,8 +64,6 @@ class RuleComparison(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """Return the means, each followed by its standard error, one row a rule."""
-        import pandas as pd
-
         columns: dict[str, np.ndarray] = {}
         for name in MEASURES:
             columns |= {name: self.mean[name], f"{name}_se": self.standard_error[name]}
@@ -116,8 +112,6 @@ class LossByLotSize(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """Return mean utility lost, one row a lot size and one column a rule."""
-        import pandas as pd
-
         return pd.DataFrame(self.utility_lost, index=pd.Index(self.lot_sizes, name="lot_size"))
 
 

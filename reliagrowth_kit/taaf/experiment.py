@@ -9,18 +9,16 @@ the rise in the residual sum when that term alone is dropped (Type III).
 from __future__ import annotations
 
 from itertools import combinations
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from reliagrowth_kit import _checks as check
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Progress
 from reliagrowth_kit.taaf.designs import LEVELS, RATES, thesis_design
 from reliagrowth_kit.taaf.rules import UExp, UMax
 from reliagrowth_kit.taaf.simulation import MEASURES, play
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 FACTORS = (
     "estimator",
@@ -47,8 +45,6 @@ def study(
     `runs` is for each row, from 2 to 20,576. With ``as_published=False`` every failure counts.
     The result is the same for any number of `threads`; the default is one a core, up to 8.
     """
-    import pandas as pd
-
     runs = check.whole("runs", runs, at_least=2)
     cases = thesis_design(as_published=as_published)
     rows: list[tuple[Any, Any]] = [(case, UMax("fries")) for case in cases]
@@ -79,8 +75,6 @@ def main_effects(table: pd.DataFrame, measure: str = "utility_lost") -> pd.DataF
     `table` is a result of `study`, or some of its rows. Fries was run with U-max only, so the
     estimator and rule effects overlap; `interaction` separates them.
     """
-    import pandas as pd
-
     values = _column(table, f"mean_{check.choice('measure', measure, MEASURES)}")
     rows = [
         (factor, level, values[at].mean(), int(at.sum()))
@@ -94,8 +88,6 @@ def interaction(
     table: pd.DataFrame, first: str, second: str, measure: str = "utility_lost"
 ) -> pd.DataFrame:
     """Return a measure's mean for each pair of levels that was run: columns first, second, mean."""
-    import pandas as pd
-
     values = _column(table, f"mean_{check.choice('measure', measure, MEASURES)}")
     check.choice("first", first, FACTORS)
     check.choice("second", second, [factor for factor in FACTORS if factor != first])
@@ -115,8 +107,6 @@ def anova(table: pd.DataFrame, *, runs: int = 1000, scaled: bool = True) -> pd.D
     standard error, as the thesis did, which mixes effects on the mean with those on the spread.
     The design is a fraction, so a term is given only the degrees of freedom that are its alone.
     """
-    import pandas as pd
-
     runs = check.whole("runs", runs, at_least=2)
     response = np.column_stack([_column(table, f"mean_{name}") for name in MEASURES])
     if check.flag("scaled", scaled):
@@ -159,8 +149,6 @@ def anova(table: pd.DataFrame, *, runs: int = 1000, scaled: bool = True) -> pd.D
 
 
 def _column(table: Any, name: str) -> np.ndarray:
-    import pandas as pd
-
     check.instance("table", table, pd.DataFrame)
     check.whole("the number of rows in table", len(table), at_least=1, at_most=100 * _ROWS)
     for needed in (*FACTORS, name):

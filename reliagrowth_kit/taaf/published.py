@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from reliagrowth_kit import _checks as check
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._published import Comparison, read_table
 from reliagrowth_kit.taaf.advice import estimate_path
 from reliagrowth_kit.taaf.designs import RATES
@@ -15,9 +16,6 @@ from reliagrowth_kit.taaf.experiment import anova, study
 from reliagrowth_kit.taaf.rules import UExp, UMax
 from reliagrowth_kit.taaf.scenario import GROWTH_MODELS, Scenario
 from reliagrowth_kit.taaf.simulation import MEASURES, simulate
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 __all__ = [
     "MISPRINTED_ROWS",
@@ -92,8 +90,6 @@ def z_scores(runs: int = 1000, seed: int = 1) -> pd.DataFrame:
 
 
 def _z_scores(computed: pd.DataFrame, runs: int) -> pd.DataFrame:
-    import pandas as pd
-
     printed = printed_study()
     scores = {}
     for name in MEASURES:
@@ -110,8 +106,6 @@ def compare() -> list[Comparison]:
 
 
 def _study(computed: pd.DataFrame) -> Comparison:
-    import pandas as pd
-
     worst = _z_scores(computed, _RUNS).abs().max(axis=1)
     sound = worst.drop(list(MISPRINTED_ROWS))
     table = pd.DataFrame(index=worst.index)
@@ -149,8 +143,6 @@ def anova_beside(table: pd.DataFrame | None = None) -> pd.DataFrame:
     The kit's sums are scaled to the thesis's 1,000 runs a row, however many lie behind `table`.
     Without a table they come from the printed rows, whose variances are coarsely rounded.
     """
-    import pandas as pd
-
     if table is None:
         table = printed_study().replace({f"var_{name}": {0: _LEAST_VARIANCE} for name in MEASURES})
     ours = anova(table, runs=_PRINTED_RUNS)

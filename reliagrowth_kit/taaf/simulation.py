@@ -20,20 +20,18 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 from os import cpu_count
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from reliagrowth_kit import _checks as check
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Progress, Result
 from reliagrowth_kit.taaf._solver import truth
 from reliagrowth_kit.taaf.advice import MAX_PATH_TESTS, EstimatePath, estimate_path, first_signal
 from reliagrowth_kit.taaf.lookahead import LookAhead
 from reliagrowth_kit.taaf.rules import FixedFraction, Rule, UExp, UMax, checked_rule
 from reliagrowth_kit.taaf.scenario import Scenario
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MEASURES = ("lag", "achieved_reliability", "utility_lost", "fraction_tested")
 DEFAULT_RULES = (LookAhead(), UMax(), UExp(), FixedFraction(0.05))
@@ -86,8 +84,6 @@ class Run(Result):
 
     def measures(self) -> pd.DataFrame:
         """Return the signal and the four measures, one row a rule."""
-        import pandas as pd
-
         lost, lot_size = self.utility_lost, self.scenario.lot_size
         rows = [
             (name, t, t - self.peak_trial, self.reliability[t], lost[name], t / lot_size)
@@ -97,8 +93,6 @@ class Run(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """Return the truth and each rule's estimate, one row a trial."""
-        import pandas as pd
-
         actual = {"reliability": self.reliability, "utility": self.utility}
         estimates = {name: path.reliability for name, path in self.paths.items()}
         columns = {"outcome": ["", *self.record], **actual, **estimates}
@@ -137,8 +131,6 @@ def simulate(
     The rule is `LookAhead()` by default. The limits are `MAX_RUNS` (5,000,000) runs, and
     `MAX_UNITS` (5,000,000,000) for runs times lot size.
     """
-    import pandas as pd
-
     check.instance("scenario", scenario, Scenario)
     rule = LookAhead() if rule is None else checked_rule(rule)
     frame = pd.DataFrame(play([(scenario, rule, 0)], runs, seed, progress)[0], columns=MEASURES)

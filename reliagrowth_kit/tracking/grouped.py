@@ -15,7 +15,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,9 +25,7 @@ from reliagrowth_kit._crow.limits import Array
 from reliagrowth_kit._crow.outlook import Outlook
 from reliagrowth_kit._crow.search import bisect
 from reliagrowth_kit._crow.verdicts import Verdict, chi_square, normal_trend
-
-if TYPE_CHECKING:
-    import pandas as pd
+from reliagrowth_kit._lazy import pd
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -73,8 +70,6 @@ class GroupedFit(Outlook):
 
     def to_frame(self) -> pd.DataFrame:
         """Return one row for each interval, with the fit beside what was seen."""
-        import pandas as pd
-
         return pd.DataFrame(
             {
                 "end": self.ends,

@@ -7,6 +7,7 @@ import numpy as np
 
 from reliagrowth_kit import tracking
 from reliagrowth_kit._crow.limits import Array
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._published import Comparison
 from reliagrowth_kit.tracking.simulation import Counts
 
@@ -39,7 +40,6 @@ def example() -> tracking.CrowFit:
 
 def compare() -> list[Comparison]:
     """Put Crow's factors back into the equations that define them. No printed table was seen."""
-    import pandas as pd
     from scipy import special, stats
 
     def at_a_set_time(factor: float, terms: int, n: int = 23) -> float:

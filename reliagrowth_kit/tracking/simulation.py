@@ -9,7 +9,6 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cache, partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -20,11 +19,9 @@ from reliagrowth_kit._crow.bounds import bound_factors
 from reliagrowth_kit._crow.curve import PowerLaw
 from reliagrowth_kit._crow.limits import MAX_FAILURES, MAX_INTERVALS, MAX_STAGES, Array
 from reliagrowth_kit._crow.times import crow_amsaa, duane
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Progress, Result
 from reliagrowth_kit.tracking.stage_results import curve
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 Counts = NDArray[np.int64]
 
@@ -85,8 +82,6 @@ class Study(Result):
 
     def summary(self) -> pd.DataFrame:
         """Return, for each estimate of the growth rate, its mean, bias, error and 90% range."""
-        import pandas as pd
-
         estimates = {
             "Crow-AMSAA": self.growth_rate,
             "Crow-AMSAA, bias-corrected": self.corrected_growth_rate,
@@ -101,8 +96,6 @@ class Study(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """Return one row for each test."""
-        import pandas as pd
-
         arrays = {name: x for name, x in vars(self).items() if isinstance(x, np.ndarray)}
         return pd.DataFrame(arrays | {"covered": self.covered}).astype({"failures": int})
 

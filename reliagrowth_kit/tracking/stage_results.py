@@ -6,7 +6,7 @@ import math
 from bisect import bisect_left
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,11 +16,9 @@ from reliagrowth_kit._crow import limits
 from reliagrowth_kit._crow.limits import Array, unwrap
 from reliagrowth_kit._crow.search import highest
 from reliagrowth_kit._crow.verdicts import Verdict, chi_square, normal_trend
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Result
 from reliagrowth_kit.tracking import _solver
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -84,8 +82,6 @@ class StageFit(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """Return one row for each stage: stage, trials, failures, observed, reliability."""
-        import pandas as pd
-
         return pd.DataFrame(
             {
                 "stage": np.arange(1, self.trials.size + 1),

@@ -1,7 +1,5 @@
 """Where the pages of this kernel's server are found."""
 
-from __future__ import annotations
-
 import os
 from pathlib import Path
 from urllib.parse import quote, urljoin, urlsplit

@@ -1,7 +1,5 @@
 """What a view is made of: figures, tables, notes and links. Every text here is plain text."""
 
-from __future__ import annotations
-
 import math
 from base64 import b64encode
 from collections.abc import Callable, Collection, Mapping

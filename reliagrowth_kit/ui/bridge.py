@@ -1,7 +1,5 @@
 """The line between a page and its script in the browser, `page.js`, over hidden stock widgets."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Callable, Mapping
 from html import escape

@@ -4,8 +4,6 @@ Most of the cost of a new figure is in making its axes and ticks, and most of th
 measuring them for an automatic layout. Here the axes are kept and the margins estimated.
 """
 
-from __future__ import annotations
-
 import io
 import math
 import re

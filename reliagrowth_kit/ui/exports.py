@@ -1,7 +1,5 @@
 """Files to take away: a table as CSV, a figure as SVG or PNG, a page as an HTML report."""
 
-from __future__ import annotations
-
 import csv
 import io
 import re

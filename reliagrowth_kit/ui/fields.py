@@ -4,8 +4,6 @@ A field's `value` lives in Python alone, so it can hold whatever was entered, ri
 boxes and sliders that show it are made when the field first comes into sight.
 """
 
-from __future__ import annotations
-
 import copy
 from collections.abc import Callable
 from contextlib import suppress

@@ -1,7 +1,5 @@
 """Controls for the pages on which one number is an MTBF or, for one-shot items, a reliability."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Links to a model's page on the server that this kernel belongs to."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Mapping
 from html import escape

@@ -1,7 +1,5 @@
 """A live page: it runs the model when a value changes, and shows what came of it."""
 
-from __future__ import annotations
-
 import copy
 import json
 import os

@@ -1,7 +1,5 @@
 """Controls and buttons, gathered under a heading or on a tab."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from html import escape

@@ -1,7 +1,5 @@
 """Plain widgets, made cheaply. The stylesheet does the layout, so all share one Layout."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable
 from typing import Any
 

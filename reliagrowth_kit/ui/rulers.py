@@ -4,8 +4,6 @@ matplotlib spends half of a small figure's time measuring these texts in order t
 A browser can align them itself.
 """
 
-from __future__ import annotations
-
 from html import escape
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Read the two stored forms of a page's values: a scenario file, and a link's query string."""
 
-from __future__ import annotations
-
 import json
 from typing import Any, cast
 from urllib.parse import parse_qsl

@@ -1,7 +1,5 @@
 """All the widgets of a page, put together and kept true to the work."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any

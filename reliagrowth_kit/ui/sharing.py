@@ -1,7 +1,5 @@
 """The last two tabs of every page: Share, and Code."""
 
-from __future__ import annotations
-
 import json
 from functools import partial
 from typing import Any

@@ -1,7 +1,5 @@
 """Write a model's inputs back as Python, for "Show the code"."""
 
-from __future__ import annotations
-
 import ast
 import dataclasses
 import re

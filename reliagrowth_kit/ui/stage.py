@@ -1,7 +1,5 @@
 """The right side of a page: the banner, the answer, the tabs and the visible view."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager

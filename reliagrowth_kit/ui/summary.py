@@ -1,7 +1,5 @@
 """The words at the top of a page: the answer, its change from the baseline, and complaints."""
 
-from __future__ import annotations
-
 import json
 import math
 import re

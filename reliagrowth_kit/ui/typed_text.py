@@ -1,7 +1,5 @@
 """Numbers as they are typed into a box. What cannot be read is passed on, to be refused by name."""
 
-from __future__ import annotations
-
 import re
 
 from reliagrowth_kit.records import _numbers

@@ -1,7 +1,5 @@
 """The "What matters" tab of every page: a sweep of one control, or a tornado of them all."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """What a user has entered on a page, what came of it, and the way back. It holds no widget."""
 
-from __future__ import annotations
-
 import time
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping

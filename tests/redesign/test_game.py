@@ -36,9 +36,7 @@ def test_luck_averages_out():
     debriefs = [redesign.play(SMALL, CHOICES[1:], seed=seed).debrief for seed in range(144)]
     luck = np.array([debrief.luck for debrief in debriefs])
     assert abs(luck.mean()) < 4 * luck.std() / 12
-    assert np.mean([debrief.state == 2 for debrief in debriefs]) == pytest.approx(
-        0.56, abs=0.13
-    )
+    assert np.mean([debrief.state == 2 for debrief in debriefs]) == pytest.approx(0.56, abs=0.13)
 
 
 def test_the_budget_can_be_spent_to_nothing():

@@ -1,19 +1,15 @@
 """Figures for `allocation`. Each takes a result and an Axes, and returns the Axes."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from reliagrowth_kit.allocation import Allocation, BudgetCurve, Estimate, FirstRun, Simulation, Step
 from reliagrowth_kit.allocation.plots import _boxes
 from reliagrowth_kit.allocation.plots._words import METHODS, shortened
 from reliagrowth_kit.ui import theme
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 __all__ = [
     "campaigns",

@@ -1,12 +1,11 @@
 """Draw a plan as a block diagram, with as much text in each box as there is room for."""
 
-from __future__ import annotations
-
 import textwrap
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgb
 from matplotlib.font_manager import FontProperties
@@ -16,9 +15,6 @@ from reliagrowth_kit.allocation import Allocation, Component
 from reliagrowth_kit.allocation.plots._layout import lay_out
 from reliagrowth_kit.allocation.plots._words import shortened
 from reliagrowth_kit.ui import theme
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _BOX = 0.8  # of a cell
 _LINE, _LETTER, _SMALL = 1.25, 0.62, 0.85  # of the font's size

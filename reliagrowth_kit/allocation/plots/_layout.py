@@ -1,7 +1,5 @@
 """Lay a system out as a block diagram, on a grid in which a component takes one cell."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 
 from reliagrowth_kit.allocation.system import Component, System

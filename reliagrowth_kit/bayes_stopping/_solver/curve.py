@@ -7,6 +7,7 @@ Beta factor is independent of what it multiplies.
 
 import numpy as np
 
+from reliagrowth_kit._lazy import special
 from reliagrowth_kit.bayes_stopping._solver.mixture import Array, History, Mixture
 
 _HALVINGS = 42  # leaves a quantile within 1.2e-13
@@ -67,8 +68,6 @@ def future_mixtures(now: Mixture) -> list[Mixture]:
 
 def quantiles(mixtures: list[Mixture], chances: Array) -> Array:
     """Return exact quantiles of R, as [chance, design]."""
-    from scipy.special import betainc
-
     weights = np.array([mixture.weights for mixture in mixtures])
     p = np.array([mixture.p for mixture in mixtures])
     q = np.array([mixture.q for mixture in mixtures])
@@ -78,7 +77,7 @@ def quantiles(mixtures: list[Mixture], chances: Array) -> Array:
     firsts = design.searchsorted(np.arange(len(mixtures)))
     middle = np.full((len(chances), len(mixtures)), 0.5)
     for halving in range(_HALVINGS):
-        below = np.add.reduceat(weights * betainc(p, q, middle[:, design]), firsts, axis=1)
+        below = np.add.reduceat(weights * special.betainc(p, q, middle[:, design]), firsts, axis=1)
         step = 0.5 ** (halving + 2)
         middle += np.where(below < chances[:, None], step, -step)
     return middle

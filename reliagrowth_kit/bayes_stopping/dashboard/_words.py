@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from reliagrowth_kit._evidence import exact_bounds, passed
+from reliagrowth_kit._lazy import special
 from reliagrowth_kit._words import amount, percent
 from reliagrowth_kit.bayes_stopping import Decision, Posterior, Weighing
 from reliagrowth_kit.bayes_stopping.decision import _run_of
@@ -100,11 +101,9 @@ def alone(belief: Posterior, weighing: Weighing) -> str:
 
 def decline(belief: Posterior) -> str:
     """Say so if the latest stages fail far more often than even the updated belief allows."""
-    from scipy.special import gammainc
-
     items, failures = (counts[::-1] for counts in _stage_counts(belief))
     expected = (items * belief.mean_failure[belief.stages_done :: -1]).cumsum()
-    chances = np.where(failures.cumsum() > 2, gammainc(failures.cumsum(), expected), 1)
+    chances = np.where(failures.cumsum() > 2, special.gammainc(failures.cumsum(), expected), 1)
     if chances[last := int(chances.argmin())] > 0.001:
         return ""
     return (

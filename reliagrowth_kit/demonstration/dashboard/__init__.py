@@ -1,7 +1,5 @@
 """The live page of `demonstration`."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from reliagrowth_kit import demonstration as demo

@@ -1,7 +1,5 @@
 """The answer in words: the plan, the verdict on any log, and the reasons for doubt."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from reliagrowth_kit import demonstration as demo

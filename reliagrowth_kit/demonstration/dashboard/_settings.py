@@ -1,7 +1,5 @@
 """The page's controls, and the plans and the log that they describe."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any

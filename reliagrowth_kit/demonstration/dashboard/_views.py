@@ -1,7 +1,5 @@
 """The page's tabs."""
 
-from __future__ import annotations
-
 from contextlib import suppress
 from functools import partial
 

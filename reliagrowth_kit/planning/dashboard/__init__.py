@@ -1,7 +1,5 @@
 """The live page of `planning`."""
 
-from __future__ import annotations
-
 from functools import partial
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The page's controls, and the library's arguments that they describe."""
 
-from __future__ import annotations
-
 from reliagrowth_kit import planning, records
 from reliagrowth_kit._checks import InputError
 from reliagrowth_kit.planning.simulation import FinalTest

@@ -1,7 +1,5 @@
 """The page's tabs."""
 
-from __future__ import annotations
-
 from functools import partial
 
 from reliagrowth_kit import _acceptance, planning

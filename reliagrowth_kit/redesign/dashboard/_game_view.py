@@ -1,9 +1,8 @@
 """The page's game: run the program against a hidden state, then see the truth."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING
+
+from matplotlib.axes import Axes
 
 from reliagrowth_kit import redesign
 from reliagrowth_kit.redesign import plots
@@ -11,9 +10,6 @@ from reliagrowth_kit.redesign.dashboard import _data, _views
 from reliagrowth_kit.ui.blocks import Block, Figure, Note, Table
 from reliagrowth_kit.ui.controls import Action, Steps, seed
 from reliagrowth_kit.ui.spec import Run, View
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _EVENTS = {"pass": "The test passed.", "fail": "The test failed."}
 _REDESIGNED = "You redesigned. Only tests can tell whether it helped."

@@ -1,12 +1,11 @@
 """The page's tabs, but for the game."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from reliagrowth_kit import _checks, redesign
 from reliagrowth_kit._words import percent
@@ -16,9 +15,6 @@ from reliagrowth_kit.redesign.plots._words import systems
 from reliagrowth_kit.ui.blocks import Block, Figure, Note, Table
 from reliagrowth_kit.ui.controls import Number
 from reliagrowth_kit.ui.spec import YOUR_DATA, Job, Run, View
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _MAP_STEPS = 70
 _DEEPEST = 6  # a deeper tree has no room for its labels

@@ -1,12 +1,10 @@
 """Figures for `redesign`. Each takes a result and an Axes, and returns the Axes."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
 from reliagrowth_kit._words import amount, percent
@@ -24,9 +22,6 @@ from reliagrowth_kit.redesign.plots._words import (
     systems,
 )  # fmt: skip
 from reliagrowth_kit.ui import theme
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 __all__ = [
     "acceleration", "bounds", "final_state", "first_moves", "gain", "history", "losses", "matrix",

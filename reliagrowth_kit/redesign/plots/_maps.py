@@ -1,11 +1,8 @@
 """The figures that range over all beliefs: a triangle, or a line for two states."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 from contourpy import contour_generator
+from matplotlib.axes import Axes
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
@@ -13,9 +10,6 @@ from reliagrowth_kit._words import percent
 from reliagrowth_kit.redesign import AccelerationGain, PolicyMap
 from reliagrowth_kit.redesign.plots._words import ink, key, move_colors, named, shade, systems
 from reliagrowth_kit.ui import theme
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _CORNERS = np.array([[0, 0], [0.5, 0.75**0.5], [1, 0]])  # the worst state, those between, the best
 _TIE = 1e-10

@@ -1,19 +1,15 @@
 """What the figures of `redesign` share: colours, keys and rounding."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
 from reliagrowth_kit._words import amount
 from reliagrowth_kit.redesign import Program, Test
 from reliagrowth_kit.ui import theme
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 VALUE = "Expected working systems"
 KINDS = {"build": theme.STOP, "redesign": theme.FIX, "test": theme.TEST}

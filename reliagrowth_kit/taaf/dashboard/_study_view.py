@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from functools import partial
 from itertools import combinations
-from typing import TYPE_CHECKING
 
 from reliagrowth_kit import taaf
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Progress
 from reliagrowth_kit.taaf import plots, published
 from reliagrowth_kit.taaf.dashboard import _settings
@@ -14,9 +14,6 @@ from reliagrowth_kit.taaf.plots import _words
 from reliagrowth_kit.ui.blocks import Block, Figure, Note, Table
 from reliagrowth_kit.ui.controls import Choice
 from reliagrowth_kit.ui.spec import Job, Run, View
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _PAIRS = [" x ".join(pair) for pair in combinations(taaf.FACTORS, 2)]
 _UNBALANCED = "Fries's estimator was run with U-max only, so estimator and rule overlap."

@@ -1,9 +1,9 @@
 """The page's tabs on one run, a real record and the rules compared."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+from matplotlib.axes import Axes
 
 from reliagrowth_kit import taaf
 from reliagrowth_kit._results import Progress
@@ -13,9 +13,6 @@ from reliagrowth_kit.taaf.plots import _words
 from reliagrowth_kit.ui import trials
 from reliagrowth_kit.ui.blocks import Block, Figure, Note, Table
 from reliagrowth_kit.ui.spec import YOUR_DATA, Job, Run, View
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _LIVE_UNITS = 10_000_000  # runs times lot size, for a view that follows the sliders
 _LIVE_CURVE_RUNS = 300

@@ -6,18 +6,15 @@ Look-ahead is blue, the thesis's rules are pink, and the simple rules are grey.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from reliagrowth_kit import taaf
+from reliagrowth_kit._lazy import pd
 from reliagrowth_kit.taaf import lookahead
 from reliagrowth_kit.taaf.plots import _words
 from reliagrowth_kit.ui import theme
-
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.axes import Axes
 
 __all__ = [
     "MOST_TESTS",

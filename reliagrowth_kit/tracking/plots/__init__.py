@@ -1,11 +1,10 @@
 """Figures for `tracking`. Each takes a result and an Axes, and returns the Axes."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from reliagrowth_kit import tracking
 from reliagrowth_kit._crow.limits import MAX_TIME, MIN_TIME, Array
@@ -14,9 +13,6 @@ from reliagrowth_kit.tracking import CrowFit, GroupedFit, PowerLaw, StageFit, St
 from reliagrowth_kit.tracking.advice import planned
 from reliagrowth_kit.tracking.stage_results import StageCurve
 from reliagrowth_kit.ui import theme
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 __all__ = ["coverage", "duane", "estimates", "failures", "mtbf", "stage_failures", "stages"]
 

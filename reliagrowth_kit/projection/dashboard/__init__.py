@@ -107,6 +107,8 @@ def _fixes(run: Run) -> list[Block]:
             plots.mtbfs(result, right, unit=units)
             return
         plots.money(money, right, chosen=best, unit=units)
+        if (budget := run.values["budget"]) <= right.get_xlim()[1]:
+            theme.mark(right, budget, "Budget", theme.MUTED)
         if run.baseline:
             right.axhline(run.baseline.answer.value, label="Pinned", **theme.PINNED_LINE)
             theme.legend(right)

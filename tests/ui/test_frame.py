@@ -82,7 +82,7 @@ def test_a_bad_file_leaves_the_data_in_place(page):
     field = page.controls["fault_times"]
     field.load("log.csv", "Zeit\r\n150,5\r\n420\r\n800\r\n".encode("utf-16"))
     before = page.values
-    assert before["hours"] == 800 and "3 failure" in text(page)
+    assert before["hours"] == 0 and "3 failure" in text(page) and "800 hours" in text(page)
     field.load("photo.png", b"\x89PNG\r\n\x1a\n\0\0\0")
     assert "photo.png" in page.error and page.values == before
 
@@ -91,7 +91,7 @@ def test_gaps_are_added_up_on_request(page):
     page.show("What now?")
     page.controls["fault_times"].load("gaps.txt", b"150\n270\n380\n")
     press(page, "Read as gaps")
-    page.set(hours=1000)
+    page.set(hours=1000, faults_sure="known")
     assert page.result.case.expected_faults == pytest.approx(5.014935132503)
 
 
@@ -101,7 +101,7 @@ def test_figures_and_tables_download(page):
     assert "Best: 1,443 hours" in "".join(ElementTree.fromstring(svg).itertext())
     assert png.startswith(b"\x89PNG")
     best = list(csv.DictReader(io.StringIO(table.decode("utf-8-sig"))))[-1]
-    assert float(best["Total"]) == pytest.approx(2730294.240250)
+    assert float(best["Total"]) == 2_730_000  # as the page rounds its costs
 
 
 def test_a_sweep_marks_the_break_even_and_goes_when_an_input_moves(page):

@@ -2,7 +2,7 @@
 
 import math
 from base64 import b64encode
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from html import escape
 from numbers import Real
@@ -146,3 +146,7 @@ def data_url(filename: str, content: bytes) -> str:
 
 
 Block = Figure | Table | Note | Code | Link | Address | Download
+
+
+def has_content(blocks: Sequence[Block]) -> bool:
+    return any(isinstance(block, Figure | Table) for block in blocks)

@@ -1,7 +1,6 @@
 """The line between a page and its script in the browser, `page.js`, over hidden stock widgets."""
 
 import json
-from collections.abc import Callable, Mapping
 from html import escape
 from importlib.resources import files
 from typing import Any
@@ -9,8 +8,9 @@ from typing import Any
 import ipywidgets as w
 
 from reliagrowth_kit import records
-from reliagrowth_kit.ui import exports, parts, scenario
+from reliagrowth_kit.ui import exports, parts, scenario, sharing
 from reliagrowth_kit.ui.controls import Values
+from reliagrowth_kit.ui.spec import Run, Spec
 
 _LONG = 1000  # characters; a longer text is sent only when it has changed
 
@@ -18,7 +18,7 @@ _LONG = 1000  # characters; a longer text is sent only when it has changed
 class Bridge:
     """Tells the script the state of the work, for it to keep, and carries out its requests."""
 
-    def __init__(self, requests: Mapping[str, Callable[..., object]]) -> None:
+    def __init__(self, requests: parts.Commands) -> None:
         self._requests, self._done = requests, 0
         self._texts: list[str] = []
         self._state = parts.make(w.HTML, "rg-hidden", "rg-state")
@@ -36,8 +36,8 @@ class Bridge:
         self.style = parts.make(w.HTML, "rg-hidden", value=style)
         self.widgets = [self._long, self._state, self._inbox]
 
-    def publish(self, stored: dict[str, Any], pending: Values, tab: str, filename: str) -> None:
-        """Send a scenario file's contents, and the values entered since it was last possible."""
+    def publish(self, spec: Spec, run: Run, values: Values, tab: str) -> None:
+        """Send a run's scenario file, and the values entered since that run."""
         texts: list[str] = []
 
         def lifted(value: Any) -> Any:
@@ -48,7 +48,9 @@ class Bridge:
                 return {"$text": texts.index(value)}
             return value
 
-        work = lifted({"stored": stored, "pending": pending, "tab": tab})
+        pending = {name: x for name, x in values.items() if x != run.values[name]}
+        filename = f"{exports.file_stem(spec, run)}.json"
+        work = lifted({"stored": sharing.stored(spec, run), "pending": pending, "tab": tab})
         if texts != self._texts:
             self._texts, self._long.value = texts, _carrier(texts)
         self._state.value = _carrier({"work": work, "filename": filename, "done": self._done})

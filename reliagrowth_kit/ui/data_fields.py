@@ -92,7 +92,7 @@ class _DataField(Field):
 
     def load(self, name: str, content: bytes, choices: Choices | None = None) -> None:
         """Take a file, as the Upload button does. Until it is understood, the data stay."""
-        record, choices = self.control.record, choices or {}
+        record, choices = self.control.at(self._values).record, choices or {}
         try:
             found = records.understand(record, io.BytesIO(content), **choices)
             text = as_text(record, io.BytesIO(content), choices.get("values", {}))
@@ -102,8 +102,8 @@ class _DataField(Field):
                 f"{_checks.brief(name)} was not loaded, so the data are as before. {said(error)}"
             )
             return
-        name_ = self.control.name
-        again = self.control.attempt({name_: text, f"{name_}_choices": choices})
+        held = {self.control.name: text, f"{self.control.name}_choices": choices}
+        again = self.control.attempt({**self._values, **held})
         if (getattr(again, "data", None), getattr(again, "end", None)) != (found.data, found.end):
             text, choices = found.text, {}  # A workbook's cells may hold more than their text.
         self._loaded = self.control.owned(text), f"{name}: {found.summary}"
@@ -115,7 +115,7 @@ class _DataField(Field):
         stored = {"head": head(text), **choices} if choices else {}
         if stored != self._values.get(f"{name}_choices", {}):
             changes[f"{name}_choices"] = stored
-        self.change(changes)
+        self._set(**changes)
 
     def _state(self) -> dict[str, Any]:
         return {**self._values, self.control.name: self.value}
@@ -138,10 +138,10 @@ class _DataField(Field):
             self.load(*self._waiting[:2], choices)
         else:
             self._loaded = "", ""
-            self._put(self.value, choices)
+            self._put(self.control.written(self._state()), choices)
 
     def _tools(self) -> list[Any]:
-        record = self.control.record
+        record = self.control.at(self._values).record
         file = f"{record if isinstance(record, str) else record.name}.csv"
         template = Download("Template", file, records.template(record).encode())
         self._understood, self._form = parts.make(w.HTML, "rg-understood"), _FormBox(self._choose)
@@ -158,7 +158,7 @@ class _DataField(Field):
 
     def _example(self) -> None:
         name, self._waiting = self.control.name, None
-        self.change({name: self.control.default, f"{name}_choices": {}})
+        self._set(**{name: self.control.default, f"{name}_choices": {}})
 
     def _account(self, text: str) -> None:
         """Say what the answer rests on, and show the form."""
@@ -169,10 +169,8 @@ class _DataField(Field):
         words = "Nothing of yours yet" + (": the answer rests on the example." if example else ".")
         if self._waiting:
             found = self._waiting[3]
-            open_ = hasattr(found, "form")
-            words = f"{self._waiting[0]} is not loaded" + (
-                ". It was split like this:" * open_ or "."
-            )
+            split = " It was split like this:" if hasattr(found, "form") else ""
+            words = f"{self._waiting[0]} is not loaded.{split}"
         elif isinstance(found, InputError):
             words = f"Not understood: {said(found)}"
         elif found:
@@ -248,7 +246,7 @@ class SheetField(_DataField):
         paste.observe(self._pasted, "value")
         tools = [self._count, *self._pagers, self._adder, self._copier, paste, *self._tools()]
         below = [parts.box("rg-row", tools), self._understood, self._form.widget]
-        return [self._heading(), self._header, self._grid, *below]
+        return [self._labelled(w.HTML, "rg-label"), self._header, self._grid, *below]
 
     def _rows(self) -> list[list[str]]:
         state = self.value, self.control.choices(self._state())
@@ -257,7 +255,7 @@ class SheetField(_DataField):
             self._cells = state, [] if example else self.control.rows(*state)
         return self._cells[1]
 
-    def _set(self, rows: list[list[str]]) -> None:
+    def _put_rows(self, rows: list[list[str]]) -> None:
         values = self.control.choices(self._state()).get("values")
         self._put(self.control.text(rows), {"values": values} if values and rows else {})
 
@@ -266,10 +264,10 @@ class SheetField(_DataField):
             rows = [list(row) for row in self._rows()] if not self._showing else []
             if self._first + place < len(rows):
                 rows[self._first + place][column] = change.new
-                self._set(rows)
+                self._put_rows(rows)
 
         def remove() -> None:
-            self._set([x for i, x in enumerate(self._rows()) if i != self._first + place])
+            self._put_rows([x for i, x in enumerate(self._rows()) if i != self._first + place])
 
         cells = []
         for column, label in enumerate(self.control.labels):
@@ -285,7 +283,7 @@ class SheetField(_DataField):
         while any(cell.format(number) in taken for cell in new if "{}" in cell):
             number += 1
         self._first = len(rows) // _ROWS * _ROWS
-        self._set([*rows, [cell.format(number) for cell in new]])
+        self._put_rows([*rows, [cell.format(number) for cell in new]])
 
     def _turn(self, by: int) -> None:
         self._first = max(self._first + by, 0)

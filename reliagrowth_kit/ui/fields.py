@@ -5,9 +5,8 @@ boxes and sliders that show it are made when the field first comes into sight.
 """
 
 import copy
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
-from html import escape
 from typing import Any
 
 import ipywidgets as w
@@ -25,16 +24,16 @@ class Field(w.Box):
     """The widget of one control. Subclasses `_build` their parts and `_show` a clean value."""
 
     value = traitlets.Any()
-    change: Callable[[Values], None]  # sets several of the page's values at once
+    children: Any
     source: Any = None  # the part that is setting the value at this moment
     _titled: Any = None  # the part that shows the control's label
 
-    def __init__(self, control: Any, values: Values, refuse: Callable[[str], None]) -> None:
+    def __init__(self, control: Any, values: Values, do: parts.Commands) -> None:
         classes = ("rg-field", f"rg-field-{control.name}")
         super().__init__(layout=parts.shared(w.Layout), _dom_classes=classes)
-        self.control, self.value = control, values[control.name]
-        self._values, self._refuse = values, refuse
-        self._built = self._showing = False
+        self.control, self._set, self._refuse = control, do["set"], do["refuse"]
+        self._showing = False
+        self.follow(values[control.name], values)
 
     @property
     def sliding(self) -> bool:
@@ -42,23 +41,29 @@ class Field(w.Box):
 
     def follow(self, value: Any, values: Values) -> None:
         """Take a value, and those of the whole page, which may hide the field or move its range."""
-        self.value, self._values = value, values
+        self._given, self._values = value, values
+        self.value = value
+
+    @traitlets.observe("value")
+    def _moved(self, change: Any) -> None:
+        if change.new is not self._given:
+            self._set(**{self.control.name: change.new})
 
     def refresh(self) -> None:
         """Bring the parts up to date; called only while the field's panel is in sight."""
         applies = self.control.applies(self._values)
         parts.reveal(self, applies)
-        if applies and not self._built:
-            self._built = True
-            self.children = self._build()
-        if applies:
-            self._retitle()
-            self._showing = True
-            try:
-                with suppress(InputError):  # the banner has it; the parts keep what was typed
-                    self._show(self.control.clean(self.value))
-            finally:
-                self._showing = False
+        if not applies:
+            return
+        self.children = self.children or self._build()
+        if self._titled:
+            self._titled.description = self.control.titled(self._values)
+        self._showing = True
+        try:
+            with suppress(InputError):  # the banner has it; the parts keep what was typed
+                self._show(self.control.clean(self.value))
+        finally:
+            self._showing = False
 
     def _build(self) -> list[Any]:
         raise NotImplementedError
@@ -84,20 +89,6 @@ class Field(w.Box):
         title, tip = self.control.titled(self._values), self.control.tip
         self._titled = parts.make(kind, *classes, description=title, tooltip=tip, **traits)
         return self._titled
-
-    def _heading(self) -> Any:
-        self._titled = parts.make(w.HTML, "rg-label", value=self._heading_html())
-        return self._titled
-
-    def _heading_html(self) -> str:
-        tip, title = escape(self.control.tip), escape(self.control.titled(self._values))
-        return f'<span title="{tip}">{title}</span>'
-
-    def _retitle(self) -> None:
-        if isinstance(self._titled, w.HTML):
-            self._titled.value = self._heading_html()
-        elif self._titled:
-            self._titled.description = self.control.titled(self._values)
 
 
 class _Handle:
@@ -132,9 +123,10 @@ class _Numeric(Field):
     def _read(self, text: str) -> float | str:
         return typed_text.number(text, self.control.at(self._values).unit_for(self._values))
 
-    def _last(self) -> Any:
-        """Return the value as it last was well formed."""
-        return copy.deepcopy(self._values[self.control.name])
+    def _entries(self) -> list[Any]:
+        """Return a copy of the list as it was typed or, if that is none, as it last was one."""
+        listed = isinstance(self.value, list)
+        return copy.deepcopy(self.value if listed else self._values[self.control.name])
 
 
 class _Sliding(_Numeric):
@@ -162,19 +154,18 @@ class NumberField(_Sliding):
 class NumbersField(_Sliding):
     def _build(self) -> list[Any]:
         self._rows: list[tuple[Any, _Handle, Any]] = []
-        self._top = self._heading()
-        return [self._top]
+        return [self._labelled(w.HTML, "rg-label")]
 
     def _row(self, index: int) -> tuple[Any, _Handle, Any]:
         def edited(x: Any) -> list[Any]:
-            entries = list(self.value) if isinstance(self.value, list) else self._last()
+            entries = self._entries()
             return [*entries[:index], x, *entries[index + 1 :]]
 
-        name = self.control.entry.format(index + 1)
+        def slid(x: float) -> list[float]:
+            return self.control.moved(self._values[self.control.name], index, x)
+
         box = self._box(edited, self.control.tip)
-        handle = _Handle(
-            self, lambda x: self.control.moved(self._last(), index, x), description=name
-        )
+        handle = _Handle(self, slid, description=self.control.entry.format(index + 1))
         return parts.box("rg-entry", [handle.widget, box]), handle, box
 
     def _show(self, value: list[float]) -> None:
@@ -183,7 +174,7 @@ class NumbersField(_Sliding):
         for (_, handle, box), x in zip(self._rows, shown, strict=False):
             box.value = typed(x)
             handle.place(x, self._values)
-        self.children = [self._top, *(row for row, _, _ in self._rows[: len(shown)])]
+        self.children = [self._titled, *(row for row, _, _ in self._rows[: len(shown)])]
 
 
 class NumberListField(Field):
@@ -201,12 +192,11 @@ class MatrixField(_Numeric):
     def _build(self) -> list[Any]:
         self._cells: dict[tuple[int, int], Any] = {}
         self._shape: list[int] = []
-        self._top = self._heading()
-        return [self._top]
+        return [self._labelled(w.HTML, "rg-label")]
 
     def _cell(self, i: int, j: int) -> Any:
         def edited(x: Any) -> list[list[Any]]:
-            rows = copy.deepcopy(self.value) if isinstance(self.value, list) else self._last()
+            rows = self._entries()
             rows[i][j] = x
             return rows
 
@@ -223,7 +213,7 @@ class MatrixField(_Numeric):
             for i, width in enumerate(shape):
                 name = parts.make(w.Label, value=self.control.row.format(i + 1))
                 lines.append([name, *(self._cell(i, j) for j in range(width))])
-            self.children = [self._top, *(parts.box("rg-cells", line) for line in lines)]
+            self.children = [self._titled, *(parts.box("rg-cells", line) for line in lines)]
         for i, row in enumerate(value):
             for j, x in enumerate(row):
                 self._cell(i, j).value = typed(x)
@@ -234,9 +224,9 @@ class ChoiceField(Field):
     def options(self) -> tuple[str, ...]:
         return tuple(self._words())
 
-    def _words(self) -> dict[str, str]:
+    def _words(self) -> Mapping[str, str]:
         options = self.control.options
-        return dict(options(self._values) if callable(options) else options)
+        return options(self._values) if callable(options) else options
 
     def _build(self) -> list[Any]:
         self._input = self._watch(self._labelled(w.Dropdown, "rg-choice"))

@@ -139,7 +139,7 @@ function describe() {
     const widget = input.closest(".jupyter-widgets");
     const entry = input.closest(".rg-entry")?.querySelector(".widget-label").textContent;
     const own = widget.querySelector("label")?.textContent.trim();
-    const title = field?.querySelector(".rg-label, label")?.textContent.trim();
+    const title = field?.querySelector("label")?.textContent.trim();
     const tip = input.title || widget.title || widget.querySelector("[title]")?.title;
     const slider = input.matches(".noUi-handle");
     const name = entry ? `${title}: ${entry}` : own || (slider ? title : input.placeholder?.trim());

@@ -10,18 +10,24 @@ from functools import partial
 from typing import Any
 from urllib.parse import parse_qsl
 
+import ipywidgets as w
+
 from reliagrowth_kit import _checks
 from reliagrowth_kit._checks import InputError
 from reliagrowth_kit._results import Progress
-from reliagrowth_kit.ui import canvas, exports, scenario, sharing, summary, whatif, work
-from reliagrowth_kit.ui.blocks import Block, Download, Note
+from reliagrowth_kit.ui import canvas, exports, parts, scenario, sharing, summary, whatif, work
+from reliagrowth_kit.ui.blocks import Block, Download, Note, has_content
+from reliagrowth_kit.ui.bridge import Bridge
 from reliagrowth_kit.ui.controls import Action, Values
-from reliagrowth_kit.ui.screen import Screen, has_content
+from reliagrowth_kit.ui.panel import Panel
 from reliagrowth_kit.ui.spec import Offer, Spec
+from reliagrowth_kit.ui.stage import Stage
 from reliagrowth_kit.ui.work import Moment, Work
 
 __all__ = ["Page"]
 
+# The last two keep MathJax from reading a user's dollar signs as a formula.
+_CLASSES = ("rg-page", "tex2jax_ignore", "mathjax_ignore")
 _WAY_BACK = "Undo takes it back."
 
 
@@ -55,8 +61,11 @@ class Page:
         self.error: str | None = None
         self.fault: Exception | None = None
         self.notice = ""
-        self._screen = Screen(spec, self._full, self._work, self._commands())
-        self._fields, self.widget = self._screen.fields, self._screen.widget
+        do = self._commands()
+        self._panel, self._stage = Panel(spec, self._work, do), Stage(spec, self._work, do)
+        self._fields, self._bridge = self._panel.fields, Bridge(do)
+        shown = [self._bridge.style, self._panel.widget, self._stage.widget, *self._bridge.widgets]
+        self.widget = parts.make(w.Box, *_CLASSES, children=shown)
         self.controls = {name: self._fields[name] for name in spec.controls}
         self._open(settings)
 
@@ -149,7 +158,7 @@ class Page:
         titles = {old: view for view in self._full.views for old in view.formerly} | self._views
         self._view = titles[_checks.choice("tab", tab, titles)]
         with self._banner():
-            self._draw()
+            self._stage.draw(self._view)
             self._work.compute()  # the complaint stays, on every tab
 
     def start(self) -> None:
@@ -157,7 +166,7 @@ class Page:
 
         def task(progress: Progress) -> None:
             self._work.do_job(self._view, progress)
-            self._draw()
+            self._stage.draw(self._view)
 
         if self._view.offers_job(self._work.values):
             self._slowly(task)
@@ -207,9 +216,9 @@ class Page:
 
     @property
     def _shown(self) -> tuple[str, list[Block]]:
-        return self._screen.shown
+        return self._stage.shown
 
-    def _commands(self) -> dict[str, Callable[..., object]]:
+    def _commands(self) -> parts.Commands:
         """Return what the widgets and the browser's script can ask for."""
         pressed = (self.set, self.show, self.start, self.reset, self.undo, self.redo)
         chosen = (self._choose, self._act, self._upload, self._hand_out_files, self._write_report)
@@ -247,19 +256,19 @@ class Page:
         with self._banner():
             yield
             self._work.compute()
-            self._draw()
+            self._stage.draw(self._view)
 
     @contextmanager
     def _banner(self, opening: str = "") -> Iterator[None]:
         """Do some work, put whatever goes wrong in the banner, and bring the widgets up to date."""
         self.error = self.fault = shown = None
         self.notice, self._offers = "", {}
-        self._screen.stage.busy(not any(field.sliding for field in self._fields.values()))
+        self._stage.busy(not any(field.sliding for field in self._fields.values()))
         try:
             try:
                 yield
             finally:
-                self._screen.sync(self._view)
+                self._refresh()
             offers = self._work.current().answer.offers
         except InputError as error:
             told, shown, offers = summary.complaint(
@@ -270,10 +279,15 @@ class Page:
             self.fault, offers = error, []
             self.error = f"The kit failed on these settings ({type(error).__name__}: {error})."
         self._offers |= {offer.label: partial(self._accept, offer) for offer in offers}
-        self._screen.tell(shown or self.error, self.notice, self._offers)
+        self._stage.tell(shown or self.error, self.notice, self._offers)
 
-    def _draw(self) -> None:
-        self._screen.draw(self._view)
+    def _refresh(self) -> None:
+        """Bring the controls, the tabs and the browser's copy of the work up to date."""
+        self._panel.refresh()
+        self._stage.refresh(self._view, self._panel.widget_of)
+        if self._work.run:
+            run = self._work.current()
+            self._bridge.publish(self._spec, run, self._work.values, self._view.title)
 
     # What the widgets ask for
 
@@ -289,7 +303,7 @@ class Page:
             return
         with self._changing():
             self._take(work.chosen(self._spec, preset, before))
-            self._screen.picked = preset, self._work.values
+            self._panel.picked = preset, self._work.values
             self._mind_the_record(before)
 
     def _mind_the_record(self, before: Values) -> None:
@@ -329,19 +343,19 @@ class Page:
 
     def _slowly(self, task: Callable[[Progress], object]) -> None:
         if not self._work.stale:
-            with self._banner(), self._screen.stage.working() as progress:
+            with self._banner(), self._stage.working() as progress:
                 task(progress)
 
     def _hand_out_files(self) -> None:
         title, blocks = self._shown
         stem = exports.file_stem(self._spec, self._work.current(), title)
-        self._slowly(lambda _: self._screen.stage.hand_out(exports.downloads(stem, blocks)))
+        self._slowly(lambda _: self._stage.hand_out(exports.downloads(stem, blocks)))
 
     def _write_report(self) -> None:
         def write(progress: Progress) -> None:
             name = f"{exports.file_stem(self._spec, self._work.current())}.html"
             file = Download("Save the report", name, self.report(progress).encode())
-            self._screen.stage.hand_out([file])
+            self._stage.hand_out([file])
 
         self._slowly(write)
 
@@ -358,7 +372,7 @@ class Page:
         with self._changing():
             self._work.go_to(self._stored(json.dumps(stored)))
             self._work.compute()
-            self._draw()
+            self._stage.draw(self._view)
             self._work.enter({name: x for name, x in pending.items() if name in self._fields})
             if self._work.moment != opening:
                 self.notice = "Your work is as you left it."
@@ -387,5 +401,5 @@ class Page:
             self._mind_the_record(before)
 
     def _resize(self, narrow: bool) -> None:
-        self._screen.width = canvas.NARROW if narrow else canvas.WIDTH
+        self._stage.width = canvas.NARROW if narrow else canvas.WIDTH
         self.show(self._view.title)

@@ -1,6 +1,6 @@
-"""Controls and buttons, gathered under a heading or on a tab."""
+"""The left side of a page, and the widgets of all its controls."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from functools import partial
 from html import escape
 from typing import Any
@@ -9,14 +9,14 @@ import ipywidgets as w
 
 from reliagrowth_kit.ui import controls, data_fields, fields, parts, steps
 from reliagrowth_kit.ui.controls import Action, Control, Values
-from reliagrowth_kit.ui.spec import CASE_NAME, Group
-from reliagrowth_kit.ui.work import Work
+from reliagrowth_kit.ui.spec import CASE_NAME, Group, Spec
+from reliagrowth_kit.ui.work import Work, preset_of
 
 _TOOLS = {
-    "Reset": "Back to the opening example",
-    "Pin": "Keep this scenario as a baseline, to see what a change does",
-    "Undo": "Take back the last change to the page",
-    "Redo": "Make again the change that was taken back",
+    "reset": "Back to the opening example",
+    "pin": "Keep this scenario as a baseline, to see what a change does",
+    "undo": "Take back the last change to the page",
+    "redo": "Make again the change that was taken back",
 }
 _FIELDS: dict[type[Control], type[fields.Field]] = {
     controls.Number: fields.NumberField,
@@ -33,47 +33,17 @@ _FIELDS: dict[type[Control], type[fields.Field]] = {
 }
 
 
-def field_for(control: Control) -> type[fields.Field]:
-    """Return the kind of widget that shows a control."""
+def _field_for(control: Control) -> type[fields.Field]:
     if control is CASE_NAME:
         return fields.NameField
     return next((_FIELDS[kind] for kind in type(control).__mro__ if kind in _FIELDS), fields.Field)
 
 
-class Panel:
-    """Some controls in a box, which is filled when it is first shown."""
-
-    def __init__(
-        self,
-        items: Sequence[Control | Action],
-        made: Mapping[str, fields.Field],
-        act: Callable[[Action], None],
-    ) -> None:
-        self._items, self._made, self._act = items, made, act
-        self._widgets: list[Any] = []
-
-    def widgets(self, values: Values) -> list[Any]:
-        """Return the widgets, brought up to date with the values."""
-        self._widgets = self._widgets or [
-            parts.button(item.label, item.tip, partial(self._act, item))
-            if isinstance(item, Action)
-            else self._made[item.name]
-            for item in self._items
-        ]
-        for item, widget in zip(self._items, self._widgets, strict=True):
-            if isinstance(item, Action):
-                parts.reveal(widget, item.applies(values))
-            else:
-                widget.refresh()
-        return self._widgets
-
-
-class Section:
+class _Section:
     """A group in the left column: a heading, and its controls unless it is folded."""
 
-    def __init__(self, group: Group, panel: Panel) -> None:
-        self._group, self._panel = group, panel
-        self._open = not group.folded
+    def __init__(self, group: Group, widget_of: Callable[[Control | Action], Any]) -> None:
+        self._items, self._widget_of, self._open = group.controls, widget_of, not group.folded
         if group.folded:
             self._heading = parts.button(group.title, "Show or hide these", self._fold, "rg-fold")
         else:
@@ -81,9 +51,9 @@ class Section:
         self.widget = parts.box("rg-group")
 
     def refresh(self, values: Values) -> None:
-        self._values = values
-        parts.reveal(self.widget, any(item.applies(values) for item in self._group.controls))
-        self.widget.children = [self._heading, *(self._panel.widgets(values) if self._open else ())]
+        self._values, shown = values, self._items if self._open else ()
+        parts.reveal(self.widget, any(item.applies(values) for item in self._items))
+        self.widget.children = [self._heading, *map(self._widget_of, shown)]
 
     def _fold(self) -> None:
         self._open = not self._open
@@ -91,27 +61,49 @@ class Section:
         self.refresh(self._values)
 
 
-class Toolbar:
-    """Presets, the case's name, and the buttons that act on the whole page."""
+class Panel:
+    """The presets, the buttons that act on the whole page, and the groups of controls."""
 
-    def __init__(self, presets: list[str], name: fields.Field, do: Mapping[str, Any]) -> None:
-        self._preset, self._name = presets[0], name
-        options = [*zip(presets, presets, strict=True), ("Your own settings", "")]
+    def __init__(self, spec: Spec, work: Work, do: parts.Commands) -> None:
+        self._spec, self._work, self._do = spec, work, do
+        self.picked: tuple[str, Values] = ("", {})  # the last preset chosen, as it came out
+        self.fields = {
+            name: _field_for(control)(control, work.values, do)
+            for name, control in work.spec.controls.items()
+        }
+        self._actions: dict[Action, Any] = {}
+        self._sections = [_Section(group, self.widget_of) for group in spec.groups]
+        self._preset = next(iter(spec.presets))
+        options = [*((name, name) for name in spec.presets), ("Your own settings", "")]
         self._menu = parts.make(w.Dropdown, "rg-presets", options=options, tooltip="Presets")
         self._menu.observe(lambda c: c.new == self._preset or do["choose"](c.new), "value")
-        self._buttons = {
-            label: parts.button(label, tip, do[label.lower()], f"rg-{label.lower()}")
-            for label, tip in _TOOLS.items()
-        }
-        reset, pin, undo, redo = self._buttons.values()
-        rows = [self._menu, reset, pin], [name, undo, redo]
-        self.widgets = [parts.box("rg-toolbar", row) for row in rows]
+        reset, self._pin, self._undo, self._redo = (
+            parts.button(name.title(), tip, do[name], f"rg-{name}") for name, tip in _TOOLS.items()
+        )
+        rows = [self._menu, reset, self._pin], [self.fields[CASE_NAME.name], self._undo, self._redo]
+        toolbars = [parts.box("rg-toolbar", row) for row in rows]
+        self.widget = parts.box("rg-controls", toolbars + [x.widget for x in self._sections])
 
-    def refresh(self, preset: str, work: Work) -> None:
-        self._preset = preset
-        self._menu.value = preset
-        self._name.refresh()
-        self._buttons["Pin"].description = "Unpin" if work.baseline else "Pin"
+    def widget_of(self, item: Control | Action) -> Any:
+        """Return a control's field or an action's button, brought up to date."""
+        if isinstance(item, Control):
+            self.fields[item.name].refresh()
+            return self.fields[item.name]
+        if item not in self._actions:
+            self._actions[item] = parts.button(item.label, item.tip, partial(self._do["act"], item))
+        parts.reveal(self._actions[item], item.applies(self._work.values))
+        return self._actions[item]
+
+    def refresh(self) -> None:
+        work, values = self._work, self._work.values
+        for name, value in work.entered.items():
+            self.fields[name].follow(value, values)
+        for section in self._sections:
+            section.refresh(values)
+        self.fields[CASE_NAME.name].refresh()
+        self._preset = self.picked[0] if self.picked[1] == values else preset_of(self._spec, values)
+        self._menu.value = self._preset
+        self._pin.description = "Unpin" if work.baseline else "Pin"
         # Dimmed, not disabled: a button that is disabled under the keyboard loses the focus.
-        parts.toggle(self._buttons["Undo"], "rg-idle", not (work.past or work.malformed))
-        parts.toggle(self._buttons["Redo"], "rg-idle", not work.future)
+        parts.toggle(self._undo, "rg-idle", not (work.past or work.malformed))
+        parts.toggle(self._redo, "rg-idle", not work.future)

@@ -1,9 +1,12 @@
 """Plain widgets, made cheaply. The stylesheet does the layout, so all share one Layout."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import ipywidgets as w
+
+Commands = Mapping[str, Callable[..., Any]]
+"""What a click can ask of the page, by name. No widget changes anything itself."""
 
 _SHARED: dict[type, Any] = {}
 

@@ -1,7 +1,7 @@
 """The right side of a page: the banner, the answer, the tabs and the visible view."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from html import escape
@@ -10,13 +10,15 @@ from typing import Any
 import ipywidgets as w
 
 from reliagrowth_kit._results import Progress
-from reliagrowth_kit.ui import parts
-from reliagrowth_kit.ui.blocks import Block, Download, Figure, data_url
-from reliagrowth_kit.ui.canvas import Canvas
-from reliagrowth_kit.ui.spec import View
+from reliagrowth_kit.ui import parts, summary
+from reliagrowth_kit.ui.blocks import Block, Download, Figure, data_url, has_content
+from reliagrowth_kit.ui.canvas import WIDTH, Canvas
+from reliagrowth_kit.ui.sharing import SHARE
+from reliagrowth_kit.ui.spec import Run, Spec, View
+from reliagrowth_kit.ui.work import Work
 
 
-class Tabs:
+class _Tabs:
     """A row of the main tabs, and the others in a second row that More opens."""
 
     def __init__(self, views: Sequence[View], turn: Callable[[str], object]) -> None:
@@ -47,63 +49,88 @@ class Tabs:
 
 
 class Stage:
-    """Shows what it is given. Widgets and figures are kept and refilled, never made again."""
+    """Widgets and figures are kept and refilled, never made again."""
 
-    def __init__(self, views: Sequence[View], turn: Callable[[str], object]) -> None:
-        self.tabs = Tabs(views, turn)
-        self.answer = parts.make(w.HTML)
-        self.tools = parts.box("rg-tools")
-        self.foot = parts.box("rg-row")
-        self._banner = parts.make(w.HTML, "rg-hidden")
-        self._offers = parts.box("rg-offers")
-        self._offered: Mapping[str, Callable[[], object]] = {}
-        self._bar = parts.make(w.FloatProgress, "rg-hidden", max=1)
-        self._files = parts.make(w.HTML)
-        self._body = parts.box("rg-body")
+    def __init__(self, spec: Spec, work: Work, do: parts.Commands) -> None:
+        self._spec, self._work = spec, work
+        self.shown: tuple[str, list[Block]] = ("", [])
+        self.width = WIDTH
+        self._drawn: Run | None = None  # the run that the visible view is true to
+        self._offered: parts.Commands = {}
         self._images: list[Any] = []
         self._texts: list[Any] = []
         self._canvases: dict[tuple[str, int], Canvas] = defaultdict(Canvas)
-        self._head = parts.box("rg-head", [self._banner, self.answer, self._offers])
-        top = [self._head, self.tabs.widget, self.tools, self._bar]
-        self.widget = parts.box("rg-stage", [*top, self._body, self.foot, self._files])
+
+        self._starter = parts.button("", "This may take some seconds", do["start"], "rg-start")
+        tip = "As SVG, PNG and CSV"
+        self._downloader = parts.button("Download figures and tables", tip, do["hand_out_files"])
+        loader = parts.upload("Load a scenario", "A file saved here", ".json", do["upload"])
+        writer = parts.button("Write the report", "One HTML file", do["write_report"])
+        self._keepers = [loader.add_class("rg-scenario"), writer]
+
+        self._banner, self._answer = parts.make(w.HTML, "rg-hidden"), parts.make(w.HTML)
+        self._offers, self._tabs = parts.box("rg-offers"), _Tabs(work.spec.views, do["show"])
+        self._tools, self._body, self._foot = map(parts.box, ("rg-tools", "rg-body", "rg-row"))
+        self._bar, self._files = parts.make(w.FloatProgress, "rg-hidden", max=1), parts.make(w.HTML)
+        head = parts.box("rg-head", [self._banner, self._answer, self._offers])
+        top = [head, self._tabs.widget, self._tools, self._bar]
+        self.widget = parts.box("rg-stage", [*top, self._body, self._foot, self._files])
 
     def busy(self, working: bool) -> None:
         """Say so beside the tabs, if the work lasts long enough to be noticed."""
-        parts.toggle(self.tabs.widget, "rg-busy", working)
+        parts.toggle(self._tabs.widget, "rg-busy", working)
 
-    def tell(
-        self, message: str | None, notice: str, *, stale_answer: bool, stale_view: bool
-    ) -> None:
-        """Show a complaint or a notice, and grey out whatever no longer matches the controls."""
-        stale = " What is greyed out is from before." if stale_answer or stale_view else ""
-        banner = f'<p class="rg-banner" role="alert">{escape(message or "")}{stale}</p>'
-        told = f'<p class="rg-notice" role="status">{escape(notice)}</p>'
-        self._banner.value = (banner if message else "") + (told if notice else "")
-        parts.reveal(self._banner, message or notice)
-        parts.toggle(self.answer, "rg-stale", stale_answer)
-        parts.toggle(self._body, "rg-stale", stale_view)
+    def refresh(self, view: View, widget_of: Callable[[Any], Any]) -> None:
+        """Mark a view's tab, and put its controls above it and its buttons below."""
+        self._tabs.select(view)
+        self._starter.description = view.job.label if view.job else ""
+        starter = [self._starter] if view.offers_job(self._work.values) else []
+        self._tools.children = [*map(widget_of, view.controls), *starter]
+        foot = [self._downloader] if has_content(self.shown[1]) else []
+        self._foot.children = self._keepers if view.title == SHARE else foot
 
-    def suggest(self, offers: Mapping[str, Callable[[], object]]) -> None:
-        """Show a button for each offer."""
-        before, self._offered = self._offered, offers
-        if list(offers) != list(before):
-            tip = "Undo takes it back"
+    def tell(self, complaint: str | None, notice: str, offers: parts.Commands) -> None:
+        """Fill the banner and the offers, and grey out whatever no longer matches the controls."""
+        if list(offers) != list(self._offered):
             self._offers.children = [
-                parts.button(label, tip, partial(self._accept, label), "rg-start")
+                parts.button(label, "Undo takes it back", partial(self._accept, label), "rg-start")
                 for label in offers
             ]
+        self._offered = offers
+        stale = self._work.stale or self._drawn is not self._work.run
+        greyed = " What is greyed out is from before." if stale else ""
+        banner = f'<p class="rg-banner" role="alert">{escape(complaint or "")}{greyed}</p>'
+        told = f'<p class="rg-notice" role="status">{escape(notice)}</p>'
+        self._banner.value = (banner if complaint else "") + (told if notice else "")
+        parts.reveal(self._banner, complaint or notice)
+        parts.toggle(self._answer, "rg-stale", self._work.stale)
+        parts.toggle(self._body, "rg-stale", stale)
+        self.busy(False)
 
     def _accept(self, label: str) -> None:
         if label in self._offered:  # a second click may arrive after the offer has gone
             self._offered[label]()
 
-    def draw(self, title: str, blocks: Sequence[Block], width: int) -> None:
-        """Show a view: each figure as an image, and what lies between figures as HTML."""
+    def draw(self, view: View) -> None:
+        """Show the answer and a view. If a new view fails, the old one does not stay."""
+        run, self._drawn = self._work.current(view), None
+        try:
+            self._fill(view.title, list(view.show(run)))
+        except Exception:
+            if view.title != self.shown[0]:
+                self._fill(view.title, [])
+            raise
+        finally:  # sent with the figure, it costs the browser no frame of its own
+            self._answer.value = summary.answer_html(self._spec, run)
+        self._drawn = self._work.run
+
+    def _fill(self, title: str, blocks: list[Block]) -> None:
+        """Show each figure as an image, and what lies between figures as HTML."""
         figures: list[bytes] = []
         texts = [""]
         for block in blocks:
             if isinstance(block, Figure):
-                figures.append(self._canvases[title, len(figures)].svg(block, width))
+                figures.append(self._canvases[title, len(figures)].svg(block, self.width))
                 texts.append(f'<p class="rg-caption">{escape(block.caption)}</p>')
             else:
                 texts[-1] += block.html()
@@ -117,7 +144,7 @@ class Stage:
             children += [image, text]
         for widget, html in zip(self._texts, texts, strict=False):
             widget.value = html
-        self._body.children = children
+        self._body.children, self.shown = children, (title, blocks)
         self.hand_out([])
 
     def hand_out(self, files: Sequence[Download]) -> None:

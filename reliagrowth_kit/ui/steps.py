@@ -9,7 +9,6 @@ import ipywidgets as w
 
 from reliagrowth_kit._checks import InputError
 from reliagrowth_kit.ui import parts
-from reliagrowth_kit.ui.controls import Values
 from reliagrowth_kit.ui.data_fields import RecordField
 from reliagrowth_kit.ui.fields import Field
 
@@ -17,16 +16,10 @@ from reliagrowth_kit.ui.fields import Field
 class _Buttons(Field):
     _row: Any
     _offered: Any = None
-    _declared: Any = None
-
-    def follow(self, value: Any, values: Values) -> None:
-        self._declared = self._declared or self.control
-        self.control = self._declared.at(values)
-        super().follow(value, values)
 
     def _offer(self) -> dict[str, str]:
         """Show a button for each step that the page's values allow."""
-        options = self.control.options
+        options = self.control.at(self._values).options
         if options != self._offered:
             self._offered, tip = options, self.control.tip
             adders = (parts.button(text, tip, partial(self._add, x)) for x, text in options.items())
@@ -41,7 +34,7 @@ class _Buttons(Field):
 class StepsField(_Buttons):
     def _build(self) -> list[Any]:
         self._row, self._history = parts.box("rg-row"), parts.make(w.HTML, "rg-understood")
-        return [self._heading(), self._row, self._history]
+        return [self._labelled(w.HTML, "rg-label"), self._row, self._history]
 
     def _show(self, value: list[str]) -> None:
         options = self._offer()
@@ -65,13 +58,6 @@ class HistoryField(_Buttons, RecordField):
             return
         self.value = [*steps, step] if step else steps[:-1]
 
-    def _clear(self) -> None:
-        self._waiting = None
-        self.change({self.control.name: [], f"{self.control.name}_choices": {}})
-
-    def _put(self, text: Any, choices: dict[str, Any]) -> None:
-        super()._put(self.control.as_text({self.control.name: text})[self.control.name], choices)
-
     def _has_form(self, found: Any, form: Any) -> bool:
         """Our own words leave nothing to choose."""
         ours = len(form.header) == 1 and all(ask.key == ask.chosen for ask in form.asks)
@@ -79,4 +65,4 @@ class HistoryField(_Buttons, RecordField):
 
     def _show(self, value: Any) -> None:
         self._offer()
-        super()._show(self.control.as_text(self._state())[self.control.name])
+        super()._show(self.control.written(self._state()))

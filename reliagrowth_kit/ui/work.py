@@ -28,6 +28,8 @@ class Work:
 
     Attributes
     ----------
+    spec
+        The model's, with the tabs that every page has.
     values
         Each control's value as it last was well formed. Together they may be impossible.
     malformed
@@ -37,7 +39,7 @@ class Work:
     """
 
     def __init__(self, spec: Spec, inputs: Iterable[str]) -> None:
-        self._spec, self._inputs = spec, [name for name in inputs if name != CASE_NAME.name]
+        self.spec, self._inputs = spec, [name for name in inputs if name != CASE_NAME.name]
         self.values = spec.defaults()
         self.malformed: Values = {}
         self.run: Run | None = None
@@ -66,18 +68,18 @@ class Work:
         for name, value in changes.items():
             self.malformed.pop(name, None)
             try:
-                formed[name] = self._spec.controls[name].clean(value)
+                formed[name] = self.spec.controls[name].clean(value)
             except InputError:
                 self.malformed[name] = value
         self.values = {**self.values, **formed}  # they stand, even if what follows from them fails
-        self.values = self._spec.changed(self.values, formed)
+        self.values = self.spec.changed(self.values, formed)
 
     def compute(self) -> None:
         """Bring the run up to date, or raise the reason why that cannot be."""
         for name, value in self.malformed.items():
-            self._spec.controls[name].clean(value)
+            self.spec.controls[name].clean(value)
         if self.stale:
-            self.run = self._spec.run(self.values)
+            self.run = self.spec.run(self.values)
 
     def current(self, view: View | None = None) -> Run:
         """Return the last possible run, with the baseline and what the view's job gave for it."""
@@ -99,7 +101,7 @@ class Work:
     def go_to(self, moment: Moment) -> None:
         """Take a whole moment as it is, with nothing following from it."""
         if moment.pinned != self.moment.pinned:
-            self.baseline = self._spec.run(moment.pinned) if moment.pinned else None
+            self.baseline = self.spec.run(moment.pinned) if moment.pinned else None
         self.values, self.malformed = moment.values, {}
 
     @contextmanager

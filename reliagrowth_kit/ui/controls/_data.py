@@ -67,13 +67,18 @@ class Data(Control):
         """Return the value for the user's text, which may happen to be an example's too."""
         return text + "\n" * self.is_example(text)
 
+    def written(self, values: Values) -> str:
+        """Return the value as text."""
+        return values[self.name]
+
     def own(self, values: Values) -> bool:
         """Whether the value holds data of the user's."""
-        return not _is_blank(values[self.name]) and not self.is_example(values[self.name])
+        text = self.written(values)
+        return not _is_blank(text) and not self.is_example(text)
 
     def choices(self, values: Values) -> dict[str, Any]:
         """Return the form's ``columns`` and ``values``, unless they were for another text."""
-        chosen, its = values.get(f"{self.name}_choices") or {}, head(values[self.name])
+        chosen, its = values.get(f"{self.name}_choices") or {}, head(self.written(values))
         fits = chosen.get("head", its) == its
         return {part: chosen[part] for part in ("columns", "values") if fits and chosen.get(part)}
 
@@ -106,7 +111,8 @@ class Data(Control):
         return found
 
     def attempt(self, values: Values) -> Reading | InputError | None:
-        return _attempt(self.record, values[self.name], json.dumps(self.choices(values)))
+        record = self.at(values).record
+        return _attempt(record, self.written(values), json.dumps(self.choices(values)))
 
     def code(self, values: Values) -> str:
         """Return an expression that gives the same `Reading`, given ``io`` and ``records``."""

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from reliagrowth_kit import _checks
-from reliagrowth_kit._checks import InputError
-from reliagrowth_kit.records import Reading
 from reliagrowth_kit.ui.controls._data import Record
 from reliagrowth_kit.ui.controls._plain import MAX_ENTRIES, Control, Values, checked_text
 
@@ -34,20 +32,11 @@ class History(Record, Steps):
             return Steps.clean(self, value)
         return Record.clean(self, value) if value.strip() else []
 
-    def as_text(self, values: Values) -> Values:
-        """Return the values with a list of steps written out."""
+    def written(self, values: Values) -> str:
         value = values[self.name]
-        between = "\n" if any("," in step for step in value) else ", "
-        return values if isinstance(value, str) else {**values, self.name: between.join(value)}
-
-    def own(self, values: Values) -> bool:
-        return super().own(self.as_text(values))
-
-    def choices(self, values: Values) -> dict[str, Any]:
-        return super().choices(self.as_text(values))
-
-    def attempt(self, values: Values) -> Reading | InputError | None:
-        return Record.attempt(self.at(values), self.as_text(values))
+        if isinstance(value, str):
+            return value
+        return ("\n" if any("," in step for step in value) else ", ").join(value)
 
     def steps(self, values: Values) -> list[str]:
         if not isinstance(values[self.name], str):

@@ -41,9 +41,12 @@ from reliagrowth_kit.allocation.simulation import (
     no_failure_chances,
     simulate,
 )
-from reliagrowth_kit.allocation.structure import MAX_COMPONENTS, MAX_DEPTH, MAX_NAME, MAX_STRUCTURE
+from reliagrowth_kit.allocation.structure import MAX_STRUCTURE
 from reliagrowth_kit.allocation.system import (
+    MAX_COMPONENTS,
     MAX_COST,
+    MAX_DEPTH,
+    MAX_NAME,
     MAX_TESTS,
     MIN_COST,
     Component,

@@ -8,7 +8,7 @@ and Pearson's interval. Under redundancy it is conservative.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial, reduce
 from statistics import NormalDist
@@ -30,7 +30,6 @@ MAX_COMPONENT_DRAWS = 200_000_000
 
 _BATCH = 50_000
 _Chances = tuple[Any, Any]  # r and q, each accurate when tiny: numbers, or arrays of draws
-_Draws = Callable[[int], Iterator[_Chances]]  # so many draws for each component in turn
 
 
 @dataclass(frozen=True, repr=False)
@@ -67,13 +66,10 @@ def estimate(
 
     Parameters
     ----------
-    confidence
-        The probability of the two-sided interval.
-    method
-        "cut_set" keeps its confidence in long series too, and is conservative under redundancy.
+    confidence, method
+        The probability of the two-sided interval, and its kind. "cut_set" holds in long series.
         "draws" takes each q from Beta(failed + 1/2, passed + 1/2), and lies too low in a series.
-        "lognormal" is a closed form, which needs an estimated unreliability above 0 and is too
-        narrow after planning with the paper's estimates.
+        "lognormal" is a closed form, too narrow after planning with the paper's estimates.
     planned
         Tests still to be made. The result is then the one to expect after them, if each component
         goes on failing at its present rate.
@@ -99,8 +95,7 @@ def estimate(
     r, q = point_estimate(system, passed + untested, failed + untested)
     variance = grow(fold(system), passed + untested, failed + untested).start
     if method != "lognormal":
-        chances = cut_set_draws if method == "cut_set" else _jeffreys_draws
-        low, high = limits(system, chances(system, passed, failed, rng), confidence, draws)
+        low, high = limits(system, passed, failed, rng, confidence, draws, method)
         low, high = (min(low, q), max(high, q)) if method == "cut_set" else (low, high)
     elif q == 0:
         check.refuse(
@@ -126,17 +121,17 @@ def _join(kind: str, one: _Chances, two: _Chances) -> _Chances:
     return (r1 * r2, q1 + r1 * q2) if kind == "series" else (r1 + q1 * r2, q1 * q2)
 
 
-def combine(part: Component | System, leaves: Iterator[_Chances]) -> _Chances:
+def _combine(part: Component | System, leaves: Iterator[_Chances]) -> _Chances:
     """Return a part's (r, q) from its components'."""
     if isinstance(part, Component):
         return next(leaves)
-    return reduce(partial(_join, part.kind), (combine(inner, leaves) for inner in part.parts))
+    return reduce(partial(_join, part.kind), (_combine(inner, leaves) for inner in part.parts))
 
 
 def point_estimate(system: System, passed: Floats, failed: Floats) -> tuple[float, float]:
     """Return the system's (r, q) at the components' observed proportions."""
     size = passed + failed
-    r, q = combine(system, zip((passed / size).tolist(), (failed / size).tolist(), strict=True))
+    r, q = _combine(system, zip((passed / size).tolist(), (failed / size).tolist(), strict=True))
     return min(r, 1.0) if q else 1.0, min(q, 1.0) if r else 1.0
 
 
@@ -157,64 +152,56 @@ def _cut_set(
     return reduce(join, plains), reduce(join, worse), [i for cut in cuts for i in cut]
 
 
-def cut_set_draws(system: System, passed: Floats, failed: Floats, rng: Generator) -> _Draws:
-    """Draw two rows of chances for each component: better, then worse or plain."""
+def limits(
+    system: System,
+    passed: Floats,
+    failed: Floats,
+    rng: Generator,
+    confidence: float,
+    draws: int,
+    method: str = "cut_set",
+) -> tuple[float, float]:
+    """Return the limits of the system's unreliability, from draws of its components'."""
     seen = list(enumerate(zip(passed.tolist(), failed.tolist(), strict=True)))
     cut = set(_cut_set(system, iter(seen))[2])
 
     def leaves(size: int) -> Iterator[_Chances]:
-        # Beta(a, b) is Ga / (Ga + Gb), and G(a + 1) is Ga plus an exponential. So one set of
-        # draws serves all three.
+        """Yield a first row of draws for the low limit, and a last for the high one."""
         for i, (s, f) in seen:
-            good, bad = rng.standard_gamma(s, size), rng.standard_gamma(f, size)
-            one = rng.standard_exponential(size)
-            q = np.empty((2, size))
-            np.divide(bad, good + one + bad, out=q[0])
-            bad += one if i in cut or not s else 0
-            np.divide(bad, good + bad, out=q[1])
+            if method == "draws":
+                q = rng.beta(f + 0.5, s + 0.5, (1, size))
+            else:
+                # Beta(a, b) is Ga / (Ga + Gb), and G(a + 1) is Ga plus an exponential. So one set
+                # of draws serves for better, and for worse or plain.
+                good, bad = rng.standard_gamma(s, size), rng.standard_gamma(f, size)
+                one = rng.standard_exponential(size)
+                worse = bad + one if i in cut or not s else bad
+                q = np.array([bad / (good + one + bad), worse / (good + worse)])
             yield 1 - q, q
 
-    return leaves
-
-
-def _jeffreys_draws(_: System, passed: Floats, failed: Floats, rng: Generator) -> _Draws:
-    def leaves(size: int) -> Iterator[_Chances]:
-        for s, f in zip(passed, failed, strict=True):
-            q = rng.beta(f + 0.5, s + 0.5, (1, size))
-            yield 1 - q, q
-
-    return leaves
-
-
-def limits(system: System, leaves: _Draws, confidence: float, draws: int) -> tuple[float, float]:
-    """Return the low quantile of the system's q in the first row of draws, the high in the last."""
     sizes = [min(_BATCH, draws - done) for done in range(0, draws, _BATCH)]
-    sample = np.sort(np.hstack([combine(system, leaves(size))[1] for size in sizes]))
+    sample = np.sort(np.hstack([_combine(system, leaves(size))[1] for size in sizes]))
     tail = round((draws - 1) * (1 - confidence) / 2 - 1e-9)
     return float(sample[0, tail]), float(sample[-1, -1 - tail])
 
 
 def data_warnings(system: System, smooth: bool) -> list[str]:
     """Return a sentence for each kind of component whose results say too little."""
-    untested = [c.name for c in system.components if not c.tested]
-    unfailed = [c.name for c in system.components if c.tested and not c.failed]
-    unpassed = [c.name for c in system.components if c.tested and c.failed == c.tested]
     trap = (
         "The paper's estimates take that as certain, and plan no tests of such a component or of "
         "those in {} with it."
     )
     warnings = []
-    if untested:
-        warnings.append(f"No tests yet of {_listing(untested)}: counted as an even chance.")
-    if unfailed:
+    if names := _listing(c for c in system.components if not c.tested):
+        warnings.append(f"No tests yet of {names}: counted as an even chance.")
+    if names := _listing(c for c in system.components if c.tested and not c.failed):
         why = "The data bound such a component's failure probability, but do not measure it."
-        why = why if smooth else trap.format("parallel")
-        warnings.append(f"No failure yet in {_listing(unfailed)}. {why}")
-    if unpassed:
-        why = "Check that failures and passes are not swapped." if smooth else trap.format("series")
-        warnings.append(f"No pass yet in {_listing(unpassed)}. {why}")
+        warnings.append(f"No failure yet in {names}. {why if smooth else trap.format('parallel')}")
+    if names := _listing(c for c in system.components if c.tested and c.failed == c.tested):
+        why = "Check that failures and passes are not swapped."
+        warnings.append(f"No pass yet in {names}. {why if smooth else trap.format('series')}")
     return warnings
 
 
-def _listing(names: list[str]) -> str:
-    return listed((f"'{name}'" for name in names), 8)
+def _listing(components: Iterator[Component]) -> str:
+    return listed((f"'{c.name}'" for c in components), 8)

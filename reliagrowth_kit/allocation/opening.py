@@ -106,9 +106,9 @@ def first_run(
         values = [check.number(*entry, at_least=0, at_most=1e12) for entry in entries]
         if max(values) < 1e-9:
             check.refuse("weights", weights, "at least 1e-9 for some component")
-        tests = prices.weighted(budget, values)
+        tests = prices.split(budget, method, values)
     else:
-        tests = (prices.equal_counts if method == "equal_counts" else prices.equal_spend)(budget)
+        tests = prices.split(budget, method)
     for c, x in zip(system.components, tests, strict=True):
         if method != "prior" and c.tested + x == 0:
             raise UntestedError(
@@ -129,8 +129,7 @@ def posterior_variance(
     This is what ``first_run(method="prior")`` minimises, and `priors` are as there.
     """
     system = as_system(system)
-    planned = np.array(counts(system, "tests", tests), np.int64)
-    return _posterior_tree(system, priors).variance(planned)
+    return _posterior_tree(system, priors).variance(counts(system, "tests", tests))
 
 
 def _posterior_tree(system: System, priors: Any) -> Tree:

@@ -11,7 +11,7 @@ from reliagrowth_kit import _checks as check
 from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Progress, Result
 from reliagrowth_kit.allocation._solver.budget import TOLERANCE, Prices
-from reliagrowth_kit.allocation._solver.tree import Floats, Ints, Tree, tree_of
+from reliagrowth_kit.allocation._solver.tree import Floats, tree_of
 from reliagrowth_kit.allocation.estimation import data_warnings
 from reliagrowth_kit.allocation.system import Component, PerComponent, System, as_system, counts
 
@@ -85,14 +85,9 @@ def allocate(
 ) -> Allocation:
     """Choose the tests that minimise the variance of the system reliability estimate.
 
-    Parameters
-    ----------
-    smooth
-        Plan with q = (failed + 1/2) / (tested + 1). False takes the paper's q = failed / tested,
-        which never again tests a component that has not yet failed.
-    tolerance
-        The gap to settle for when the exact optimum is not proved quickly. With 0 the search
-        goes on to its limit of a few seconds' work. The result always states the gap proved.
+    `smooth` plans with q = (failed + 1/2) / (tested + 1). The paper's q = failed / tested never
+    again tests a component that has not yet failed. `tolerance` is the gap to settle for when the
+    optimum is not proved quickly; with 0 the search goes on to its limit of a few seconds' work.
     """
     from reliagrowth_kit.allocation._solver.search import solve
 
@@ -117,17 +112,13 @@ def allocate(
     return Allocation(system, float(budget), bool(smooth), named, *figures, tuple(warnings))
 
 
-def _tree_and_tests(system: System, tests: PerComponent | None, smooth: bool) -> tuple[Tree, Ints]:
-    planned = counts(system, "tests", {} if tests is None else tests)
-    return tree_of(system, smooth), np.array(planned, np.int64)
-
-
 def variance(
     system: Component | System, tests: PerComponent | None = None, *, smooth: bool = True
 ) -> float:
     """Return the variance of the system reliability estimate, now or after any planned tests."""
-    tree, planned = _tree_and_tests(as_system(system), tests, smooth)
-    return tree.variance(planned)
+    system = as_system(system)
+    planned = counts(system, "tests", {} if tests is None else tests)
+    return tree_of(system, smooth).variance(planned)
 
 
 def variance_shares(
@@ -139,8 +130,8 @@ def variance_shares(
     known exactly. The shares sum to 1, or are all 0 if there is no variance.
     """
     system = as_system(system)
-    tree, planned = _tree_and_tests(system, tests, smooth)
-    influence = tree.influence(planned)
+    planned = counts(system, "tests", {} if tests is None else tests)
+    influence = tree_of(system, smooth).influence(planned)
     return dict(zip(system.names, (influence / (influence.sum() or 1)).tolist(), strict=True))
 
 
@@ -194,7 +185,7 @@ def budget_curve(
     rows, worst = [], 0.0
     for done, budget in enumerate(amounts, 1):
         tests, gap = solve(tree, prices.purse(budget), effort=20_000)
-        plans = tests, prices.equal_counts(budget), prices.equal_spend(budget)
+        plans = tests, prices.split(budget, "equal_counts"), prices.split(budget, "equal_spend")
         rows.append([tree.variance(plan) for plan in plans])
         worst = max(worst, gap)
         report(done / len(amounts))

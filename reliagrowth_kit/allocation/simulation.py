@@ -12,7 +12,7 @@ from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Progress, Result
 from reliagrowth_kit.allocation._solver.budget import Prices
 from reliagrowth_kit.allocation._solver.tree import Floats, fold, grow, results
-from reliagrowth_kit.allocation.estimation import cut_set_draws, limits, point_estimate
+from reliagrowth_kit.allocation.estimation import limits, point_estimate
 from reliagrowth_kit.allocation.runs import MAX_RUNS
 from reliagrowth_kit.allocation.system import (
     Component,
@@ -129,10 +129,7 @@ def simulate(
         )
     prices, gates = Prices(system), fold(system)
     purses = [prices.purse(budget, "budgets") for budget in amounts]
-    fixed = {
-        "equal_counts": [prices.equal_counts(budget) for budget in amounts],
-        "equal_spend": [prices.equal_spend(budget) for budget in amounts],
-    }
+    fixed = {name: [prices.split(budget, name) for budget in amounts] for name in STRATEGIES[2:]}
     first = np.array([c.tested for c in system.components], np.int64)
     first_failures = rng.binomial(first, q, (campaigns, m))
     scores = np.empty((len(STRATEGIES), 3, campaigns))  # estimate, covered, never failed
@@ -150,7 +147,7 @@ def simulate(
                 tested += tests
                 failed += rng.binomial(tests, q)
             seen = system, tested - failed, failed
-            low, high = limits(system, cut_set_draws(*seen, intervals), 0.9, _INTERVAL_DRAWS)
+            low, high = limits(*seen, intervals, 0.9, _INTERVAL_DRAWS)
             scores[s, :, c] = point_estimate(*seen)[1], low <= true <= high, not failed.all()
             given[s] += tested - first
         report((c + 1) / campaigns)

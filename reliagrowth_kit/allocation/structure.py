@@ -6,104 +6,62 @@
     name   = text without brackets or commas | text in quotes, a quote inside being doubled
 """
 
-from __future__ import annotations
-
 import re
-from typing import NamedTuple, NoReturn
+from collections.abc import Callable
+from itertools import count
+from typing import NoReturn
 
 from reliagrowth_kit import _checks as check
+from reliagrowth_kit.allocation.system import MAX_COMPONENTS, MAX_DEPTH, Component, System
 
-MAX_COMPONENTS = 1000
-"""The most components in a system."""
-MAX_DEPTH = 100
-"""The most levels of gates within gates."""
-MAX_NAME = 500
-"""The most characters in a name."""
 MAX_STRUCTURE = 1_100_000
 """The most characters in a typed structure: enough for any system within the other limits."""
 
-_SPACE = re.compile(r"\s*")
-_NAME = re.compile(
+_TOKEN = re.compile(
     r"""
-      "(?P<double>(?:[^"]|"")*+)"
-    | '(?P<single>(?:[^']|'')*+)'
-    | “(?P<curly>[^”]*+)”
-    | (?P<bare>[^(),"'“][^(),]*+)
+      (?P<quoted> "(?:[^"]|"")*+" | '(?:[^']|'')*+' | “[^”]*+” )
+    | (?P<bare> [^(),"'“\s] [^(),]*+ ) (?P<opens> \( )?
+    | \S | \Z
     """,
     re.VERBOSE,
 )
 
 
-class Gate(NamedTuple):
-    """A parsed gate, whose parts are names and other gates."""
-
-    kind: str
-    parts: list[Gate | str]
-
-
-def quote(name: str) -> str:
-    """Write a name so that `parse` reads it back unchanged."""
-    return name if re.fullmatch(r"[\w.]+", name) else '"' + name.replace('"', '""') + '"'
-
-
-def parse(text: str) -> Gate | str:
-    """Return the tree of gates and names that the text describes."""
-    if len(check.instance("structure", text, str)) > MAX_STRUCTURE:
+def parse(text: str, find: Callable[[str], Component]) -> Component | System:
+    """Return what the text describes, given a way to find a component by its name."""
+    if len(text) > MAX_STRUCTURE:
         check.refuse("structure", text, f"at most {MAX_STRUCTURE:,} characters long")
-    reader = _Reader(text)
-    tree = reader.part(depth=1)
-    if reader.peek():
-        reader.fail("nothing more")
-    return tree
+    tokens, names = _TOKEN.finditer(text), count(1)
 
-
-class _Reader:
-    def __init__(self, text: str) -> None:
-        self.text = text
-        self.at = 0
-        self.names = 0
-
-    def peek(self) -> str:
-        """Skip spaces, and return the next character ("" at the end)."""
-        if space := _SPACE.match(self.text, self.at):
-            self.at = space.end()
-        return self.text[self.at : self.at + 1]
-
-    def fail(self, expected: str) -> NoReturn:
-        rest = self.text[self.at : self.at + 20]
-        found = f"has {check.brief(rest)}" if rest else "ends"
-        check.complain(
-            "structure", f"needs {expected} at character {self.at + 1}, but {found} there."
-        )
-
-    def part(self, depth: int) -> Gate | str:
-        first = self.peek()
-        match = _NAME.match(self.text, self.at)
-        if match is None:
-            self.fail("a closed pair of quotes" if first in {'"', "'", "“"} else "a name")
-        word = match[str(match.lastgroup)]
-        self.at = match.end()
-        if match.lastgroup == "bare" and self.peek() == "(":
-            if word.strip().lower() not in ("series", "parallel"):
-                self.at = match.start()
-                self.fail("series(...), parallel(...) or a name (in quotes, if it has brackets)")
-            return self.gate(word.strip().lower(), depth)
-        self.names += 1
-        if self.names > MAX_COMPONENTS:
+    def part(depth: int) -> Component | System:
+        token = next(tokens)
+        if token["opens"]:
+            return gate(token, depth)
+        if not (name := token["quoted"] or token["bare"]):
+            _fail(token, "a closed pair of quotes" if token[0] in {'"', "'", "“"} else "a name")
+        if next(names) > MAX_COMPONENTS:
             check.complain("structure", f"names over {MAX_COMPONENTS:,} components, the limit.")
-        if match.lastgroup == "bare":
-            return word.strip()
-        return word if match.lastgroup == "curly" else word.replace(first * 2, first)
+        return find(name.strip() if token["bare"] else name[1:-1].replace(2 * name[-1], name[-1]))
 
-    def gate(self, kind: str, depth: int) -> Gate:
+    def gate(token: re.Match[str], depth: int) -> System:
+        if (kind := token["bare"].strip().lower()) not in ("series", "parallel"):
+            _fail(token, "series(...), parallel(...) or a name (in quotes, if it has brackets)")
         if depth > MAX_DEPTH:
             check.complain("structure", f"is nested over {MAX_DEPTH} deep, the limit.")
-        parts = []
-        while True:
-            self.at += 1  # past the opening bracket or a comma
-            parts.append(self.part(depth + 1))
-            if self.peek() == ")":
-                self.at += 1
-                return Gate(kind, parts)
-            if self.peek() != ",":
-                self.fail("a comma or a closing bracket")
+        parts = [part(depth + 1)]
+        while (token := next(tokens))[0] == ",":
+            parts.append(part(depth + 1))
+        if token[0] != ")":
+            _fail(token, "a comma or a closing bracket")
+        return System(kind, tuple(parts))
+
+    whole = part(depth=1)
+    if (rest := next(tokens))[0]:
+        _fail(rest, "nothing more")
+    return whole
+
+
+def _fail(token: re.Match[str], expected: str) -> NoReturn:
+    at = token.start()
+    found = f"has {check.brief(token.string[at : at + 20])}" if token[0] else "ends"
+    check.complain("structure", f"needs {expected} at character {at + 1}, but {found} there.")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, asdict, dataclass, field, replace
@@ -10,8 +11,12 @@ from typing import Any
 from reliagrowth_kit import _checks as check
 from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Result
-from reliagrowth_kit.allocation.structure import MAX_COMPONENTS, MAX_DEPTH, MAX_NAME, quote
 
+MAX_COMPONENTS = 1000
+MAX_DEPTH = 100
+"""The most levels of gates within gates."""
+MAX_NAME = 500
+"""The most characters in a name."""
 MAX_TESTS = 10**12
 """The most tests of one component, past or planned."""
 MIN_COST, MAX_COST = 1e-9, 1e15
@@ -77,15 +82,11 @@ class System(Result):
         check.instance("label", self.label, str)
         parts = check.items("parts", self.parts, fewest=1, most=MAX_COMPONENTS)
         components: list[Component] = []
-        depth = 1
         for part in parts:
-            if isinstance(part, System):
-                components += part.components
-                depth = max(depth, part.depth + 1)
-            elif isinstance(part, Component):
-                components.append(part)
-            else:
+            if not isinstance(part, Component | System):
                 check.refuse(f"each part of {self.kind}()", part, "a Component or a System")
+            components += part.components if isinstance(part, System) else [part]
+        depth = 1 + max((part.depth for part in parts if isinstance(part, System)), default=0)
         if len(components) > MAX_COMPONENTS:
             check.refuse("the number of components", len(components), f"at most {MAX_COMPONENTS:,}")
         if depth > MAX_DEPTH:
@@ -104,7 +105,7 @@ class System(Result):
     @property
     def structure(self) -> str:
         """The system as text, in the form that `from_table` reads."""
-        parts = [p.structure if isinstance(p, System) else quote(p.name) for p in self.parts]
+        parts = [p.structure if isinstance(p, System) else _quoted(p.name) for p in self.parts]
         return f"{self.kind}({', '.join(parts)})"
 
     def after(self, tests: PerComponent, failures: PerComponent) -> System:
@@ -129,6 +130,10 @@ class System(Result):
     def to_frame(self) -> pd.DataFrame:
         """Return one row for each component."""
         return pd.DataFrame(map(asdict, self.components)).rename(columns={"name": "component"})
+
+
+def _quoted(name: str) -> str:
+    return name if re.fullmatch(r"[\w.]+", name) else '"' + name.replace('"', '""') + '"'
 
 
 def series(*parts: Component | System, label: str = "") -> System:

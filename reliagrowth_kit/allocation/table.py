@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
 from difflib import get_close_matches
@@ -10,8 +10,8 @@ from numbers import Real
 from typing import Any
 
 from reliagrowth_kit import _checks as check
-from reliagrowth_kit.allocation.structure import MAX_COMPONENTS, MAX_NAME, Gate, parse
-from reliagrowth_kit.allocation.system import Component, System, as_system, series
+from reliagrowth_kit.allocation.structure import parse
+from reliagrowth_kit.allocation.system import MAX_COMPONENTS, MAX_NAME, Component, System, as_system
 
 MAX_ROWS = 10_000
 """The most rows in a table, which may hold several runs of each component."""
@@ -26,45 +26,26 @@ _Key = tuple[str, str]  # subsystem, component
 def from_table(table: Any, *, structure: str | None = None) -> System:
     """Build a system from one row for each component.
 
-    Parameters
-    ----------
-    table
-        A DataFrame or a list of dicts (at most `MAX_ROWS`), with subsystem, component, unit_cost,
-        tested and failed (or survived), and optionally min_tests and max_tests. With a run
-        column, a component's rows are added up. A needs column says, in any row of a subsystem,
-        whether it needs "all" its components or only "one".
-    structure
-        Text such as ``series(pump, parallel(a, "Squib B"))`` that uses every component once.
-        Without it the subsystems are in series, and each needs only one component (parallel)
-        unless the table says otherwise. A component with no subsystem stands alone.
+    `table` is a DataFrame or a list of dicts, with subsystem, component, unit_cost, tested and
+    failed (or survived), and optionally needs, run, min_tests and max_tests. The subsystems are in
+    series, and each needs "one" of its components unless a row says "all". A component with no
+    subsystem stands alone. With a run column, a component's rows are added up.
 
-    A name that occurs in several subsystems becomes ``subsystem.component``. Components that are
-    merely numbered are then all named so, as in ``3.4``.
+    A `structure` such as ``series(pump, parallel(a, "Squib B"))`` overrides the subsystems.
     """
-    rows = _rows(table)
-    found, needs = _components(rows), subsystem_needs(rows)
+    found, needs = _components(_rows(table))
     names = unique_names(list(found))
     found = {key: replace(c, name=names[key]) for key, c in found.items()}
     if structure is not None and check.instance("structure", structure, str).strip():
-        return _arrange(parse(structure), found)
+        return _arrange(structure, found)
     groups: dict[_Key, list[Component]] = {}
     for (subsystem, name), component in found.items():
         groups.setdefault((subsystem, "" if subsystem else name), []).append(component)
-    kinds = {name: "series" if needs.get(name) == "all" else "parallel" for name, _ in groups}
-    return series(*(System(kinds[key[0]], tuple(c), label=key[0]) for key, c in groups.items()))
-
-
-def subsystem_needs(rows: Iterable[Mapping[str, Any]]) -> dict[str, str]:
-    """Return "all" or "one" for each subsystem of which some row says so."""
-    needs: dict[str, str] = {}
-    for i, row in enumerate(rows, 1):
-        if not _empty(word := row.get("needs")):
-            where = f"table, row {i}: needs"
-            word = check.choice(where, str(word).strip().lower(), ("all", "one"))
-            name = _text("subsystem", row.get("subsystem", ""))
-            if name and needs.setdefault(name, word) != word:
-                check.refuse(where, word, f"'{needs[name]}' throughout {check.brief(name)}")
-    return needs
+    parts = [
+        System("series" if needs.get(label) == "all" else "parallel", tuple(group), label=label)
+        for (label, _), group in groups.items()
+    ]
+    return System("series", tuple(parts))
 
 
 def _rows(table: Any) -> list[dict[str, Any]]:
@@ -100,8 +81,10 @@ def _text(name: str, cell: Any) -> str:
     return cell
 
 
-def _components(rows: list[dict[str, Any]]) -> dict[_Key, Component]:
+def _components(rows: list[dict[str, Any]]) -> tuple[dict[_Key, Component], dict[str, str]]:
+    """Return the components, and "all" or "one" for each subsystem of which some row says so."""
     found: dict[_Key, Component] = {}
+    needs: dict[str, str] = {}
     seen = set()
     for i, row in enumerate(rows, 1):
         try:
@@ -117,12 +100,16 @@ def _components(rows: list[dict[str, Any]]) -> dict[_Key, Component]:
                 if new.unit_cost != old.unit_cost:
                     check.refuse("unit_cost", new.unit_cost, f"{old.unit_cost:g} in every run")
                 new = replace(old, tested=old.tested + new.tested, failed=old.failed + new.failed)
+            if "needs" in row:
+                word = check.choice("needs", str(row["needs"]).strip().lower(), ("all", "one"))
+                if (name := key[0]) and needs.setdefault(name, word) != word:
+                    check.refuse("needs", word, f"'{needs[name]}' throughout {check.brief(name)}")
         except check.InputError as error:
             raise check.InputError(f"Row {i} of the table: {error}", parameter="table") from None
         found[key] = new
         if len(found) > MAX_COMPONENTS:
             check.complain("table", f"has over {MAX_COMPONENTS:,} components, the limit.")
-    return found
+    return found, needs
 
 
 def _read(row: dict[str, Any]) -> tuple[_Key, Component]:
@@ -140,7 +127,10 @@ def _read(row: dict[str, Any]) -> tuple[_Key, Component]:
 
 
 def unique_names(keys: list[_Key]) -> dict[_Key, str]:
-    """Give each (subsystem, component) the name that it has in the system."""
+    """Name each (subsystem, component). A name in several subsystems becomes subsystem.component.
+
+    Components that are merely numbered are then all named so, as in ``3.4``.
+    """
     uses = Counter(name for _, name in keys)
     repeats = len(uses) < len(keys)
     names = {
@@ -160,30 +150,23 @@ def unique_names(keys: list[_Key]) -> dict[_Key, str]:
     return names
 
 
-def _arrange(tree: Gate | str, found: dict[_Key, Component]) -> System:
+def _arrange(structure: str, found: dict[_Key, Component]) -> System:
     known = {".".join(key): c for key, c in found.items() if key[0]}
     known |= {c.name: c for c in found.values()}
 
-    def build(part: Gate | str) -> Component | System:
-        if isinstance(part, Gate):
-            return System(part.kind, tuple(map(build, part.parts)))
-        if part in known:
-            return known[part]
-        close = [c.name for key, c in found.items() if key[1] == part][:5]
-        close = close or get_close_matches(part[:40], [name[:40] for name in known], n=1)
+    def find(name: str) -> Component:
+        if name in known:
+            return known[name]
+        close = [c.name for key, c in found.items() if key[1] == name][:5]
+        close = close or get_close_matches(name[:40], [other[:40] for other in known], n=1)
         hint = f" Did you mean {' or '.join(map(check.brief, close))}?" if close else ""
-        check.complain(
-            "structure",
-            f"names {check.brief(part)}, which is not one component of the table.{hint}",
-        )
+        trouble = f"names {check.brief(name)}, which is not one component of the table.{hint}"
+        check.complain("structure", trouble)
 
-    system = as_system(build(tree))
+    system = as_system(parse(structure, find))
     used = set(system.names)
     if unused := [c.name for c in found.values() if c.name not in used]:
         more = f" and {len(unused) - 1:,} more" if len(unused) > 1 else ""
-        check.complain(
-            "structure",
-            f"leaves out {check.brief(unused[0])}{more}. "
-            "It must use every component of the table once.",
-        )
+        rule = "It must use every component of the table once."
+        check.complain("structure", f"leaves out {check.brief(unused[0])}{more}. {rule}")
     return system

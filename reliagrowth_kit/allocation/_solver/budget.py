@@ -1,17 +1,15 @@
 """Money in whole units, so that three tests at 0.1 fit a budget of 0.3; and simple splits."""
 
-from __future__ import annotations
-
 import math
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from reliagrowth_kit import _checks as check
-from reliagrowth_kit.allocation._solver.tree import Ints, Tree
+from reliagrowth_kit.allocation._solver.tree import Ints
 from reliagrowth_kit.allocation.system import MAX_COST, MAX_TESTS, System
 
 TOLERANCE = 1e-3
@@ -28,10 +26,6 @@ class Purse(NamedTuple):
     room: Ints
     cost: Ints
     budget: int
-
-    def useful(self, tree: Tree) -> Purse:
-        """Leave no room for tests that cannot lower the variance."""
-        return self._replace(room=self.room * (tree.influence(self.least) > 0))
 
 
 def _units(amount: float) -> int:
@@ -75,22 +69,14 @@ class Prices:
         least, spare, price = (np.array(x, np.int64) for x in (self.least, room, steps))
         return Purse(least, spare, price, left // unit)
 
-    def equal_counts(self, budget: float) -> Ints:
-        """Give every component the same number of tests."""
-        return self._split(budget, self.costs)
+    def split(self, budget: float, method: str, weights: Sequence[float] = ()) -> Ints:
+        """Plan "equal_counts", "equal_spend", or by "judgement" tests in proportion to `weights`.
 
-    def equal_spend(self, budget: float) -> Ints:
-        """Spend the same on every component."""
-        return self._split(budget, [1] * len(self.costs))
-
-    def weighted(self, budget: float, weights: list[float]) -> Ints:
-        """Give tests in proportion to the weights."""
-        return self._split(
-            budget, [c * _units(w) for c, w in zip(self.costs, weights, strict=True)]
-        )
-
-    def _split(self, budget: float, shares: list[int]) -> Ints:
-        """Spend level × share on each component, within its limits, and round the tests down."""
+        Each component gets level × share of the money, within its limits. Tests are rounded down.
+        """
+        shares = [1] * len(self.costs) if method == "equal_spend" else self.costs
+        if method == "judgement":
+            shares = [cost * _units(w) for cost, w in zip(self.costs, weights, strict=True)]
         self.purse(budget)
         money = _units(float(budget))
         rows = [

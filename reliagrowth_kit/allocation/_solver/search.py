@@ -40,7 +40,8 @@ def solve(
     tree: Tree, purse: Purse, tolerance: float = TOLERANCE, effort: int = _EXACT_EFFORT
 ) -> tuple[Ints, float]:
     """Return a plan and its gap. The first `effort` goes into making the gap 0."""
-    m, purse = len(tree.size), purse.useful(tree)
+    useful = tree.influence(purse.least) > 0  # other tests cannot lower the variance
+    m, purse = len(tree.size), purse._replace(room=purse.room * useful)
     if not purse.room.any():
         return purse.least, 0.0
     search, ticket = _Search(tree, purse.least), count(1)

@@ -11,6 +11,7 @@ underflow. Then v = a v1 + b v2 + s v1 v2, and (a, b, s) are the gate's `terms`.
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -32,15 +33,15 @@ class Tree(NamedTuple):
     start: float  # the system's variance before the run
     certain: bool  # whether that variance is truly 0, and not merely too small for a float
 
-    def nodes(self, tests: Ints | Floats) -> Floats:
+    def nodes(self, tests: Ints | Sequence[int]) -> Floats:
         """Return every node's relative variance after these tests."""
         return node_variances(self.children, self.terms, self.size / (self.size + tests))
 
-    def variance(self, tests: Ints) -> float:
+    def variance(self, tests: Ints | Sequence[int]) -> float:
         """Return the system's variance after these tests."""
         return self.start * float(self.nodes(tests)[-1])
 
-    def influence(self, tests: Ints) -> Floats:
+    def influence(self, tests: Ints | Sequence[int]) -> Floats:
         """Return the fraction of the variance that would go if a component were known exactly."""
         linear, logarithmic = weights(self.children, self.terms, self.nodes(tests))
         return (linear + logarithmic)[: len(self.size)] * (not self.certain)
@@ -80,9 +81,8 @@ def tree_of(system: System, smooth: bool) -> Tree:
     extra = 0.5 if check.flag("smooth", smooth) else 0.0
     for c in system.components:
         if not (smooth or c.tested):
-            check.refuse(
-                f"tested of {check.brief(c.name)}", 0, "at least 1 for the paper's estimates"
-            )
+            name = f"tested of {check.brief(c.name)}"
+            check.refuse(name, 0, "at least 1 for the paper's estimates")
     passed, failed = results(system)
     return grow(fold(system), passed + extra, failed + extra)
 
@@ -91,18 +91,11 @@ def grow(
     gates: tuple[Ints, NDArray[np.bool_]], passed: Floats, failed: Floats, extra: float = 0.0
 ) -> Tree:
     """Return the tree whose components have variance q r / (passed + failed + extra)."""
-    size = passed + failed
-    terms, log_variance = _terms(*gates, passed / size, failed / size, size + extra)
-    return Tree(gates[0], terms, size, math.exp(log_variance), log_variance == -math.inf)
-
-
-def _terms(
-    children: Ints, in_series: NDArray[np.bool_], r: Floats, q: Floats, size: Floats
-) -> tuple[Floats, float]:
+    (children, in_series), size = gates, passed + failed
     with np.errstate(divide="ignore"):
-        log_r, log_q = np.log(r), np.log(q)
+        log_r, log_q = np.log(passed / size), np.log(failed / size)
     # The logarithms of r, q and V for each node: neither r nor q is ever taken from 1.
-    logs = np.array([log_r, log_q, log_r + log_q - np.log(size)]).T.tolist()
+    logs = np.array([log_r, log_q, log_r + log_q - np.log(size + extra)]).T.tolist()
     terms = []
     for (first, second), series in zip(children.tolist(), in_series.tolist(), strict=True):
         one, two = logs[first], logs[second]
@@ -112,7 +105,8 @@ def _terms(
         total = _log_sum(_log_sum(parts[0], parts[1]), parts[2])
         logs.append((both, either, total) if series else (either, both, total))
         terms.append([math.exp(x - total) if total > -math.inf else 0.0 for x in parts])
-    return np.array(terms, float).reshape(-1, 3), logs[-1][2]
+    root = logs[-1][2]
+    return Tree(children, np.reshape(terms, (-1, 3)), size, math.exp(root), root == -math.inf)
 
 
 def _log_sum(x: float, y: float) -> float:

@@ -83,13 +83,11 @@ def no_failure_chances(chances: Mapping[str, float], ax: Axes) -> Axes:
 def intervals(estimates: Sequence[Estimate], ax: Axes) -> Axes:
     """Draw the system's reliability and its interval after run 0, run 1 and so on."""
     runs = np.arange(len(estimates))
-    lower, upper = [e.lower for e in estimates], [e.upper for e in estimates]
+    lower, points, upper = np.array([(e.lower, e.reliability, e.upper) for e in estimates]).T
     ax.hlines(runs, lower, upper, color=theme.MAIN, linewidth=6, alpha=0.35)
-    ax.plot([e.reliability for e in estimates], runs, "o", color=theme.MAIN, clip_on=False)
-    low = min(*lower, *(e.reliability for e in estimates))
-    ends = max(low - 0.3 * (1 - low) - 1e-6, 0), min(max(upper) + 1 - low, 1)
-    if max(e.reliability for e in estimates) > ends[1]:
-        ends = ends[0], 1
+    ax.plot(points, runs, "o", color=theme.MAIN, clip_on=False)
+    low = min(*lower, *points)
+    ends = max(low - 0.3 * (1 - low) - 1e-6, 0), 1
     theme.axes(ax, "System reliability", "", x=ends, y=(len(runs) - 0.4, -0.6))
     named = runs[:: -(-len(runs) // 8)]
     ax.set_yticks(named, [f"After run {run}" for run in named])

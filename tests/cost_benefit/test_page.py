@@ -126,6 +126,13 @@ def test_no_release_is_advised_on_a_limit_or_a_rate_that_the_record_belies(page)
     assert page.result.hours == 0 and "in doubt" in page.answer and FIT in page.offers
 
 
+@pytest.mark.parametrize("longest", [0, 500])
+def test_a_plan_past_the_limit_leaves_the_penalty_ratios_in_sight(page, longest):
+    page.set(max_hours=longest)
+    page.show("Penalty ratio")
+    assert page.error is None and "past the longest test allowed" in text(page)
+
+
 def test_days_give_the_same_test_as_hours(page):
     lengths = {"earlier_hours": 41_183 / 24, "max_hours": 2000, "planned_hours": 40}
     page.set(unit="days", hours_a_year=365, hourly_cost=500 * 24, **lengths)

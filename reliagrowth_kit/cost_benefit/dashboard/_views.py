@@ -101,7 +101,8 @@ def _ratios(run: Run) -> list[Block]:
     case, planned = run.result.case, _planned(run)
     if not isinstance(case, cb.Case):
         return [_ONE_CLASS]
-    even = cb.break_even(case, planned)
+    allowed = planned <= (case.max_hours or 0)
+    even = cb.break_even(case, planned if allowed else None)
     table = {
         "Break-even": [
             "Some test is cheaper than none, above",
@@ -110,12 +111,14 @@ def _ratios(run: Run) -> list[Block]:
         ],
         "Penalty ratio, k": [even.testing_pays, even.plan_pays, even.plan_is_best],
     }
+    title = "Where the decision turns, if it does."
+    title += "" if allowed else " Your plan is past the longest test allowed, so it has no figures."
     ratio = case.penalty_ratio or 10
     surface = cb.cost_surface(case, penalty_ratios=[ratio * i / 2 for i in range(1, 6)])
     caption = "One line for each penalty ratio k. The green dots are the best lengths of test."
     return [
         Figure(partial(plots.surface, surface, unit=_unit(run)), caption, height=330),
-        Table(table, "Where the decision turns, if it does.", {"Penalty ratio, k": ",.2f"}),
+        Table(table, title, {"Penalty ratio, k": ",.2f"}),
     ]
 
 

@@ -20,7 +20,6 @@ from reliagrowth_kit.cost_benefit.limits import (
     MAX_HOURS,
     Array,
     points,
-    settle,
     unwrap,
 )
 
@@ -37,31 +36,26 @@ class Case(Costs):
     Parameters
     ----------
     faults_shape
-        How sure that mean is: the shape of its gamma distribution, from 0.05 up. With 1 it is a
-        rough guess, which the faults seen soon overrule. None is the paper's known mean.
-    detection
-        When a fault shows on test: `Lomax`, `Exponential` or `Weibull`.
+        How sure `expected_faults` is: the shape of its gamma distribution. With 1 it is a rough
+        guess, which the faults seen soon overrule. None is the paper's known mean.
     annual_rate, hours_a_year
         Continuous interest (0.05 is 5% a year), and the test done in a year, in any unit.
     field_discount, field_mean_hours
         The mean discount factor from release to a field failure, or the mean hours until it.
         Give one, unless there is no interest.
-    valued
-        "release", as in the paper, or "today", which prices all durations at one date.
-    max_hours
-        The longest test that `optimize` may choose. Valued today, delay itself is rewarded.
+    valued, max_hours
+        "release", as in the paper, or "today", which prices all durations at one date and so
+        rewards delay; and the longest test that `optimize` may choose.
     """
 
     expected_faults: float
     penalty_ratio: float
     detection: Detection
-    faults_shape: float | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
         for name in ("expected_faults", "penalty_ratio"):
             object.__setattr__(self, name, getattr(self._classes[0], name))
-        _settle_shape(self)
 
     def after(self, hours: float, fault_times: ArrayLike = ()) -> Case:
         """Return the case from here on, once the test has run `hours` and shown these faults.
@@ -100,7 +94,6 @@ class MixedCase(Costs):
     """
 
     classes: Sequence[FaultClass]
-    faults_shape: float | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -111,7 +104,6 @@ class MixedCase(Costs):
                 _checks.complain("classes", f"has the name {_checks.brief(name)} more than once.")
         object.__setattr__(self, "classes", tuple(classes))
         _checks.number("expected_faults of all classes", self.expected_faults, at_most=_ROOM)
-        _settle_shape(self)
         if self.faults_shape and any(map(learns_rate, self.classes)):
             _checks.refuse("faults_shape", self.faults_shape, "None if a class has a Lomax law")
 
@@ -183,11 +175,6 @@ def rate_belief(kind: FaultClass, faults_shape: float | None) -> UpdatedLomax:
             rule = f"the {_checks.brief(implied)} that the test so far implies"
             _checks.complain(name, f"must be {rule}. Change it before calling after().")
     return law
-
-
-def _settle_shape(case: Case | MixedCase) -> None:
-    if case.faults_shape is not None:
-        settle(case, "faults_shape", at_least=0.05, at_most=1e30)
 
 
 def _after(

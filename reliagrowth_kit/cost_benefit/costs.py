@@ -78,7 +78,7 @@ class CostParts(Result):
 
 @dataclass(frozen=True, kw_only=True)
 class Costs:
-    """The prices and the cost curve that `Case` and `MixedCase` have in common."""
+    """The inputs and the cost curve that `Case` and `MixedCase` have in common."""
 
     hourly_cost: float
     fix_cost: float
@@ -88,6 +88,7 @@ class Costs:
     valued: str = "release"
     max_hours: float | None = None
     hours_a_year: float = HOURS_A_YEAR
+    faults_shape: float | None = None
 
     def __post_init__(self) -> None:
         settle(self, "hourly_cost", at_least=0, at_most=MAX_MONEY)
@@ -101,6 +102,8 @@ class Costs:
             settle(self, "field_mean_hours", at_least=0, at_most=MAX_HOURS)
         if self.max_hours is not None:
             settle(self, "max_hours", at_least=0, at_most=self._priced_hours)
+        if self.faults_shape is not None:
+            settle(self, "faults_shape", at_least=0.05, at_most=1e30)
         given = (self.field_discount is not None) + (self.field_mean_hours is not None)
         if given == 2:
             _checks.complain("field_discount", "or field_mean_hours may be given, not both.")
@@ -125,7 +128,7 @@ class Costs:
         to_date = self._to_date(t)
         testing = self.hourly_cost * (np.expm1(d * t) / d if d else t) * to_date
         fixing = self.fix_cost * self._discounted_finds(t) * (np.exp(d * t) * to_date)
-        penalty = sum(self._exposed(c) * c.detection._survival(t) for c in self._classes) * to_date
+        penalty = self._penalty(t) * to_date
         return CostParts(*map(unwrap, (t, testing, fixing, penalty)))
 
     def marginal_cost(self, hours: ArrayLike) -> Any:
@@ -137,17 +140,15 @@ class Costs:
     def faults_left(self, hours: ArrayLike) -> Any:
         """Return the number of faults expected to be still hidden after these hours."""
         t = self._hours(hours)
-        left = [c.expected_faults * c.detection._survival(t) for c in self._classes]
-        return unwrap(np.sum(left, axis=0))
+        return unwrap(sum(c.expected_faults * c.detection._survival(t) for c in self._classes))
 
     def fault_intensity(self, hours: ArrayLike) -> Any:
         """Return the faults expected to show per hour, at these hours into the test."""
         t = self._hours(hours)
         present = [c for c in self._classes if c.expected_faults]
         with np.errstate(over="ignore"):
-            return unwrap(
-                sum((c.expected_faults * c.detection._density(t) for c in present), 0 * t)
-            )
+            rates = [c.expected_faults * c.detection._density(t) for c in present]
+            return unwrap(sum(rates, 0 * t))
 
     @property
     def _classes(self) -> tuple[FaultClass, ...]:
@@ -173,23 +174,22 @@ class Costs:
         """Return k V L lambda, the penalty for a class if none of its faults is found."""
         return kind.penalty_ratio * self.fix_cost * self.discount * kind.expected_faults
 
+    def _penalty(self, t: Array) -> Any:
+        return sum(self._exposed(c) * c.detection._survival(t) for c in self._classes)
+
     def _waiting_cost(self, t: Array) -> Array:
         """Return the cost of one more hour in which no fault shows, valued at release."""
         d = self._interest
         if self.valued == "today":
-            penalty = np.sum(
-                [self._exposed(c) * c.detection._survival(t) for c in self._classes], 0
-            )
-            return self.hourly_cost - d * penalty
+            return self.hourly_cost - d * self._penalty(t)
         return np.exp(d * t) * (self.hourly_cost + self.fix_cost * d * self._discounted_finds(t))
 
     def _slope(self, t: Array) -> Array:
         """Return the derivative of the total cost at t > 0, valued at release."""
-        savings = [
+        return self._waiting_cost(t) - sum(
             (self._exposed(c) - self.fix_cost * c.expected_faults) * c.detection._density(t)
             for c in self._classes
-        ]
-        return self._waiting_cost(t) - np.sum(savings, axis=0)
+        )
 
     @cached_property
     def _knots(self) -> Array:

@@ -33,12 +33,8 @@ _TAIL = 0.005
 class FaultCount(Result):
     """The faults `seen` in `hours`, against the number `expected` by then.
 
-    Attributes
-    ----------
-    at_least, at_most
-        The chance that the prior gave to so many faults or more, and to so few or fewer.
-    mistimed
-        Whether their times are 20 times as likely under a vague rate as under the law given.
+    The prior gave so many or more the chance `at_least`, and so few or fewer `at_most`. They are
+    `mistimed` if their times are 20 times as likely under a vague rate as under the law given.
     """
 
     hours: float
@@ -61,9 +57,8 @@ class FaultCount(Result):
         if not self.hours:
             return 0.0, math.inf
         lower = special.gammaincinv(self.seen, tail) if self.seen else 0
-        return float(lower) / self.hours, float(
-            special.gammaincinv(self.seen + 1, 1 - tail)
-        ) / self.hours
+        upper = special.gammaincinv(self.seen + 1, 1 - tail)
+        return float(lower) / self.hours, float(upper) / self.hours
 
 
 def weigh(case: Case | MixedCase, hours: float, fault_times: ArrayLike = ()) -> FaultCount:

@@ -34,7 +34,7 @@ def points(name: str, values: Any, *, at_most: float, most: int = MAX_POINTS) ->
     return np.array(_checks.numbers(name, values, most=most, at_least=0, at_most=at_most))
 
 
-def unwrap(values: Array) -> Any:
+def unwrap(values: Array | float) -> Any:
     """Return a float where a single number was given, and otherwise the array."""
     return float(values) if np.ndim(values) == 0 else values
 

@@ -7,6 +7,7 @@ and the cheapest of these, of no test and of the longest allowed test is the ans
 The cost is linear in the penalty ratio k, so each break-even ratio is a quotient.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,7 +18,7 @@ from reliagrowth_kit.cost_benefit.case import Case, MixedCase, check_case
 from reliagrowth_kit.cost_benefit.costs import CostParts, Costs
 from reliagrowth_kit.cost_benefit.limits import MAX_RATIO, Array
 
-_STEPS = np.linspace(0, 1, 17)
+_STEPS = 17
 
 
 @dataclass(frozen=True, repr=False)
@@ -61,17 +62,11 @@ class Optimum(Result):
         """Return the durations to each side of the best between which it costs `share` more."""
         level = self.cost * (1 + _checks.number("share", share, above=0))
         grid = np.append(0, _grid(self.case))
-
-        def edge(hours: Array) -> float:
-            hours = np.append(self.hours, hours)
-            for _ in range(5):
-                if not (dear := self.case.total_cost(hours[1:]) > level).any():
-                    break
-                i = dear.argmax()
-                hours = np.linspace(hours[i], hours[i + 1], _STEPS.size)
-            return float(hours[-1])
-
-        return edge(grid[grid < self.hours][::-1]), edge(grid[grid > self.hours])
+        shorter, longer = (
+            _crossing(lambda t: self.case.total_cost(t) - level, np.append(self.hours, side))
+            for side in (grid[grid < self.hours][::-1], grid[grid > self.hours])
+        )
+        return shorter, longer
 
 
 @dataclass(frozen=True, repr=False)
@@ -144,7 +139,7 @@ def break_even(case: Case, hours: float | None = None) -> BreakEven:
         ratios = _ratio_to_pay(case, grid)
         i = int(ratios.argmin())
         lowest = ratios[i]
-        grid = np.linspace(grid[max(i - 1, 0)], grid[min(i + 1, grid.size - 1)], _STEPS.size)
+        grid = np.linspace(grid[max(i - 1, 0)], grid[min(i + 1, grid.size - 1)], _STEPS)
     return BreakEven(case, hours, _ratio(lowest), plan_pays, plan_is_best)
 
 
@@ -163,22 +158,23 @@ def _search(case: Case | MixedCase) -> Optimum:
     grid = _grid(case)
     rising = case._slope(grid) > 0
     turns = np.flatnonzero(~rising[:-1] & rising[1:])
-    minima = [_turning_point(case, grid[i], grid[i + 1]) for i in turns]
+    minima = [_crossing(case._slope, np.linspace(grid[i], grid[i + 1], _STEPS)) for i in turns]
     candidates = [0.0, *minima, *grid[-1:][~rising[-1:]]]
     costs = case.total_cost(np.array(candidates))
     i = costs.argmin()
     return Optimum(case, float(candidates[i]), float(costs[i]), float(costs[0]), tuple(minima))
 
 
-def _turning_point(case: Costs, low: float, high: float) -> float:
-    """Narrow a bracket of the slope's root sixteen-fold at a time, then interpolate."""
-    for _ in range(5):
-        hours = low + (high - low) * _STEPS
-        slopes = case._slope(hours)
-        rising = np.append(slopes[1:-1] > 0, True)
-        i = int(rising.argmax())
-        low, high, below, above = hours[i], hours[i + 1], slopes[i], slopes[i + 1]
-    return float(low + (high - low) * (below / (below - above)) if below < 0 < above else low)
+def _crossing(function: Callable[[Array], Array], hours: Array) -> float:
+    """Return where a function first rises above 0 along these hours, or else the last of them."""
+    for _ in range(5):  # narrow the bracket sixteen-fold at a time, then interpolate
+        values = function(hours)
+        if not (positive := values[1:] > 0).any():
+            return float(hours[-1])
+        i = positive.argmax()
+        low, high, below, above = hours[i], hours[i + 1], values[i], values[i + 1]
+        hours = np.linspace(low, high, _STEPS)
+    return float(low + (high - low) * (below / (below - above)) if below < 0 else low)
 
 
 def _ratio(value: float) -> float | None:

@@ -131,10 +131,11 @@ def sensitivity_tables(
 
 def class_table(case: Case | MixedCase, hours: float) -> pd.DataFrame:
     """Return each class's expected faults found and left, and its fixing and penalty costs."""
-    hours = _checks.number("hours", hours)
+    hours, classes = _checks.number("hours", hours), check_case(case)._classes
+    prices = {name: getattr(case, name) for name in Costs.__dataclass_fields__}
+    prices["faults_shape"] = None  # no expected cost depends on it
     rows = []
-    for kind in check_case(case)._classes:
-        prices = {name: getattr(case, name) for name in Costs.__dataclass_fields__}
+    for kind in classes:
         alone = MixedCase(classes=[kind], **prices)
         parts, left = alone.cost_parts(hours), alone.faults_left(hours)
         rows.append((kind.name, kind.expected_faults - left, left, parts.fixing, parts.penalty))

@@ -19,7 +19,8 @@ _KEY = (
 
 def verify(models: Sequence[str] = (), *, brief: bool = False) -> bool:
     """Print the comparisons of these models, or of all, and return whether none mismatches."""
-    known = _published_models()
+    package = Path(__file__).parent
+    known = [model for model in _catalog.models() if (package / model / "published.py").is_file()]
     for model in models:
         if model not in known:
             raise InputError(f"There is no model {model!r}. Choose from {', '.join(known)}.")
@@ -40,12 +41,6 @@ def verify(models: Sequence[str] = (), *, brief: bool = False) -> bool:
         f"Shown without a verdict: {count['no verdict']}."
     )
     return not count["MISMATCH"]
-
-
-def _published_models() -> list[str]:
-    """Return the models that have something to compare with, in course order."""
-    found = sorted(path.parent.name for path in Path(__file__).parent.glob("*/published.py"))
-    return [model for model in dict.fromkeys([*_catalog.models(), *found]) if model in found]
 
 
 def _show(model: str, comparison: Comparison, brief: bool) -> None:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -98,19 +99,9 @@ def sweep(
 ) -> Sweep:
     """Evaluate the function along one input, and find where its decision changes.
 
-    Parameters
-    ----------
-    function, inputs
-        The function, and the keyword arguments that it takes as things stand.
-    name, values
-        The input to vary, and the values to try.
-    whole
-        Whether the input takes whole numbers only.
-    progress
-        Called with the fraction done.
+    `inputs` are the function's keyword arguments as things stand. The one called `name` takes each
+    of the `values`, which are rounded if it is `whole`. `progress` is given the fraction done.
 
-    Notes
-    -----
     A change between two neighbouring values is narrowed down to a thousandth of their distance.
     A decision that comes and goes between two neighbours that agree is not seen.
     """
@@ -118,10 +109,7 @@ def sweep(
     grid: list[float] = sorted(set(_checks.numbers("values", values, fewest=1, most=MAX_POINTS)))
     if whole:
         grid = sorted({round(x) for x in grid})
-
-    def at(value: float) -> Point | None:
-        return _try(function, inputs, name, value)
-
+    at = partial(_try, function, inputs, name)
     points, tell = [], _checks.progress(progress)
     for done, value in enumerate(grid, 1):
         if point := at(value):

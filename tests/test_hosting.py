@@ -27,7 +27,7 @@ from voila.paths import collect_static_paths, collect_template_paths
 
 from reliagrowth_kit import _catalog
 from reliagrowth_kit._serving import choices, kernels, settings
-from reliagrowth_kit.ui import address
+from reliagrowth_kit.ui import links
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
 
@@ -80,7 +80,7 @@ def render(tmp_path):
 )
 def test_a_pages_address_is_one_that_others_can_follow(more, start):
     os.environ.update(PAGE | more)
-    assert address.folder() == f"{start}/voila/render/week%201/"
+    assert links.folder() == f"{start}/voila/render/week%201/"
 
 
 def test_only_a_hubs_servers_load_models_lazily():

@@ -47,7 +47,7 @@ def set_up() -> None:
 
 
 def _load_jupyter_server_extension(server: Any) -> None:
-    """Tell each lesson's kernel the address by which its user came. `ui.address` reads it."""
+    """Tell each lesson's kernel the address by which its user came. `ui.links` reads it."""
     from tornado.web import OutputTransform
 
     class Origin(OutputTransform):

@@ -15,8 +15,6 @@ from nbformat.v4 import new_markdown_cell
 
 from reliagrowth_kit import _catalog
 
-LESSON_TAG = "lesson"
-
 
 def prepare_notebook(request: Any, notebook: Any, cwd: str) -> Any:
     """Turn Voila's in-memory copy of a lesson into a dashboard."""
@@ -51,7 +49,7 @@ def _as_text(cells: list[Any], folder: Path, name: str) -> list[Any]:
     model, kept, figures = Path(name).stem.partition("_")[2], [], 0
     for cell, after in zip(cells, [*cells[1:], None], strict=False):
         tags = cell.metadata.get("tags", ())
-        if cell.cell_type != "code" or LESSON_TAG not in tags:
+        if cell.cell_type != "code" or "lesson" not in tags:
             kept.append(cell)
             continue
         if "shown" in tags:
@@ -60,6 +58,10 @@ def _as_text(cells: list[Any], folder: Path, name: str) -> list[Any]:
         if "figure" in tags and (file := folder / "figures" / f"{model}-{figures}.svg").is_file():
             caption = after.source.split("\n\n")[0] if after else ""
             alt = escape(" ".join(re.sub(r"<!--.*?-->|[*$\\]", "", caption).split()))
-            source = f"data:image/svg+xml;base64,{b64encode(file.read_bytes()).decode()}"
-            kept.append(new_markdown_cell(f'<div><img alt="{alt}" src="{source}"></div>'))
+            kept.append(new_markdown_cell(f'<div><img alt="{alt}" src="{inline(file)}"></div>'))
     return kept
+
+
+def inline(picture: Path) -> str:
+    """Return an SVG file as a ``data:`` address."""
+    return f"data:image/svg+xml;base64,{b64encode(picture.read_bytes()).decode()}"

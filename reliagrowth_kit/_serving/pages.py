@@ -1,7 +1,6 @@
 """What happens between a request for a page and its kernel. This leans on Voila's inner parts."""
 
 import re
-from base64 import b64encode
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -14,7 +13,7 @@ from voila.notebook_renderer import NotebookRenderer
 
 from reliagrowth_kit import _catalog
 from reliagrowth_kit._serving import choices
-from reliagrowth_kit._serving.notebook import prepare_notebook
+from reliagrowth_kit._serving.notebook import inline, prepare_notebook
 
 
 def admit(request: Any, notebook: Any, cwd: str) -> Any:
@@ -69,9 +68,8 @@ class _Renderer(NotebookRenderer):
 
 
 def _inline(name: re.Match[str]) -> str:
-    if not (picture := _catalog.notebook_folder() / name[0]).is_file():
-        return name[0]
-    return f"data:image/svg+xml;base64,{b64encode(picture.read_bytes()).decode()}"
+    picture = _catalog.notebook_folder() / name[0]
+    return inline(picture) if picture.is_file() else name[0]
 
 
 def install() -> None:

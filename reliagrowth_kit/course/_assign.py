@@ -4,8 +4,6 @@ For nbgrader the class shares one assignment. Each student's story and data stan
 nbgrader leaves alone, and the hidden tests look up the answers of that student's case.
 """
 
-from __future__ import annotations
-
 import argparse
 import csv
 import io
@@ -14,12 +12,12 @@ import secrets
 from contextlib import ExitStack
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import numpy as np
 
 from reliagrowth_kit import _catalog, _checks
-
-if TYPE_CHECKING:
-    from reliagrowth_kit._homework import Homework, Question
+from reliagrowth_kit._homework import Homework, Question
 
 MAX_STUDENTS = 1000
 _STUB = "{} = ...  # your answer, or the code that finds it"
@@ -52,14 +50,13 @@ def add_parser(subparsers: Any) -> None:
     parser.set_defaults(run=run)
 
 
-def run(options: argparse.Namespace) -> int:
-    """Write the files, say where they are, and return the exit status."""
+def run(options: argparse.Namespace) -> None:
+    """Write the files, and say where they are."""
     key = assign(options.model, options.count, options.out, options.seed, options.nbgrader)
     print(f"Hand out the notebooks in {options.out / 'students'}, one to each student.")
     print(f"Keep {key} to yourself: it has the answers, their tolerances and the seed.")
     if options.nbgrader:
         print(f"Keep {options.out / 'source'} too: it has nbgrader's hidden tests.")
-    return 0
 
 
 def assign(model: str, count: int, out: Path, seed: int | None, nbgrader: bool) -> Path:
@@ -90,8 +87,6 @@ def assign(model: str, count: int, out: Path, seed: int | None, nbgrader: bool) 
 
 def draw_cases(model: str, count: int, seed: int) -> list[Homework]:
     """Return cases whose answers all differ. A larger count only adds cases at the end."""
-    import numpy as np
-
     draw = import_module(f"reliagrowth_kit.{model}._homework").draw
     random = np.random.default_rng(seed)
     cases: dict[tuple[float | str, ...], Homework] = {}

@@ -1,12 +1,15 @@
 """What a view is made of: figures, tables, notes and links. Every text here is plain text."""
 
+import json
 import math
 from base64 import b64encode
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from html import escape
 from numbers import Real
 from typing import Any
+from urllib.parse import urlsplit
 
 from reliagrowth_kit._results import readable
 from reliagrowth_kit.ui import links
@@ -108,7 +111,12 @@ class Link:
     version: int = 1
 
     def html(self) -> str:
-        return links.handover(self.text, self.model, self.values, self.version)
+        """Return the link with a parcel for `page.js`, which carries values of any length."""
+        parcel = json.dumps({"version": self.version, "values": dict(self.values)})
+        address = partial(links.url, self.model, version=self.version)
+        fits = len(parcel) <= links.MAX_LENGTH and len(address(self.values)) <= links.MAX_LENGTH
+        href = _path(address(self.values if fits else {"parcel": "none"}))
+        return _anchor(self.text, href, f' data-parcel="{escape(parcel)}"')
 
 
 @dataclass(frozen=True)
@@ -120,7 +128,23 @@ class Address:
     local: bool = True
 
     def html(self) -> str:
-        return links.copyable(self.name, self.address, local=self.local)
+        name, address = self.name, self.address
+        if len(address) > links.MAX_LENGTH:
+            trouble = f"{len(address):,} characters; the limit is {links.MAX_LENGTH:,}"
+            text = f"Open {name}: the data are too long for a link ({trouble}). Use a file instead."
+            return Note(text, caution=True).html()
+        href = _path(address) if self.local else address
+        anchors = _anchor(f"Copy {name}", href, " data-copy") + _anchor(f"Open {name}", href)
+        return f'<pre class="rg-code rg-address" tabindex="0">{escape(address)}</pre>{anchors}'
+
+
+def _path(address: str) -> str:
+    """Behind a proxy the server may not know its public name, but the path always holds."""
+    return urlsplit(address)._replace(scheme="", netloc="").geturl()
+
+
+def _anchor(text: str, href: str, more: str = "") -> str:
+    return f'<a class="rg-link" target="_blank" href="{escape(href)}"{more}>{escape(text)}</a>'
 
 
 @dataclass(frozen=True)

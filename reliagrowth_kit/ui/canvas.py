@@ -120,10 +120,6 @@ def _width(text: str) -> float:
     return _LETTER * max(map(len, text.split("\n")))
 
 
-def _tick_labels(axis: mpl.axis.Axis) -> list[str]:
-    return [text for _, text in rulers.tick_labels(axis)] or [""]
-
-
 def _fold_legend(ax: Axes) -> float:
     """Set a legend that is too wide for a phone in rows, and return the height that it gains."""
     if not (legend := ax.get_legend()):
@@ -151,8 +147,9 @@ def _place(ax: Axes, start: float, floor: float, span: float, height: float) -> 
         top += _fold_legend(ax)
     left = bottom = 12.0
     if ax.axison:
-        left = min(max(map(_width, _tick_labels(ax.yaxis))) + 40, span / 2)
-        bottom = 52 + 17 * max(text.count("\n") for text in _tick_labels(ax.xaxis))
+        beside, below = rulers.tick_labels(ax.yaxis), rulers.tick_labels(ax.xaxis)
+        left = min(max((_width(text) for _, text in beside), default=0) + 40, span / 2)
+        bottom = 52 + 17 * max((text.count("\n") for _, text in below), default=0)
     wide, tall = span - left - right, height - top - bottom
     ax.set_position(((start + left) / across, (floor + bottom) / up, wide / across, tall / up))
     ax.xaxis.set_label_coords(0.5, (22 - bottom) / tall)

@@ -1,13 +1,14 @@
-"""Links to a model's page on the server that this kernel belongs to."""
+"""The addresses of the models' pages, on the server that this kernel belongs to."""
 
 import json
+import os
 from collections.abc import Mapping
-from html import escape
+from pathlib import Path
 from typing import Any
-from urllib.parse import quote, urlencode, urlsplit
+from urllib.parse import quote, urlencode, urljoin, urlsplit
 
 from reliagrowth_kit import _catalog
-from reliagrowth_kit.ui.address import folder
+from reliagrowth_kit._serving.choices import on_hub
 
 MAX_LENGTH = 8_000  # common proxies refuse a longer request line
 BLANK = " "  # stands for empty text, since a hub's redirect drops a key with no value
@@ -25,32 +26,40 @@ def url(model: str, values: Mapping[str, Any], version: int) -> str:
     return f"{folder()}{notebook}?{urlencode({'v': version, **pairs}, quote_via=quote)}"
 
 
-def handover(text: str, model: str, values: Mapping[str, Any], version: int) -> str:
-    """Return a link to another page, with a parcel for `page.js`, which carries any length."""
-    parcel = json.dumps({"version": version, "values": dict(values)})
-    if len(parcel) > MAX_LENGTH or len(address := url(model, values, version)) > MAX_LENGTH:
-        address = url(model, {"parcel": "none"}, version)
-    return anchor(text, address, attributes=f' data-parcel="{escape(parcel)}"')
+def folder() -> str:
+    """Return the address under which Voila serves this notebook's folder; empty if unknown.
+
+    On a JupyterHub it is one that takes whoever follows it to their own server.
+    """
+    own = _own_folder()
+    if own and on_hub():
+        host = os.environ.get("JUPYTERHUB_PUBLIC_HUB_URL") or os.environ.get("JUPYTERHUB_HOST")
+        base = urljoin(host or own, os.environ.get("JUPYTERHUB_BASE_URL", "/"))
+        return f"{base}hub/user-redirect/voila/render/{own.partition('/voila/render/')[2]}"
+    return own
 
 
-def anchor(text: str, address: str, *, local: bool = True, attributes: str = "") -> str:
-    """Return a link as HTML, or say why there is none."""
-    if len(address) > MAX_LENGTH:
-        return (
-            f'<p class="rg-caution">{escape(text)}: the data are too long for a link '
-            f"({len(address):,} characters; the limit is {MAX_LENGTH:,}). Use a file instead.</p>"
-        )
-    # Behind a proxy the server may not know its public name, but the path always holds.
-    href = urlsplit(address)._replace(scheme="", netloc="").geturl() if local else address
-    return (
-        f'<a class="rg-link" target="_blank" href="{escape(href)}"{attributes}>{escape(text)}</a>'
-    )
+def _own_folder() -> str:
+    if request := os.environ.get("VOILA_REQUEST_URL"):
+        return urljoin(request.partition("?")[0], ".")
+    if "JPY_SESSION_NAME" in os.environ:
+        from jupyter_server.serverapp import list_running_servers
+
+        here = Path.cwd().resolve()
+        servers = sorted(list_running_servers(), key=lambda server: server["pid"] != os.getppid())
+        for server in servers:
+            if here.is_relative_to(root := Path(server["root_dir"]).resolve()):
+                folder = "".join(f"{quote(part)}/" for part in here.relative_to(root).parts)
+                # Behind a proxy, the server's own idea of its address has the inner port.
+                origin = os.environ.get("RELIAGROWTH_ORIGIN") or server["url"]
+                return f"{urljoin(origin, urlsplit(server['url']).path)}voila/render/{folder}"
+    return ""
 
 
-def copyable(name: str, address: str, *, local: bool) -> str:
-    """Return an address in full, with links that copy it and open it."""
-    opener = anchor(f"Open {name}", address, local=local)
-    if len(address) > MAX_LENGTH:
-        return opener
-    copier = anchor(f"Copy {name}", address, local=local, attributes=" data-copy")
-    return f'<pre class="rg-code rg-address" tabindex="0">{escape(address)}</pre>{copier}{opener}'
+def binder_url(address: str) -> str | None:
+    """On Binder, whose sessions are private and brief, return a link that launches a new one."""
+    host, request = os.environ.get("BINDER_LAUNCH_HOST"), os.environ.get("BINDER_REQUEST")
+    if not (host and request and "/voila/render/" in address):
+        return None
+    path = "voila/render/" + address.split("/voila/render/", 1)[1]
+    return f"{host.rstrip('/')}/{request.lstrip('/')}?urlpath={quote(path, safe='')}"

@@ -1,15 +1,11 @@
 """Figures for `reliagrowth_kit.sensitivity`."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+
+from matplotlib.axes import Axes
 
 from reliagrowth_kit.sensitivity import Sweep, Tornado
 from reliagrowth_kit.ui import theme
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 __all__ = ["sweep", "tornado"]
 

@@ -28,9 +28,8 @@ def loads(spec: Spec, data: str | bytes) -> tuple[Values, Values | None]:
         page = _checks.brief(content.get("page"))
         raise InputError(f"it belongs to the page {page}, and this is '{spec.model}'.")
     values, pinned, version = map(content.get, ("values", "pinned", "version"))
-    return _stored(spec, values, version), None if pinned is None else _stored(
-        spec, pinned, version
-    )
+    values = _stored(spec, values, version)
+    return values, None if pinned is None else _stored(spec, pinned, version)
 
 
 def upgraded(spec: Spec, values: Values, version: Any, *, whole: bool = False) -> Values:

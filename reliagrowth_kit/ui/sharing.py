@@ -5,7 +5,6 @@ from functools import partial
 from typing import Any
 
 from reliagrowth_kit.ui import exports, links, scenario
-from reliagrowth_kit.ui.address import binder_url
 from reliagrowth_kit.ui.blocks import Address, Block, Code, Download, Note
 from reliagrowth_kit.ui.spec import Run, Spec, View
 
@@ -36,11 +35,9 @@ def _share(spec: Spec, run: Run) -> list[Block]:
         Note("A link reopens this page with these settings, for anyone who can reach this server."),
         Address("the link", address),
     ]
-    if launch := binder_url(address):
-        note = Note(
-            "A Binder session is private and brief. Send this link, which starts a new one."
-        )
-        shown += [note, Address("the Binder link", launch, local=False)]
+    if launch := links.binder_url(address):
+        note = "A Binder session is private and brief. Send this link, which starts a new one."
+        shown += [Note(note), Address("the Binder link", launch, local=False)]
     return [
         *shown,
         Note(

@@ -205,9 +205,9 @@ class Spec:
         for name in changes:
             _checks.choice("a control's name", name, self.controls)
         new = self.clean({**values, **changes})
-        for name in changes if self.follow else ():
-            assert self.follow
-            new.update({k: x for k, x in self.follow(name, new).items() if k not in changes})
+        if self.follow:
+            for name in changes:
+                new |= {k: x for k, x in self.follow(name, new).items() if k not in changes}
         return self.clean(new)
 
     def run(self, values: Values) -> Run:

@@ -1,19 +1,15 @@
 """One look for every figure: the Okabe-Ito colours, each with one meaning, and direct labels."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import matplotlib as mpl
 from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.ticker import Formatter, LogLocator, MaxNLocator, NullLocator
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.axis import Axis
 
 MAIN = "#0072B2"  # the answer: the optimum, the posterior, the fit, the recommended rule
 TEST = "#56B4E9"  # testing, going on

@@ -1,10 +1,8 @@
 """The "What matters" tab of every page: a sweep of one control, or a tornado of them all."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,26 +18,20 @@ _POINTS = 21
 _ALL = "all"
 
 
-@dataclass(frozen=True)
-class _Knob:
-    """One slider: a number, or one entry of a list."""
+class _Knob(NamedTuple):
+    """One slider: a number, or one `entry` of a list."""
 
     control: Ranged
-    index: int | None = None
-
-    @property
-    def label(self) -> str:
-        if isinstance(self.control, Numbers) and self.index is not None:
-            return f"{self.control.label}: {self.control.entry.format(self.index + 1)}"
-        return self.control.label
+    label: str
+    entry: int | None = None
 
     def get(self, values: Values) -> float:
         value = values[self.control.name]
-        return value if self.index is None else value[self.index]
+        return value if self.entry is None else value[self.entry]
 
     def change(self, values: Values, x: float) -> Values:
-        if isinstance(self.control, Numbers) and self.index is not None:
-            return {self.control.name: self.control.moved(values[self.control.name], self.index, x)}
+        if isinstance(self.control, Numbers) and self.entry is not None:
+            return {self.control.name: self.control.moved(values[self.control.name], self.entry, x)}
         return {self.control.name: x}
 
     def ends(self, values: Values) -> tuple[float, float]:
@@ -58,42 +50,37 @@ def _knobs(spec: Spec, values: Values) -> dict[str, _Knob]:
     for each in (control for group in spec.groups for control in group.controls):
         if isinstance(each, Ranged) and each.applies(values) and (control := each.at(values)).sweep:
             if isinstance(control, Numbers):
-                entries = range(len(values[control.name]))
-                found |= {f"{control.name}.{i + 1}": _Knob(control, i) for i in entries}
+                for i in range(len(values[control.name])):
+                    label = f"{control.label}: {control.entry.format(i + 1)}"
+                    found[f"{control.name}.{i + 1}"] = _Knob(control, label, i)
             else:
-                found[control.name] = _Knob(control)
+                found[control.name] = _Knob(control, control.label)
     return found
 
 
-def _function(spec: Spec, run: Run, knobs: dict[str, _Knob]) -> Callable[..., tuple[float, str]]:
-    """Return the page's answer as the plain function of numbers that `sensitivity` takes."""
+def _work(spec: Spec, run: Run, progress: Progress) -> Any:
+    knobs, chosen = _knobs(spec, run.values), run.values["vary"]
+    inputs = {name: knob.get(run.values) for name, knob in knobs.items()}
 
     def outcome(**numbers: float) -> tuple[float, str]:
         values = run.values
         for name, x in numbers.items():
-            if x != knobs[name].get(run.values):
+            if x != inputs[name]:
                 values = spec.changed(values, knobs[name].change(values, x))
         answer = spec.run(values).answer
         if answer.measure != run.answer.measure or not math.isfinite(answer.value):
             raise InputError("The answer has no comparable number here.")
         return answer.value, answer.decision
 
-    return outcome
-
-
-def _work(spec: Spec, run: Run, progress: Progress) -> Any:
-    knobs = _knobs(spec, run.values)
-    inputs = {name: knob.get(run.values) for name, knob in knobs.items()}
-    function, chosen = _function(spec, run, knobs), run.values["vary"]
     if chosen not in knobs:
         share = _checks.number("swing", run.values["swing"], above=0, at_most=100) / 100
         ranges = {name: knob.swing(run.values, share) for name, knob in knobs.items()}
-        return sensitivity.tornado(function, inputs, ranges, progress=progress)
+        return sensitivity.tornado(outcome, inputs, ranges, progress=progress)
     control, (low, high) = knobs[chosen].control, knobs[chosen].ends(run.values)
     grid = np.geomspace if control.log and low > 0 else np.linspace
     values = [*grid(low, high, _POINTS), inputs[chosen]]
     return sensitivity.sweep(
-        function, inputs, chosen, values, whole=control.whole, progress=progress
+        outcome, inputs, chosen, values, whole=control.whole, progress=progress
     )
 
 
@@ -106,7 +93,7 @@ def _show(spec: Spec, run: Run) -> list[Block]:
         draw = partial(
             plots.sweep,
             found,
-            label=knob.control.titled(run.values) if knob.index is None else knob.label,
+            label=knob.control.titled(run.values) if knob.entry is None else knob.label,
             measure=measure,
             present=knob.get(run.values),
             log=knob.control.log and found.points[0].value > 0,

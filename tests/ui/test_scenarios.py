@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from reliagrowth_kit import InputError
-from reliagrowth_kit.ui import address, scenario
+from reliagrowth_kit.ui import links, scenario
 from tests.ui.pages import MODELS, open_page
 
 STORED = Path(__file__).parent / "stored"
@@ -110,7 +110,7 @@ def test_a_link_keeps_the_prefix_and_drops_the_token(monkeypatch):
     assert "hourly_cost=250" in link and "secret" not in link
     monkeypatch.setenv("BINDER_LAUNCH_HOST", "https://binder.example/")
     monkeypatch.setenv("BINDER_REQUEST", "v2/gh/owner/copy/main")
-    assert address.binder_url(link).startswith(
+    assert links.binder_url(link).startswith(
         "https://binder.example/v2/gh/owner/copy/main?urlpath=voila%2Frender%2Fnotebooks%2F4_"
     )
 

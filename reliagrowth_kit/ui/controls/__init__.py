@@ -6,9 +6,7 @@ A control checks only the form of its value: the model says what is possible.
 
 from reliagrowth_kit.ui.controls._data import Record, Sheet, reading, sheet_rows, sheet_text
 from reliagrowth_kit.ui.controls._plain import (
-    MAX_ENTRIES,
     Action,
-    Bound,
     Choice,
     Control,
     Flag,
@@ -25,9 +23,7 @@ from reliagrowth_kit.ui.controls._plain import (
 from reliagrowth_kit.ui.controls._steps import History, Steps
 
 __all__ = [
-    "MAX_ENTRIES",
     "Action",
-    "Bound",
     "Choice",
     "Control",
     "Flag",

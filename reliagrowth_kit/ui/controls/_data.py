@@ -17,6 +17,7 @@ from reliagrowth_kit import _checks, _formulas, records
 from reliagrowth_kit._checks import InputError
 from reliagrowth_kit.records import Reading
 from reliagrowth_kit.records._components import KEYS
+from reliagrowth_kit.ui import source
 from reliagrowth_kit.ui.controls._plain import Control, Text, Values, checked_text
 
 
@@ -116,25 +117,11 @@ class Data(Control):
 
     def code(self, values: Values) -> str:
         """Return an expression that gives the same `Reading`, given ``io`` and ``records``."""
-        lines = values[self.name].splitlines(keepends=True) or [""]
-        text = "\n        ".join(map(repr, lines)) if len(lines) < 40 else repr("".join(lines))
-        source = f"io.StringIO(\n        {text}\n    )" if lines[1:] else f"io.StringIO({text})"
-        chosen = (f"{part}={its!r}" for part, its in self.choices(values).items())
-        arguments = "".join(f"    {x},\n" for x in (_source(self.record), source, *chosen))
-        return f"records.understand(\n{arguments})"
-
-
-def _source(record: str | records.Table) -> str:
-    if isinstance(record, str):
-        return repr(record)
-    fields = ("label", "type", "names", "words", "optional")
-    columns = "".join(
-        f"        records.Column({c.key!r}, "
-        + ", ".join(f"{name}={getattr(c, name)!r}" for name in fields if getattr(c, name))
-        + "),\n"
-        for c in record.columns
-    )
-    return f"records.Table({record.name!r}, [\n{columns}    ])"
+        lines = self.written(values).splitlines(keepends=True)
+        text = "\n".join(map(repr, lines)) if 0 < len(lines) < 40 else repr("".join(lines))
+        file = source.Name(source.call("io.StringIO", source.Name(text)))
+        kind = self.record if isinstance(self.record, str) else replace(self.record, example=())
+        return source.call("records.understand", kind, file, **self.choices(values))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -159,9 +146,7 @@ class Sheet(Data):
             texts = [records.Column(key, type="text", optional=True) for key in self.columns]
             object.__setattr__(self, "record", records.Table(self.name, texts))
         if not self.columns:
-            table = self.record
-            keys = KEYS if isinstance(table, str) else tuple(c.key for c in table.columns)
-            object.__setattr__(self, "columns", keys)
+            object.__setattr__(self, "columns", _keys(self.record))
 
     @property
     def labels(self) -> list[str]:
@@ -174,9 +159,8 @@ class Sheet(Data):
         if _is_blank(text):
             return []
         if (choices or {}).get("columns") or not set(head(text).split(",")) <= {*self.columns}:
-            if not isinstance(
-                found := _attempt(self.record, text, json.dumps(choices or {})), Reading
-            ):
+            found = _attempt(self.record, text, json.dumps(choices or {}))
+            if not isinstance(found, Reading):
                 return []
             text = found.text
         keys = head(text).split(",")
@@ -199,6 +183,10 @@ def said(error: InputError) -> str:
     return getattr(error, "plain", str(error))
 
 
+def _keys(record: str | records.Table) -> tuple[str, ...]:
+    return KEYS if isinstance(record, str) else tuple(column.key for column in record.columns)
+
+
 def _is_blank(text: str) -> bool:
     return not text or text.isspace()
 
@@ -206,10 +194,8 @@ def _is_blank(text: str) -> bool:
 @lru_cache(maxsize=8)  # the control and the computation both read the same text
 def _attempt(record: Any, text: str, choices: str) -> Reading | InputError | None:
     only = head(text)
-    keys = KEYS if isinstance(record, str) else [column.key for column in record.columns]
-    if _is_blank(text) or (
-        set(only.split(",")) <= set(keys) and not text[len(only) :].strip(",\n")
-    ):
+    header_alone = set(only.split(",")) <= {*_keys(record)} and not text[len(only) :].strip(",\n")
+    if header_alone or _is_blank(text):
         return None
     try:
         return records.understand(record, io.StringIO(text), **json.loads(choices))

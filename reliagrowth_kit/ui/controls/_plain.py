@@ -92,18 +92,17 @@ class Ranged(Control):
 
     def stops_around(self, x: float, values: Values) -> list[float]:
         """Return stops that include a typed value, in a new range if the usual one is no use."""
-        if self.varies:
-            return self.at(values).stops_around(x, values)
-        low, high = self.ends(values)
-        if x in (usual := self.stops(values)):
+        now = self.at(values)
+        low, high = now.ends(values)
+        if x in (usual := now.stops(values)):
             return usual
         chance = high <= 1 and 0 < x < 1
         reach = min(x, 1 - x) if chance else abs(x)  # to the nearest value of another kind
-        if not 1e-12 < reach < 1e15 or (low < x < high and (self.log or reach >= 2 * self.step)):
+        if not 1e-12 < reach < 1e15 or (low < x < high and (now.log or reach >= 2 * now.step)):
             return sorted({*usual, x})
         power = 10.0 ** math.floor(math.log10(reach / 20))
         step = max(size * power for size in (1, 2, 5) if size * power <= reach / 19.99)
-        near = self._stops(x - reach, x + reach, step)[1:-1]
+        near = now._stops(x - reach, x + reach, step)[1:-1]
         floor, ceiling = low if x > low else -math.inf, high if x < high else math.inf
         return sorted({x, *(y for y in near if floor <= y <= ceiling)})
 

@@ -54,15 +54,15 @@ def budget_ladder(program: Program, rounded: Callable[[Fraction], int] = math.ce
     grid = min(grid, _DENSEST * budget // Fraction(max(reach, 5e-324)))
 
     # Try steps that divide one of the costs, and take the one that changes the costs least.
-    payable = [cost for cost in costs if cost <= budget]
-    steps = [(budget, grid)]
-    for cost in payable:
-        steps += [(cost, n) for n in range(cost * grid // budget, 0, -1)[:_GRIDS_TRIED]]
-    shares = {cost: max(float(cost / budget), 1e-300) for cost in (*payable, budget)}
-    counts = np.outer([n / shares[cost] for cost, n in steps], [shares[cost] for cost in payable])
+    amounts = [budget, *(cost for cost in costs if cost <= budget)]
+    shares, steps = [max(float(amount / budget), 1e-300) for amount in amounts], [(0, grid)]
+    for i, cost in enumerate(amounts[1:], 1):
+        steps += [(i, n) for n in range(cost * grid // budget, 0, -1)[:_GRIDS_TRIED]]
+    counts = np.outer([n / shares[i] for i, n in steps], shares[1:])
     whole = np.ceil(counts - 1e-9) if rounded is math.ceil else np.floor(counts + 1e-9)
-    cost, n = steps[np.abs(np.log(whole.clip(min=1) / counts)).sum(axis=1).argmin()]
-    on_grid = [max(rounded(c * n / cost), 1) * cost / n if c <= budget else c for c in costs]
+    i, n = steps[np.abs(np.log(whole.clip(min=1) / counts)).sum(axis=1).argmin()]
+    step = amounts[i] / n
+    on_grid = [max(rounded(cost / step), 1) * step if cost <= budget else cost for cost in costs]
     return ladder_of(budget, on_grid, MAX_LEVELS)
 
 

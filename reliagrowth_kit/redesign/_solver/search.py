@@ -38,6 +38,7 @@ _LONGEST_WALK = 2.5  # in reaches
 _STAND_IN_ERROR = 0.2  # the most that a stand-in's cost differs from the true one, as a share
 _STAND_IN_SAVING = 2  # a stand-in has at least so many times fewer levels
 _SHORTER = (0.5, 0.65)  # shares of the stand-in's reach that may do for the true levels
+_FEWER = (0.25, 0.5)  # the same for its beliefs, where extra moves multiply those levels
 _FEW_LEVELS = 600  # too few to need one
 
 
@@ -48,13 +49,17 @@ def passes(model: Model, prior: np.ndarray, starts: np.ndarray) -> Iterator[Grap
         yield from (graph for graph, _, _ in _refine(model, prior, starts))
         return
     graph, beliefs, reach = deque(_refine(scout, prior, starts), maxlen=1).pop()
-    # The pass on the true levels is the costly one, so first try whether less reach would do.
+    # The pass on the true levels is the costly one, so first try whether less would do.
     full = action_values(scout, graph, starts).clip(min=0)
-    for share in _SHORTER:
-        short = action_values(scout, _tapered(scout, beliefs, share * reach), starts).clip(min=0)
-        if (full - short).max() <= _SETTLED * full.max():
-            reach *= share
-            break
+
+    def will_do(beliefs: np.ndarray, reach: float) -> bool:
+        rough = action_values(scout, _tapered(scout, beliefs, reach), starts).clip(min=0)
+        return (full - rough).max() <= _SETTLED * full.max()
+
+    reach *= next((share for share in _SHORTER if will_do(beliefs, share * reach)), 1)
+    if len(model.outcomes) > 2:
+        fewer = (beliefs[: int(share * len(beliefs))] for share in _FEWER)
+        beliefs = next((some for some in fewer if will_do(some, reach)), beliefs)
     yield _tapered(model, beliefs, reach)
 
 

@@ -67,3 +67,4 @@ def _warm_up() -> None:
         plan = solve(Program(40, test_cost, 15, (0.1, 0.9), ((0.7, 0.3), (0.7, 0.3)), (1, 0)))
     certify(plan, resolution=2)
     outcome_distribution(plan)
+    simulate(plan, runs=1)

@@ -75,9 +75,8 @@ def certify(
     for first in range(0, len(beliefs), _BLOCK):
         block = slice(first, first + _BLOCK)
         for o, effect in enumerate(effects):
-            corners[o, block], weights[o, block] = interpolation(
-                beliefs[block] @ effect, resolution
-            )
+            ahead = beliefs[block] @ effect
+            corners[o, block], weights[o, block] = interpolation(ahead, resolution)
         report(0.1 * first / len(beliefs))
 
     reliability = np.einsum("bi,i->b", beliefs, model.r)
@@ -89,7 +88,6 @@ def certify(
         report(1 - 0.9 * start / levels)
     upper = float(values[0, -1]) * (1 + 1e-12 + 1e-15 * levels)
     if plan.rounded_costs:  # a cost under one step of the grid is rounded up even here
-        upper = min(
-            upper + _rounding(program, model, plan.value)[1], plan.value + plan.rounding_loss
-        )
+        _, loss = _rounding(program, model, plan.value)
+        upper = min(upper + loss, plan.value + plan.rounding_loss)
     return Certificate(plan, plan.value, upper, resolution)

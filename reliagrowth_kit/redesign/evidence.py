@@ -1,7 +1,6 @@
 """Does the record bear the prior out? And if not, which prior would it bear out?"""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -27,8 +26,7 @@ def weigh(program: Program, moves: Sequence[str]) -> Weighing:
     design's ordinary tests.
     """
     record = check.instance("program", program, Program)._record(moves)
-    *_, joint = program._log_joints(record)
-    designs = _designs(program, moves)
+    joint, designs = program._log_joints(record)[-1], _designs(program, moves)
     rival = math.fsum(log_uniform_evidence(*count) for d in designs for count in d.values())
     log_ratio = rival - float(np.logaddexp.reduce(joint)) if any(designs) else 0.0
     return Weighing(log_ratio, *designs[-1].get("test", (0, 0)))
@@ -51,13 +49,14 @@ def fit_prior(program: Program, moves: Sequence[str]) -> Program:
 
 def _designs(program: Program, moves: Sequence[str]) -> list[_Tally]:
     """Count the passes and trials of each design in turn."""
-    counts: list[Counter[tuple[str, int]]] = [Counter()]
+    designs: list[_Tally] = [{}]
     for move, failed in program._record(moves):
         if isinstance(move, Redesign):
-            counts.append(Counter())
+            designs.append({})
         else:
-            counts[-1][move.name, failed] += 1
-    return [{name: (c[name, 0], c[name, 0] + c[name, 1]) for name, _ in c} for c in counts]
+            passes, trials = designs[-1].get(move.name, (0, 0))
+            designs[-1][move.name] = passes + 1 - failed, trials + 1
+    return designs
 
 
 def _doubting(program: Program) -> Program:
@@ -94,10 +93,8 @@ def _moved(program: Program, name: str, rate: float) -> Program:
     state = max(int((q <= rate).sum()) - 1, 0)
     q[state] = rate
     if name != "test":
-        extra = [
-            replace(test, pass_probabilities=q) if m == test else m for m in program.extra_moves
-        ]
-        return replace(program, extra_moves=extra)
+        new = replace(test, pass_probabilities=q)
+        return replace(program, extra_moves=[new if m == test else m for m in program.extra_moves])
     if program.test_reliabilities is not None:
         return replace(program, test_reliabilities=q)
     r = np.array(program.reliabilities)

@@ -38,6 +38,7 @@ class Test(_Move):
 
     pass_probabilities: _Numbers
 
+    _kind = "test"
     _shown = ("name", "cost", "pass_probabilities")
     __test__ = False  # pytest would take it for a class of tests
 
@@ -65,6 +66,7 @@ class Redesign(_Move):
 
     transition: Sequence[_Numbers] | np.ndarray
 
+    _kind = "redesign"
     _shown = ("name", "cost", "transition")
 
     def __post_init__(self) -> None:

@@ -12,14 +12,15 @@ from reliagrowth_kit import _checks as check
 from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Progress, Result
 from reliagrowth_kit.redesign._solver.backup import BUILD, model_of
-from reliagrowth_kit.redesign._solver.walks import NEGLIGIBLE, thin
+from reliagrowth_kit.redesign._solver.walks import NEGLIGIBLE, run, thin
 from reliagrowth_kit.redesign.plan import Plan
 from reliagrowth_kit.redesign.program import _money
 
 MAX_DEPTH = 12
 MAX_OUTCOME = 1_000_000  # systems
 MAX_RUNS = 2_000_000
-MAX_SIMULATED_MOVES = 200_000_000
+MAX_SIMULATED_MOVES = 2_000_000_000
+_BATCH = 20_000  # runs between two reports of progress
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -65,14 +66,11 @@ class Outcome(Result):
 
 def outcome_distribution(plan: Plan) -> Outcome:
     """Return the chance of each number of working systems, for up to `MAX_OUTCOME` (a million)."""
-    links, systems, mass = check.instance("plan", plan, Plan)._nodes
-    if systems[0] > MAX_OUTCOME:
+    program, (systems, mass) = check.instance("plan", plan, Plan).program, plan._nodes.ends()
+    if program.systems > MAX_OUTCOME:
         check.complain("plan", f"can build over {MAX_OUTCOME:,} systems: simulate it instead.")
-    ends = links[:, 0] == BUILD
-    built = np.array([np.bincount(systems[ends], m, systems[0] + 1) for m in mass[ends].T])
-    working = np.array(
-        [thin(*pair) for pair in zip(built, plan.program.reliabilities, strict=True)]
-    )
+    built = np.array([np.bincount(systems, part, program.systems + 1) for part in mass.T])
+    working = np.array([thin(*pair) for pair in zip(built, program.reliabilities, strict=True)])
     return Outcome(plan, working.sum(axis=0), built.sum(axis=0), working)
 
 
@@ -137,7 +135,7 @@ def decision_tree(plan: Plan, *, depth: int = 4) -> Branch:
             reliability=float(belief @ program.reliabilities),
             action=move.name if move else "build",
             children=tuple(children),
-            kind=type(move).__name__.lower() if move else "build",
+            kind=move._kind if move else "build",
         )
 
     return grow(0, (), _money(program.budget), np.array(program.prior), 1.0)
@@ -149,7 +147,7 @@ def simulate(
     """Follow a plan many times, each against a hidden state drawn from the prior.
 
     Returns a row for each run: working, built, tests and redesigns (of all kinds), then the count
-    of each extra move. The limits are `MAX_RUNS` (two million), and `MAX_SIMULATED_MOVES` (2e8)
+    of each extra move. The limits are `MAX_RUNS` (two million), and `MAX_SIMULATED_MOVES` (2e9)
     expected moves in all. `progress` is called with the fraction done.
     """
     program, (links, systems, _) = check.instance("plan", plan, Plan).program, plan._nodes
@@ -158,20 +156,14 @@ def simulate(
     runs = check.whole("runs", runs, at_least=1, at_most=most)
     random, report = np.random.default_rng(check.seed(seed)), check.progress(progress)
     _, effects, outcomes, _ = model_of(program)
-    # For each move and state, the running total of the chances of each outcome and next state.
     totals = np.concatenate([effects[:, 0], effects[:, 1]], axis=2).cumsum(axis=2)
     totals /= totals[..., -1:]
-    states, nodes = random.choice(program.states, runs, p=program.prior), np.zeros(runs, int)
-    counts, going = np.zeros((runs, len(outcomes)), np.int64), np.arange(runs)
-    while len(going := going[links[nodes[going], 0] != BUILD]):
-        made = links[nodes[going], 0]
-        events = (random.random((len(going), 1)) >= totals[made, states[going]]).sum(axis=1)
-        outcome, states[going] = np.divmod(events, program.states)
-        nodes[going] = links[nodes[going], 1 + outcome]
-        counts[going, made] += 1
-        report(1 - len(going) / runs)
-    report(1.0)
-    built = systems[nodes]
+    states, built = random.choice(program.states, runs, p=program.prior), np.empty(runs, np.int64)
+    counts = np.zeros((runs, len(outcomes)), np.int64)
+    for first in range(0, runs, _BATCH):
+        batch = slice(first, first + _BATCH)
+        built[batch] = systems[run(links, totals, random, states[batch], counts[batch])]
+        report(min(1.0, batch.stop / runs))
     columns = {
         "working": random.binomial(built, np.array(program.reliabilities)[states]),
         "built": built,

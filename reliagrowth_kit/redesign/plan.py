@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,18 +16,10 @@ from reliagrowth_kit.redesign._solver.beliefs import every_belief
 from reliagrowth_kit.redesign._solver.ladder import MAX_LEVELS, in_systems, ladder_of
 from reliagrowth_kit.redesign._solver.lattice import informed
 from reliagrowth_kit.redesign._solver.search import MOST_PASSES, passes
-from reliagrowth_kit.redesign._solver.walks import follow
+from reliagrowth_kit.redesign._solver.walks import Nodes, follow
 from reliagrowth_kit.redesign.program import Program
 
 ACTIONS = ("build", "redesign", "test")  # those of every program, in the order that settles ties
-
-
-class _Nodes(NamedTuple):
-    """The nodes that a plan can reach, from its first (node 0) on."""
-
-    links: np.ndarray  # as in Graph
-    systems: np.ndarray  # what the budget left would build
-    mass: np.ndarray  # P(the node is reached, the state is i)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -57,7 +48,7 @@ class Plan(Result):
     expected_moves: Mapping[str, float] = field(kw_only=True, default_factory=dict)
     rounded_costs: Mapping[str, float] = field(kw_only=True, default_factory=dict)
     rounding_loss: float = field(kw_only=True, default=0.0)
-    _nodes: _Nodes = field(kw_only=True)
+    _nodes: Nodes = field(kw_only=True)
 
     _shown = ("first_action", "value", "expected_moves", "expected_built", "final_reliability")
 
@@ -103,12 +94,11 @@ def solve(program: Program, *, progress: Progress | None = None) -> Plan:
             value, best = worth, (graph, root)
         report(done / (MOST_PASSES + 1))
 
-    nodes = _Nodes(*follow(model, *best, prior))
-    moves, affordable = nodes.links[:, 0], program.actions
+    nodes = Nodes(*follow(model, *best, prior))
+    moves, (systems, mass), affordable = nodes.links[:, 0], nodes.ends(), program.actions
     openings[1 + moves[0]] = value
-    reached, builds = np.einsum("ni->n", nodes.mass), moves == backup.BUILD
-    counts = np.bincount(1 + moves, reached, len(names))[1:]
-    final = nodes.mass[builds].sum(axis=0).clip(max=1)
+    counts = np.bincount(1 + moves, np.einsum("ni->n", nodes.mass), len(names))[1:]
+    final = mass.sum(axis=0).clip(max=1)
     worths = zip(names, openings.clip(max=value).tolist(), strict=True)
     rounded, loss = _rounding(program, model, value)
     report(1.0)
@@ -119,7 +109,7 @@ def solve(program: Program, *, progress: Progress | None = None) -> Plan:
         action_values={name: worth for name, worth in worths if name in affordable},
         expected_tests=float(counts[model.outcomes == 2].sum()),
         expected_redesigns=float(counts[model.outcomes == 1].sum()),
-        expected_built=float((reached * nodes.systems)[builds].sum()),
+        expected_built=float(np.einsum("n,ni->", systems, mass)),
         final_belief=tuple(final.tolist()),
         final_reliability=min(1.0, float(final @ model.r)),
         expected_moves=dict(zip(names[1:], counts.tolist(), strict=True)),

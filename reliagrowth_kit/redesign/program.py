@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -153,7 +153,7 @@ class Program(Result):
                 word = move.outcomes[outcome]
                 check.complain(f"moves (entry {i})", f"is '{word}', which {trouble} is left.")
             left -= costs[move.name]
-        joint = np.array(list(self._log_joints(record)))
+        joint = self._log_joints(record)
         if (lost := np.isneginf(joint).all(axis=1)).any():
             i = int(lost.argmax())
             check.complain(f"moves (entry {i})", _impossible(*record[i - 1], joint[i - 1]))
@@ -172,17 +172,16 @@ class Program(Result):
         entries = enumerate(check.items("moves", moves, most=MAX_MOVES), 1)
         return [known[check.choice(f"moves (entry {i})", word, known)] for i, word in entries]
 
-    def _log_joints(self, record: list[tuple[Test | Redesign, int]]) -> Iterator[np.ndarray]:
-        """Yield ln P(the record so far, state i), at the start and after each move.
+    def _log_joints(self, record: list[tuple[Test | Redesign, int]]) -> np.ndarray:
+        """Return ln P(the record so far, state i): a row at the start, and one after each move.
 
         In logarithms, a long record never makes an unlikely state an impossible one.
         """
         with np.errstate(divide="ignore"):
-            joint, effects = np.log(self.prior), {m.name: np.log(m.effects) for m in self.options}
-        yield joint
+            rows, effects = [np.log(self.prior)], {m.name: np.log(m.effects) for m in self.options}
         for move, outcome in record:
-            joint = np.logaddexp.reduce(joint[:, None] + effects[move.name][outcome], axis=0)
-            yield joint
+            rows.append(np.logaddexp.reduce(rows[-1][:, None] + effects[move.name][outcome]))
+        return np.array(rows)
 
     def _worst_pass_probability(self) -> float:
         q = 1 - self.acceleration * (1 - self.reliabilities[0])

@@ -9,7 +9,6 @@ import numpy as np
 
 from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._published import Comparison, read_table
-from reliagrowth_kit.redesign._solver.backup import BUILD
 from reliagrowth_kit.redesign.maps import acceleration_gain
 from reliagrowth_kit.redesign.plan import Plan, solve
 from reliagrowth_kit.redesign.program import Program, transition_matrix
@@ -19,6 +18,7 @@ __all__ = ["accelerated_example", "acceleration_table", "compare", "example", "p
 _SOURCE = "Shevasuthisilp and Vardeman (2004)"
 _BINS = ["unchanged", "gain_0_5", "gain_5_10", "gain_10_15", "gain_15_20"]
 _ROUNDING = 1e-9
+_LAST_DIGIT = 0.01  # of a printed value
 _TRIALS = 25_000
 _ERRATA = (
     "In Tables A.4 and A.5, for reliabilities (0.80, 0.85, 0.90), prior (0, 0.7, 0.3) and D = 5, "
@@ -72,10 +72,9 @@ def _program(row: Any, prior: Sequence[float], acceleration: float = 1) -> Progr
 
 def _standard_error(plan: Plan) -> float:
     """Return that of the paper's mean, over its trials, of systems built x their reliability."""
-    links, systems, mass = plan._nodes
-    ends = links[:, 0] == BUILD
-    scores = np.outer(systems[ends], plan.program.reliabilities)
-    return float(np.sqrt((mass[ends] * (scores - plan.value) ** 2).sum() / _TRIALS))
+    systems, mass = plan._nodes.ends()
+    scores = np.outer(systems, plan.program.reliabilities)
+    return float(np.sqrt((mass * (scores - plan.value) ** 2).sum() / _TRIALS))
 
 
 def _compare_plans() -> Comparison:
@@ -83,9 +82,7 @@ def _compare_plans() -> Comparison:
     plans = [solve(_program(row, (row.s1, row.s2, row.s3))) for row in printed.itertuples()]
     values = np.array([plan.value for plan in plans])
     errors = np.array([_standard_error(plan) for plan in plans])
-    off = (np.abs(values - printed.value) - 0.005) / errors.clip(
-        min=_ROUNDING
-    )  # 2 decimals printed
+    off = (np.abs(values - printed.value) - _LAST_DIGIT / 2) / errors.clip(min=_ROUNDING)
     table = printed[["table"]].assign(
         prior=[" ".join(f"{s:g}" for s in plan.program.prior) for plan in plans],
         printed_action=printed.first_action,

@@ -25,6 +25,12 @@ def test_simulation_agrees_with_the_exact_statistics(program):
         assert abs(shares.cumsum() - chances[column].cumsum()).max() < 0.01
 
 
+def test_a_long_simulation_reports_its_progress():
+    seen = []
+    redesign.simulate(redesign.solve(example()), runs=50_000, progress=seen.append)
+    assert seen == [0.4, 0.8, 1]
+
+
 def test_the_seed_decides_the_runs():
     first, again, other = (redesign.simulate(redesign.solve(example()), 50, s) for s in (1, 1, 2))
     assert first.equals(again)
@@ -64,5 +70,5 @@ def test_the_launcher_can_compile_ahead():
 
     redesign._warm_up()
     loops = [backup._back_up, backup._best_nodes, beliefs.wander, beliefs._histories]
-    for loop in [*loops, ladder._merge, lattice.sweep, walks.follow, walks.thin]:
+    for loop in [*loops, ladder._merge, lattice.sweep, walks.follow, walks.run, walks.thin]:
         assert len(loop.signatures) == 1

@@ -260,3 +260,8 @@ def test_a_history_is_uploaded_added_to_and_cleared(page):
     assert page.values["moves"] == ["bench pass", "redesign", "pass"]
     field._clear()
     assert page.values["moves"] == [] and "No moves are entered" in text(page)
+
+
+def test_the_certificate_is_drawn_in_systems_whatever_the_currency():
+    certificate = redesign.certify(redesign.solve(cases.MONEY), resolution=1)
+    assert plots.bounds(certificate, Figure().subplots()).get_xlim() == (0, 300)

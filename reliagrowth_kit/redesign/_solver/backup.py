@@ -45,9 +45,8 @@ def model_of(program: Program, ladder: Ladder | None = None) -> Model:
     effects = np.zeros((len(outcomes), 2, program.states, program.states))
     for i, move in enumerate(program.options):
         effects[i, : outcomes[i]] = move.effects
-    return Model(
-        np.array(program.reliabilities), effects, outcomes, ladder or budget_ladder(program)
-    )
+    ladder = ladder or budget_ladder(program)
+    return Model(np.array(program.reliabilities), effects, outcomes, ladder)
 
 
 def open_levels(model: Model) -> int:

@@ -1,6 +1,9 @@
-"""Walks through a finished plan: its exact flow, and its outcomes."""
+"""Walks through a finished plan: its exact flow, its simulated runs and its outcomes."""
+
+from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
 from reliagrowth_kit._jit import jit
 from reliagrowth_kit.redesign._solver.backup import BUILD, Graph, Model
@@ -8,9 +11,22 @@ from reliagrowth_kit.redesign._solver.backup import BUILD, Graph, Model
 NEGLIGIBLE = 1e-18
 
 
+class Nodes(NamedTuple):
+    """The nodes that a plan can reach, from its first (node 0) on."""
+
+    links: np.ndarray  # as in Graph
+    systems: np.ndarray  # what the budget left would build
+    mass: np.ndarray  # P(the node is reached, the state is i)
+
+    def ends(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return the systems and the mass of the nodes that build."""
+        builds = self.links[:, 0] == BUILD
+        return self.systems[builds], self.mass[builds]
+
+
 @jit()
 def follow(model: Model, graph: Graph, root: int, prior: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Keep the nodes that the root leads to, and push the prior forward through them."""
+    """Keep the `Nodes` that the root leads to, and push the prior forward through them."""
     _, effects, _, ladder = model
     edges, _, old_links = graph
     # Links point to lower numbers, so one sweep downward meets every node after its parents.
@@ -42,6 +58,28 @@ def follow(model: Model, graph: Graph, root: int, prior: np.ndarray) -> tuple[np
                 mass[one, j] += mass[node, i] * effects[move, 0, i, j]
                 mass[other, j] += mass[node, i] * effects[move, 1, i, j]
     return links, systems, mass
+
+
+@jit()
+def run(
+    links: np.ndarray, totals: np.ndarray, random: Generator, states: np.ndarray, counts: np.ndarray
+) -> np.ndarray:
+    """Move each run's state on to its last, count its moves, and return the nodes that build.
+
+    totals[move, state] is the running total of the chances of each outcome and next state.
+    """
+    ends, width = np.empty(len(states), np.int64), totals.shape[1]
+    for i in range(len(states)):
+        node, state = 0, states[i]
+        while links[node, 0] != BUILD:
+            move, draw, event = links[node, 0], random.random(), 0
+            while draw >= totals[move, state, event]:
+                event += 1
+            outcome = int(event >= width)
+            node, state = links[node, 1 + outcome], event - outcome * width
+            counts[i, move] += 1
+        ends[i], states[i] = node, state
+    return ends
 
 
 @jit()

@@ -61,9 +61,8 @@ def _advice(plan: redesign.Plan, when: str) -> tuple[str, str]:
             return headline, f"{detail}The budget cannot pay for a test or a redesign."
         detail += "No test or redesign was found to pay for itself."
     else:
-        headline = (
-            f"{best.capitalize() if best in redesign.ACTIONS else f'Choose “{best}”'} {when}."
-        )
+        name = best.capitalize() if best in redesign.ACTIONS else f"Choose “{best}”"
+        headline = f"{name} {when}."
         spent = sum(move.cost * plan.expected_moves[move.name] for move in now.options)
         detail += (
             f", against {systems(now.build_value)} if you built now. On average the plan spends "

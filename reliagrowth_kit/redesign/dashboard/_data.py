@@ -55,27 +55,22 @@ def written(extra: Sequence[Move]) -> str:
 
 def extras(values: Values) -> list[Move]:
     """Return the extra moves in the table."""
-    reading, found = _EXTRAS.read(values), list[Move]()
-    for row in reading.data if reading else ():
-        name, cost, chances, states = (
-            row["name"],
-            row["cost"] or 0,
-            row["chances"] or (),
-            values["states"],
-        )
-        try:
-            if row["kind"] == "test" and len(chances) == states:
-                found.append(redesign.Test(name, cost, chances))
-            elif row["kind"] == "test" or len(chances) not in (2, states**2):
-                raise InputError(f"{len(chances)} chances do not fit {states} states. {CHANCES}")
-            elif len(chances) == 2:
-                matrix = redesign.transition_matrix(states, *chances)
-                found.append(redesign.Redesign(name, cost, matrix))
-            else:
-                found.append(redesign.Redesign(name, cost, np.reshape(chances, (states, -1))))
-        except InputError as error:
-            _checks.complain("extra_moves,", f"{_checks.brief(name)}: {error}")
-    return found
+    reading = _EXTRAS.read(values)
+    return [_move(row, values["states"]) for row in reading.data] if reading else []
+
+
+def _move(row: Values, states: int) -> Move:
+    name, cost, chances = row["name"], row["cost"] or 0, row["chances"] or ()
+    try:
+        if row["kind"] == "test" and len(chances) == states:
+            return redesign.Test(name, cost, chances)
+        if row["kind"] == "redesign" and len(chances) == 2:
+            return redesign.Redesign(name, cost, redesign.transition_matrix(states, *chances))
+        if row["kind"] == "redesign" and len(chances) == states**2:
+            return redesign.Redesign(name, cost, np.reshape(chances, (states, -1)))
+        raise InputError(f"{len(chances)} chances do not fit {states} states. {CHANCES}")
+    except InputError as error:
+        _checks.complain("extra_moves,", f"{_checks.brief(name)}: {error}")
 
 
 def offered(values: Values) -> tuple[Move, ...]:

@@ -82,7 +82,7 @@ def history(
     steps = range(max(len(moves) - _MOVES_SHOWN, 0), len(moves) + 1)
     program.after(moves)  # refuses what could not be drawn
     record = program._record(moves)
-    joints = np.array(list(program._log_joints(record)))[steps]
+    joints = program._log_joints(record)[steps]
     beliefs = np.exp(joints - np.logaddexp.reduce(joints, axis=1, keepdims=True))
     edges = np.add.outer(np.array(steps), [-0.42, 0.42]).ravel()
     tops = np.column_stack([beliefs.cumsum(axis=1), 0 * beliefs]).reshape(len(edges), -1)
@@ -212,7 +212,7 @@ def acceleration(plans: Sequence[Plan], ax: Axes, *, present: float | None = Non
 def bounds(certificate: Certificate, ax: Axes) -> Axes:
     """Draw what the plan reaches, what no plan can reach, and the doubt between them."""
     lower, upper = certificate.lower, certificate.upper
-    end = max(1.1 * upper, certificate.plan.program.budget, 1)
+    end = max(1.1 * upper, certificate.plan.program.systems, 1)
     for start, stop, name, color in (
         (0, lower, f"This plan reaches {lower:,.3f}", theme.MAIN),
         (lower, upper, f"In doubt: {upper - lower:,.3f}", theme.FAIL),

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
 from reliagrowth_kit._words import amount
-from reliagrowth_kit.redesign import Program, Test
+from reliagrowth_kit.redesign import Program
 from reliagrowth_kit.ui import theme
 
 VALUE = "Expected working systems"
@@ -32,8 +32,7 @@ def move_colors(program: Program) -> dict[str, Any]:
     colors: dict[str, Any] = {"build": theme.STOP}
     tints = {kind: iter(_TINTS) for kind in KINDS}
     for move in program.options:
-        kind = "test" if isinstance(move, Test) else "redesign"
-        rgb, tint = np.array(to_rgb(KINDS[kind])), next(tints[kind])
+        rgb, tint = np.array(to_rgb(KINDS[move._kind])), next(tints[move._kind])
         colors[move.name] = tuple(rgb * tint if tint <= 1 else rgb + (1 - rgb) * (tint - 1))
     return colors
 

@@ -173,10 +173,9 @@ def advise(
         band = belief.band(level)
         why = _why_look_ahead(left, now, belief.growth(), net)
     else:
-        trace = steps.trace(text, lot_size, rule._settings(lot_size))
-        now, if_failure, if_success, verdict = trace[-1].tolist()
-        stop = bool(verdict)
-        first = int(trace[:, 3].argmax()) if trace[:, 3].any() else None
+        estimates, stops = steps.trace(text, lot_size, rule._settings(lot_size))
+        (now, if_failure, if_success), stop = estimates[-1].tolist(), bool(stops[-1])
+        first = int(stops.argmax()) if stops.any() else None
         why = _why(text, lot_size, rule, now, if_failure, if_success, stop)
 
     why = why if left else "no units are left"
@@ -195,8 +194,8 @@ def estimate_path(
     text, lot_size, rule, level = _checked(record, lot_size, rule, level)
     check.whole("record (its length)", len(text), at_most=MAX_PATH_TESTS)
     if not isinstance(rule, LookAhead):
-        trace = steps.trace(text, lot_size, rule._settings(lot_size))
-        return EstimatePath(text, lot_size, rule, trace[:, 0], trace[:, 3] > 0)
+        estimates, stops = steps.trace(text, lot_size, rule._settings(lot_size))
+        return EstimatePath(text, lot_size, rule, estimates[:, 0], stops)
 
     belief = Belief(rule)
     mean, stop = np.empty(len(text) + 1), np.empty(len(text) + 1, bool)

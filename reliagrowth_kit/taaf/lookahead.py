@@ -205,7 +205,6 @@ class Belief:
         self.stage = min(stage, LAST_STAGE)
         self.levels = levels(self.rule, self.stage // BLOCK)[self.stage % BLOCK]
         self._sorted: tuple[np.ndarray, np.ndarray] | None = None
-        self._gains: np.ndarray | None = None
 
     def observe(self, letter: str) -> Belief:
         """Take in a test, "S" or "F", or a string of them, a stage at a time."""
@@ -272,9 +271,7 @@ class Belief:
 
     def growth(self) -> np.ndarray:
         """Return mean(A_h - R) for each horizon."""
-        if self._gains is None:
-            self._gains = block(self.rule, self.stage // BLOCK)[1][self.stage % BLOCK]
-        return self._gains @ self.weights
+        return block(self.rule, self.stage // BLOCK)[1][self.stage % BLOCK] @ self.weights
 
     def margins(self, left: int, mean: float) -> np.ndarray:
         """Return, for each horizon, the units gained less the units destroyed."""

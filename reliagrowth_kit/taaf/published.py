@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import ClassVar
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._published import Comparison, read_table
 from reliagrowth_kit.taaf.advice import estimate_path
 from reliagrowth_kit.taaf.designs import RATES
-from reliagrowth_kit.taaf.experiment import anova, study
+from reliagrowth_kit.taaf.experiment import FACTORS, anova, study
 from reliagrowth_kit.taaf.rules import UExp, UMax
 from reliagrowth_kit.taaf.scenario import GROWTH_MODELS, Scenario
 from reliagrowth_kit.taaf.simulation import MEASURES, simulate
@@ -31,15 +30,7 @@ MISPRINTED_ROWS = (138, 144, 150)
 _PRINTED_RUNS = 1000
 _RUNS = 4000
 _LEAST_VARIANCE = 0.00005  # they are printed to four decimals, and one reads 0.0000
-_TERMS = {
-    "EST": "estimator",
-    "RULE": "rule",
-    "TRUE": "true_model",
-    "GRATE": "growth_level",
-    "N": "lot_size",
-    "RINF": "limiting_reliability",
-    "PS": "fix_probability",
-}
+_TERMS = dict(zip(("EST", "RULE", "TRUE", "GRATE", "N", "RINF", "PS"), FACTORS, strict=True))
 _STUDY_ERRATA = (
     "Rows 138, 144 and 150 (lots of 75) carry the figures of rows 156, 162 and 168 (lots of 350). "
     "Mended, smoothing with U-max loses 6.1% and tests 9.8% of the lot, not 5.8% and 9.3%.",
@@ -53,14 +44,12 @@ _STUDY_ERRATA = (
 )
 
 
-@dataclass(frozen=True)
 class _WrittenUMax(UMax):
-    _as_written: ClassVar[bool] = True
+    _as_written = True
 
 
-@dataclass(frozen=True)
 class _WrittenUExp(UExp):
-    _as_written: ClassVar[bool] = True
+    _as_written = True
 
 
 def example(*, as_published: bool = False) -> Scenario:

@@ -17,7 +17,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import KW_ONLY, dataclass
-from typing import ClassVar
 
 from reliagrowth_kit import _checks as check
 from reliagrowth_kit.taaf._solver import steps
@@ -45,62 +44,53 @@ def checked_rule(rule: object, name: str = "rule") -> Rule:
     return rule
 
 
-def _check_estimator(rule: UMax | UExp | ReliabilityGoal) -> None:
+def _check_estimator(rule: _OneStep | ReliabilityGoal) -> None:
     check.choice("estimator", rule.estimator, ESTIMATORS)
     object.__setattr__(rule, "weight", check.number("weight", rule.weight, at_least=0, at_most=1))
 
 
-def _label(stem: str, rule: UMax | UExp | ReliabilityGoal) -> str:
+def _label(stem: str, rule: _OneStep | ReliabilityGoal) -> str:
     if rule.estimator == "fries":
         return f"{stem} (Fries)"
     return stem if rule.weight == 0.7 else f"{stem} (weight {rule.weight:g})"
 
 
 @dataclass(frozen=True)
-class UMax(Rule):
-    """Maillart's U-max: stop when neither outcome of one more test would raise estimated utility.
-
-    `estimator` is "smoothing" or "fries", and `weight` is smoothing's a, from 0 to 1.
-    """
-
+class _OneStep(Rule):
     estimator: str = "smoothing"
     weight: float = 0.7
-    _as_written: ClassVar[bool] = False
+    _kind, _stem, _as_written = steps.U_MAX, "U-max", False
 
     def __post_init__(self) -> None:
         _check_estimator(self)
-
-    @property
-    def name(self) -> str:
-        return _label("U-max as written" if self._as_written else "U-max", self)
-
-    def _settings(self, lot_size: int) -> steps.Settings:
-        return steps.Settings(steps.U_MAX, self.estimator == "fries", self.weight, self._as_written)
-
-
-@dataclass(frozen=True)
-class UExp(Rule):
-    """Maillart's U-exp: stop when one more test is expected to lower estimated utility.
-
-    The parameters are `UMax`'s, but Fries's estimator is refused: the rule would stop at once.
-    """
-
-    estimator: str = "smoothing"
-    weight: float = 0.7
-    _as_written: ClassVar[bool] = False
-
-    def __post_init__(self) -> None:
-        _check_estimator(self)
-        if self.estimator == "fries":
+        if self._kind == steps.U_EXP and self.estimator == "fries":
             why = "which would stop at the first positive Fries estimate"
             check.refuse("estimator", self.estimator, f"'smoothing' for U-exp, {why}")
 
     @property
     def name(self) -> str:
-        return _label("U-exp as written" if self._as_written else "U-exp", self)
+        return _label(f"{self._stem} as written" if self._as_written else self._stem, self)
 
     def _settings(self, lot_size: int) -> steps.Settings:
-        return steps.Settings(steps.U_EXP, weight=self.weight, as_written=self._as_written)
+        return steps.Settings(self._kind, self.estimator == "fries", self.weight, self._as_written)
+
+
+@dataclass(frozen=True)
+class UMax(_OneStep):
+    """Maillart's U-max: stop when neither outcome of one more test would raise estimated utility.
+
+    `estimator` is "smoothing" or "fries", and `weight` is smoothing's a, from 0 to 1.
+    """
+
+
+@dataclass(frozen=True)
+class UExp(_OneStep):
+    """Maillart's U-exp: stop when one more test is expected to lower estimated utility.
+
+    The parameters are `UMax`'s, but Fries's estimator is refused: the rule would stop at once.
+    """
+
+    _kind, _stem = steps.U_EXP, "U-exp"
 
 
 @dataclass(frozen=True)

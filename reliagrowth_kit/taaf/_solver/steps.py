@@ -136,8 +136,8 @@ def first_signal(passed: Any, lot_size: int, rule: Settings, ln: Any) -> int:
     return NO_SIGNAL
 
 
-def trace(record: str, lot_size: int, rule: Settings) -> np.ndarray:
-    """Return e, f, s and the verdict after 0, 1, 2, ... tests of a record, one row each."""
+def trace(record: str, lot_size: int, rule: Settings) -> tuple[np.ndarray, np.ndarray]:
+    """Return the rows of e, f and s, and the verdicts, after 0, 1, 2, ... tests of a record."""
     ln, rows = logarithms(len(record)).data, np.empty((len(record) + 1, 4))
     tally = Tally(0, 0, 0, 0.0, 0.0)
     for t in range(len(record) + 1):
@@ -145,4 +145,4 @@ def trace(record: str, lot_size: int, rule: Settings) -> np.ndarray:
             tally = after(tally, record[t - 1] == "S", rule, ln)
         e, f, s = estimates(tally, rule, ln)
         rows[t] = e, f, s, stops(tally, lot_size, rule, e, f, s)
-    return rows
+    return rows[:, :3], rows[:, 3] > 0

@@ -90,14 +90,10 @@ def _on_a_record(values: Values, advice: taaf.Advice) -> Answer:
 
 
 def _fitted(record: str) -> Values:
-    rule = taaf.fit_prior(record)
-    if rule.initial is None:
+    fit = taaf.fit_prior(record)
+    if fit.initial is None:
         return {"use_belief": False}
-    return {
-        "believed_initial": rule.initial,
-        "believed_limit": rule.limit,
-        "strength": rule.strength,
-    }
+    return {"believed_initial": fit.initial, "believed_limit": fit.limit, "strength": fit.strength}
 
 
 def _answer(values: Values, result: taaf.Run | taaf.Advice) -> Answer:

@@ -7,14 +7,10 @@ from typing import Any
 from reliagrowth_kit import _checks, taaf
 from reliagrowth_kit.taaf import lookahead
 from reliagrowth_kit.ui import controls, trials
-from reliagrowth_kit.ui.controls import Choice, Flag, Number, Values
+from reliagrowth_kit.ui.controls import Choice, Control, Flag, Number, Values
 from reliagrowth_kit.ui.spec import Group
 
 SCENARIO = ("growth", "rate", "lot_size", "initial", "limit", "fix_probability", "as_published")
-RULE_CONTROLS = (
-    *("estimator", "weight", "fraction", "goal"),
-    *("use_belief", "believed_initial", "believed_limit", "strength"),
-)
 _MOST_RUNS = 10_000
 
 
@@ -98,6 +94,7 @@ RUNS = Number("runs", "Runs of each scenario", 1000, low=100, high=2000, log=Tru
               sweep=False, tip="Four times the runs halve the standard errors.")
 # fmt: on
 
+RULE_CONTROLS = [x.name for x in (*GROUPS[1].controls, *OTHER_RULES) if isinstance(x, Control)]
 _GUESSES = {x.name: x.default for x in GROUPS[1].controls if isinstance(x, Number)}
 EXAMPLE = "F, SF, SSSS"
 SO_FAR = trials.entry("", tip="Type, paste or upload them.", examples=(EXAMPLE,))

@@ -134,27 +134,22 @@ def _many_runs(run: Run) -> list[Block]:
     ]
 
 
-def _as_published(run: Run) -> bool:
-    return run.values["as_published"] and isinstance(run.result, taaf.Run)
-
-
 def _try_designs(run: Run, progress: Progress) -> dict[str, taaf.RuleComparison]:
+    as_published = run.values["as_published"] and isinstance(run.result, taaf.Run)
     designs = {
-        _THESIS: taaf.thesis_design(as_published=_as_published(run)),
+        _THESIS: taaf.thesis_design(as_published=as_published),
         _WIDE: taaf.wide_design(),
         **{f"Unusual: {kind}": cases for kind, cases in taaf.unusual_designs().items()},
     }
     rules, runs, seed = _with_nothing(run), _settings.runs(run.values), run.values["seed"]
+    found: dict[str, taaf.RuleComparison] = {}
 
-    def report(done: int, share: float) -> None:
-        progress((done + share) / len(designs))
+    def report(share: float) -> None:
+        progress((len(found) + share) / len(designs))
 
-    found = {}
-    for done, (name, cases) in enumerate(designs.items()):
+    for name, cases in designs.items():
         fewer = runs if name in (_THESIS, _WIDE) else max(runs // 5, 2)
-        found[name] = taaf.compare_rules(
-            cases, rules, runs=fewer, seed=seed, progress=partial(report, done)
-        )
+        found[name] = taaf.compare_rules(cases, rules, runs=fewer, seed=seed, progress=report)
     return found
 
 

@@ -19,8 +19,10 @@ from reliagrowth_kit.records._numbers import is_number
 
 IGNORE, OTHERS, EMPTY = "ignore", "every other word", "(empty)"
 Options = Mapping[str, str]
+_Reader = Callable[[int], object]
 
 _MOST_ASKS = 24
+_EITHER = re.compile(r"'(\w[\w ]*?)(?:,| or) ([\w ,.]+)'(?=:)|(?<=: )'([^']+?) or (.+)'")
 _SAME = {"pass": "success", "s": "success", "fail": "failure", "f": "failure", "other": IGNORE}
 
 
@@ -72,17 +74,17 @@ class Cells:
     columns: list[list[str]]
     rows: list[int]
     separator: str
-    values: Mapping[str, str]
+    margins: dict[int, list[str]]
+    values: Mapping[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    margins: dict[int, list[str]] = field(default_factory=dict)
     asks: dict[str, Ask] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.roles = [name and self.kind.role(name) for name in self.header]
-        unique = (
-            name if self.header.index(name) == c else "" for c, name in enumerate(self.header)
-        )
-        self.names = [name or f"column {c}" for c, name in enumerate(unique, 1)]
+        self.names = [
+            name if name and self.header.index(name) == c else f"column {c + 1}"
+            for c, name in enumerate(self.header)
+        ]
         self.given: set[int] = set()
         self.used: dict[int, str] = {}
         self.mark: str | None = None
@@ -124,16 +126,13 @@ class Cells:
     def need(self, role: str, fits: Callable[[str], object] = is_number) -> int:
         return self.lacks(role) if (column := self.take(role, fits)) is None else column
 
-    def one_of(self, claims: Sequence[int], role: str, *, differ: bool | None = None) -> int:
-        """Use the first of some columns, unless they differ."""
-        if differ or (
-            differ is None and any(self.columns[c] != self.columns[claims[0]] for c in claims)
-        ):
-            said = (
-                f"The columns {self.quoted(claims)} could each be the one meant, and they differ."
-            )
+    def one_of(self, claims: list[int], role: str, read: _Reader | None = None) -> int:
+        """Use the first of some columns, unless they differ, or what `read` makes of them does."""
+        read = read or self.columns.__getitem__
+        if any(read(c) != read(claims[0]) for c in claims[1:]):
+            said = f"The columns {self.quoted(claims)} could each be the one meant, and they differ"
             answer = {role: self.names[claims[0]]}
-            self.ask(f"{said} Keep one, by choosing its role.", claims, columns=answer)
+            self.ask(f"{said}. Keep one, by choosing its role.", claims, columns=answer)
         return self.use(claims[0], role)
 
     def use(self, column: int, role: str) -> int:
@@ -165,15 +164,13 @@ class Cells:
 
     def form(self, doubted: Sequence[int] | None = None) -> Form:
         """Return the form: without `doubted` columns, that of a record that was read."""
+        # While one role is open, so are all that are unknown.
+        open_ = {*doubted, *self.free("")} if doubted else ()
         roles = []
         for c, hint in enumerate(self.roles):
-            role = hint if c in self.given else self.used.get(c)
-            if doubted and not role and not hint and any(self.columns[c]):
-                doubted = [*doubted, c]  # While one role is open, so are all that are unknown.
-            role = role or (IGNORE if doubted is None else hint.rstrip("?"))
-            roles.append(
-                "" if c in (doubted or ()) else role if role in self.kind.roles else IGNORE
-            )
+            likely = IGNORE if doubted is None else hint.rstrip("?")
+            role = hint if c in self.given else self.used.get(c) or likely
+            roles.append("" if c in open_ else role if role in self.kind.roles else IGNORE)
         rows = list(zip(*(column[:4] for column in self.columns), strict=True))
         options = {**self.kind.roles, IGNORE: "Ignore"}
         return Form(self.names, rows, roles, options, list(self.asks.values()))
@@ -181,9 +178,7 @@ class Cells:
     def ask(self, message: str, doubted: Sequence[int] = (), **answer: object) -> NoReturn:
         """Raise a question, with the arguments that would answer it."""
         hint = "".join(f"{name}={value!r}" for name, value in answer.items())
-        if either := re.search(
-            r"'(\w[\w ]*?)(?:,| or) ([\w ,.]+)'(?=:)|(?<=: )'([^']+?) or (.+)'", hint
-        ):
+        if either := _EITHER.search(hint):
             first, rest = filter(None, either.groups())
             hint = f"{hint.replace(either[0], repr(first))}, or with {rest} for {first}"
         raise Question(message, self.form(doubted), hint)
@@ -253,9 +248,8 @@ class Cells:
             known[word] = fitting[0] if fitting else guess(word) or ""
         unknown = [word for word in known if not known[word]]
         for word in sorted(known, key=lambda word: bool(known[word]))[:_MOST_ASKS]:
-            self.asks[names[word]] = Ask(
-                names[word], f"{brief(names[word])} means", options, known[word]
-            )
+            name = names[word]
+            self.asks[name] = Ask(name, f"{brief(name)} means", options, known[word])
         if unknown and (len(unknown) > 4 or OTHERS in self.values):
             known |= dict.fromkeys(unknown, self.setting(OTHERS, "Every word still open", options))
         if unknown and not known[unknown[0]]:

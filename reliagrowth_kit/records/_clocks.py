@@ -105,9 +105,7 @@ class Clocks:
         for unit, time in zip(self.units, times, strict=True):
             k = bisect_right(knots, moment := time + shifts[unit]) - 1
             pooled.append(tidy(sums[k] + (moment - knots[k]) * running[k]) if k else 0.0)
-        cells.note(
-            f"{counted(len(zeros), 'unit')} pooled onto one clock, taken to run side by side"
-        )
+        cells.note(f"{len(zeros):,} units pooled onto one clock, taken to run side by side")
         return pooled, tidy(sums[-1])
 
     def _check_span(self, unit: str, zero: float, end: float) -> None:
@@ -149,13 +147,10 @@ class Clocks:
                     f"this unit joined the others. Choose the meaning of {brief(word)}."
                 )
                 cells.settle(late[0], self.column, complaint, word, MEANINGS)
+        stated = [float(x) for row in cells.margins.values() for x in _BEGAN.findall(" ".join(row))]
         for unit, readings in self.readings.items():
-            name = f"start of {unit}" if several else "test started at"
-            stated = (
-                float(x) for row in cells.margins.values() for x in _BEGAN.findall(" ".join(row))
-            )
-            far = metered and 2 * min(readings) > max(readings)
-            far = far or any(0 < x < min(readings) for x in stated)
+            name, first = f"start of {unit}" if several else "test started at", min(readings)
+            far = (metered and 2 * first > max(readings)) or any(0 < x < first for x in stated)
             if unit not in rows and (far or key(name) in cells.values):
                 if (zero := self._typed(name, f"The meter's reading at the start {unit}")) is None:
                     complaint = "is a meter's reading, far from 0. Give its reading at the start."
@@ -178,18 +173,15 @@ class Clocks:
         if lasts and set(self.events) != {"failure"}:
             rows = zip(self.units, self.times, self.events, strict=True)
             closing = {(unit, event) for unit, time, event in rows if time == lasts.get(unit)}
+            idle = ("running",) if several else ("running", "other")
             for unit, event in closing:
-                if (
-                    event in ("running", "other")[: 2 - several]
-                    and (unit, "failure") not in closing
-                ):
+                if event in idle and (unit, "failure") not in closing:
                     ends[unit] = lasts[unit]
                     cells.note("the last row, which is no failure, taken as the end")
         if not several or not (missing := [unit for unit in lasts if unit not in ends]):
             return ends
-        rest = cells.setting(
-            "other ends", "Units with no end given", {"last": "Ended at their last row"}
-        )
+        options = {"last": "Ended at their last row"}
+        rest = cells.setting("other ends", "Units with no end given", options)
         for unit in missing:
             if (end := self._typed(f"end of {unit}", f"{unit[:40]} ended at")) or rest:
                 ends[unit] = end or lasts[unit]

@@ -5,21 +5,11 @@ from typing import Any
 
 from reliagrowth_kit._checks import brief
 from reliagrowth_kit._words import counted
-from reliagrowth_kit.records import _events
 from reliagrowth_kit.records._cells import Cells
 from reliagrowth_kit.records._counts import count_role, outcomes
-from reliagrowth_kit.records._events import flag
+from reliagrowth_kit.records._events import NOTES, flag
 from reliagrowth_kit.records._figures import numbers, peek, write
-from reliagrowth_kit.records._headers import (
-    COUNTS,
-    Found,
-    Kind,
-    bare,
-    lookup,
-    matching,
-    names,
-    words,
-)
+from reliagrowth_kit.records._headers import COUNTS, Found, Kind, bare, lookup, names, words
 
 KEYS = ("subsystem", "component", "unit_cost", "tested", "failed", "needs")
 _HEADERS = names(
@@ -44,7 +34,7 @@ def _role(header: str) -> str:
     role = lookup(header, _HEADERS) or (hint and hint + "?") or count_role(header)
     if "cumulative" in role or ("cost" in role and "total" in words(header)):
         return "note"
-    return role or matching(_events.NAMES[1:2], bare(header))
+    return role or ("note" if re.fullmatch(NOTES, bare(header)) else "")
 
 
 def _results(cells: Cells) -> tuple[list[int], list[int]]:
@@ -70,8 +60,8 @@ def _needs(cells: Cells, subsystems: list[str]) -> dict[str, str] | None:
             cells.roles[c] = "needs"
     if (column := cells.take("needs", bool)) is None:
         return None
-    name = words(cells.header[column])
-    flags = ("all", "one") if "redundan" in name else ("one", "all") if "all" in name else None
+    name = f" {words(cells.header[column])} "
+    flags = ("all", "one") if "redundan" in name else ("one", "all") if " all " in name else None
 
     def guess(cell: str) -> str | None:
         return flags[on] if flags and (on := flag(cell)) is not None else lookup(cell, _NEEDED)
@@ -110,13 +100,9 @@ def _read(cells: Cells) -> Found:
     if len(set(zip(subsystems, components, strict=True))) < len(components):
         table = _merged(cells, table, runs, named, priced)
         cells.note(f"{counted(len(set(runs)), 'run')} added up")
-    rows = [
-        {"subsystem": s, "component": c, "unit_cost": cost, "tested": n, "failed": f}
-        for s, c, cost, n, f in zip(*table, strict=True)
-    ]
     if needs is not None:
         table.append([needs.get(subsystem) for subsystem in table[0]])
-        rows = [row | {"needs": need} for row, need in zip(rows, table[-1], strict=True)]
+    rows = [dict(zip(KEYS, row, strict=False)) for row in zip(*table, strict=True)]
     counts = (
         f"{counted(len(rows), 'component')} in {counted(len(set(subsystems)), 'subsystem')}, "
         f"{counted(sum(table[3]), 'test')}, {counted(sum(table[4]), 'failure')}"
@@ -139,9 +125,8 @@ def _merged(
             cells.fail(place, named, complaint)
         entry = merged.setdefault((subsystem, name), [subsystem, name, cost, 0, 0])
         if cost != entry[2]:
-            cells.fail(
-                place, priced, f"is not the {entry[2]:g} of an earlier run. Give one unit cost."
-            )
+            complaint = f"is not the {entry[2]:g} of an earlier run. Give one unit cost."
+            cells.fail(place, priced, complaint)
         entry[3:] = entry[3] + tested, entry[4] + failed
     return [list(column) for column in zip(*merged.values(), strict=True)]
 

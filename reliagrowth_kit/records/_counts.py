@@ -2,7 +2,7 @@
 
 import math
 import re
-from itertools import groupby, pairwise
+from itertools import pairwise
 
 from reliagrowth_kit._words import counted, typed
 from reliagrowth_kit.records import _clocks, _events, _figures, _order, _times, _trials
@@ -32,6 +32,15 @@ _STAGE = (
 )
 _RANGE = re.compile(r"[(\[]?([\d.,]+) ?(?:-|–|—|to|\.\.|, |;) ?([\d.,]*\d ?[a-z]*)[)\]]?")
 _PERIOD = r"(test )?(day|week|month|quarter|year|period|phase)( \w+)?"
+_EVENTS = r"((number|no) of )?(n|counts?|events|incidents|bugs|errors)"
+_INTERVAL_NAMES = [
+    ("failures?", _EVENTS),
+    ("cumulative failures", rf"cum\w* {_EVENTS}"),
+    ("end", r".*\b(end|ends|ending|until|upper|stop)\b.*|to"),
+    ("start", r"from|lower|begin|(interval|period) start|start of (interval|period)"),
+    ("length", r".*\b(length|duration|width)\b.*"),
+    ("length", r"(\w+ )?(hours|time|miles|km|cycles) (in|this|per|during) (the |this )?\w+"),
+]
 
 
 def count_role(header: str) -> str:
@@ -95,11 +104,9 @@ def outcomes(cells: Cells) -> tuple[list[int], list[int]]:
 
 
 def _stage_role(header: str) -> str:
-    role = (
-        "stage"
-        if re.fullmatch(_STAGE, bare(header))
-        else count_role(header) or _trials.role(header)
-    )
+    if re.fullmatch(_STAGE, bare(header)):
+        return "stage"
+    role = count_role(header) or _trials.role(header)
     return role if role not in ("count", "success", "failure") else ""
 
 
@@ -122,23 +129,19 @@ def _read_stages(cells: Cells) -> Found:
         cells.leave_out(_events.irrelevant(cells), "not relevant")
         _order.arrange(cells)
         trials, failures = outcomes(cells)
-    if 0 in trials:
-        cells.fail(
-            trials.index(0), min(cells.used), "gives a stage with no trials. Delete the row."
-        )
+    for place in (i for i, count in enumerate(trials) if not count):
+        cells.fail(place, min(cells.used), "gives a stage with no trials. Delete the row.")
     stages = cells.claims("stage")
     kinds = max((len(set(cells.columns[c])) for c in stages), default=0)
     if shots or 1 < kinds < len(trials):
-        labels = list(
-            zip(*(cells.labels(cells.use(c, "stage"), fill=True) for c in stages), strict=True)
-        )
-        groups: dict[tuple[str, ...], list[int]] = {}
-        for label, rows in groupby(range(len(trials)), labels.__getitem__):
-            if groups.setdefault(label, group := list(rows)) is not group:
-                cells.fail(group[0], stages[0], "comes back after another stage. Sort the rows.")
-        trials, failures = (
-            [sum(x[g[0] : g[-1] + 1]) for g in groups.values()] for x in (trials, failures)
-        )
+        columns = [cells.labels(cells.use(c, "stage"), fill=True) for c in stages]
+        labels, sums = list(zip(*columns, strict=True)), dict[tuple[str, ...], list[int]]()
+        for place, label in enumerate(labels):
+            if label in sums and label != labels[place - 1]:
+                cells.fail(place, stages[0], "comes back after another stage. Sort the rows.")
+            tested, failed = sums.get(label, [0, 0])
+            sums[label] = [tested + trials[place], failed + failures[place]]
+        trials, failures = map(list, zip(*sums.values(), strict=True))
         cells.note("the rows of each stage added up")
     elif len(trials) > 2 and (2 * trials[-1], 2 * failures[-1]) == (sum(trials), sum(failures)):
         cells.note("the last row equals the sum of the others, and was kept as a stage")
@@ -151,20 +154,9 @@ def _interval_role(header: str) -> str:
     short, timed = bare(header), _times.role(header)
     if "failures" in (role := count_role(header)):
         return role
-    names = [
-        ("failures?", r"((number|no) of )?(n|counts?|events|incidents|bugs|errors)"),
-        (
-            "cumulative failures",
-            r"cum\w* ((number|no) of )?(n|counts?|events|incidents|bugs|errors)",
-        ),
-        ("end", r".*\b(end|ends|ending|until|upper|stop)\b.*|to"),
-        ("start", r"from|lower|begin|(interval|period) start|start of (interval|period)"),
-        ("length", r".*\b(length|duration|width)\b.*"),
-        ("length", r"(\w+ )?(hours|time|miles|km|cycles) (in|this|per|during) (the |this )?\w+"),
-    ]
     same = {"time": "end", "pooled": "end", "time?": "end?", "gap": "length", "start?": "start"}
     timed = "time?" if timed == "time" and not re.search(CUMULATIVE, words(header)) else timed
-    role = "" if "repair" in short or "down" in short else matching(names, short)
+    role = "" if "repair" in short or "down" in short else matching(_INTERVAL_NAMES, short)
     return role or same.get(timed) or (timed if timed in ("", "unit", "order", "date") else "note")
 
 
@@ -172,11 +164,8 @@ def _split_ranges(cells: Cells) -> None:
     """Turn a column of ``0-100`` into one of ends, and add one of starts."""
     for c in cells.claims("end") or cells.claims("end?", "order", "length", ""):
         texts = cells.columns[c]
-        if (
-            not is_number(texts[0])
-            and not _order.days(texts[:1])
-            and all(map(_RANGE.fullmatch, texts))
-        ):
+        single = is_number(texts[0]) or _order.days(texts[:1])
+        if not single and all(map(_RANGE.fullmatch, texts)):
             starts, ends = zip(*(_RANGE.findall(text)[0] for text in texts), strict=True)
             cells.columns[c], cells.roles[c] = list(ends), "end"
             cells.columns.append(list(starts))
@@ -192,9 +181,8 @@ def _ends(cells: Cells) -> tuple[int, list[float]]:
     claims = told or [c for c in named if is_amount(cells.columns[c][0])] or named[:1]
     if cells.claims("period") or not claims:
         return _periods(cells)
-    for c in [
-        b for a in claims for b in claims + cells.free("") if not told and adds_up(cells, a, b)
-    ]:
+    others = [] if told else claims + cells.free("")
+    for c in [b for a in claims for b in others if adds_up(cells, a, b)]:
         cells.roles[c], claims = "end", [c]
     role = next(role for role in ("end", "length", "end?") if set(cells.claims(role)) & {*claims})
     column = cells.one_of([c for c in claims if cells.roles[c] == role], role.rstrip("?"))
@@ -242,10 +230,8 @@ def _read_intervals(cells: Cells) -> Found:
     if {column[0] for column in cells.columns} == {"0"} and cells.rows[1:]:
         cells.keep(range(1, len(cells.rows)))  # The origin, as plotted curves have it.
     column, ends = _ends(cells)
-    failures, before = (
-        (_per_row(cells, "failures") or cells.lacks("failures"))[1],
-        [0.0, *ends[:-1]],
-    )
+    _, failures = _per_row(cells, "failures") or cells.lacks("failures")
+    before = [0.0, *ends[:-1]]
     if any(early := [not a < b < math.inf for a, b in zip(before, ends, strict=True)]):
         complaint = f"is not after {typed(before[early.index(True)])}, where its interval starts."
         mend = "Give each interval's end as a cumulative time, in rising order."

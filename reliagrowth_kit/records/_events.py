@@ -8,8 +8,6 @@ from reliagrowth_kit.records._cells import IGNORE, Cells, key
 from reliagrowth_kit.records._grid import HEAD
 from reliagrowth_kit.records._headers import END, Names, bare, matching, words
 
-Guess = Callable[[str], str | None]
-
 MEANINGS = {
     "failure": "A failure",
     "end": "The end of the test, for that unit",
@@ -24,12 +22,10 @@ _ON = {"1", "1.0", "1.00", "yes", "y", "true", "t", "ja", "oui", "si", "sí", "w
 _OFF = {"0", "0.0", "0.00", "no", "n", "false", "nein", "non", "nee", "falsch", "faux"}
 _SCORED = r"(relevan(t|ce|cy)|chargeab(le|ility)|charged|scored|scorable|valid|counted)"
 UNSCORED = rf"((non|not|un|in|ir)[- ]?{_SCORED}|no.?test)"
-_NOTES = (
-    r".*\b(reasons?|notes?|comments?|remarks?|desc(ription)?|details?|summary|bemerkung\w*)\b.*"
-)
+NOTES = r".*\b(reasons?|notes?|comments?|remarks?|desc(ription)?|details?|summary|bemerkung\w*)\b.*"
 NAMES: Names = [
     ("relevant", rf"(\w+ )?({_SCORED}|{UNSCORED}|(in|ex)cluded?|ignored?|scoring)( \w+)?|counts"),
-    ("note", _NOTES),
+    ("note", NOTES),
     (
         "note",
         r".*\b(causes?|actions?|operator|technician|engineer|inspector|tester|by|owner|who"
@@ -99,9 +95,8 @@ def irrelevant(cells: Cells, matters: list[bool] | None = None) -> list[bool]:
         turned = bool(re.search(rf"{UNSCORED}|exclu|ignor", words(cells.header[c])))
         asked = set(compress(cells.columns[c], matters) if matters else cells.columns[c])
         flags = {x: bool(x) if turned and x.lower() in ("", "x") else flag(x) for x in asked}
-        known = {
-            x: _scored(x) if on is None else [*_COUNTS][on == turned] for x, on in flags.items()
-        }
+        meaning = {not turned: "relevant", turned: "not relevant"}
+        known = {x: _scored(x) if on is None else meaning[on] for x, on in flags.items()}
         said = set_aside(cells, cells.use(c, "relevant"), known)
         dropped = [was or now for was, now in zip(dropped, said, strict=True)]
     return dropped
@@ -110,9 +105,8 @@ def irrelevant(cells: Cells, matters: list[bool] | None = None) -> list[bool]:
 def set_aside(cells: Cells, column: int, known: dict[str, str]) -> list[bool]:
     """Return which rows some words rule out; a word whose meaning is empty is asked about."""
     complaint = "leaves open whether the row counts. Choose its meaning."
-    return [
-        x == "not relevant" for x in cells.meanings(column, known.get, _COUNTS, complaint, known)
-    ]
+    said = cells.meanings(column, known.get, _COUNTS, complaint, known)
+    return [meaning == "not relevant" for meaning in said]
 
 
 def _word(cell: str) -> str:
@@ -120,19 +114,18 @@ def _word(cell: str) -> str:
     return "" if hedged and meaning in ("", "failure") else meaning or matching(_WORDS, bare(cell))
 
 
-def _guesser(cells: Cells, column: int) -> Guess:
+def _guesser(cells: Cells, column: int) -> Callable[[str], str]:
     """Return what a column's words mean, given its name and its other words."""
     name, seen = words(cells.header[column]), {x.lower() for x in set(cells.columns[column][:999])}
     coded = re.search(r"\b([01]) (is )?fail", name)
     flags = re.fullmatch(r"(is )?(fail(ed|ures?)?|faults?|event)( flag| y n| 1 0)?", name)
-    one = (
-        coded[1] == "1" if coded else False if re.search(r"censor|suspen", name) else flags and True
-    )
+    censors = re.search(r"censor|suspen", name)
+    one = coded[1] == "1" if coded else not censors  # whether 1 and yes stand for a failure
     repairs = len(seen) < 9 and "failure" not in map(_word, seen)
 
     def guess(cell: str) -> str:
         on = bool(cell) if seen == {"", "x"} else flag(cell)
-        if one is not None and on is not None:
+        if on is not None and (coded or censors or flags):
             return "failure" if on == one else "running"
         if cell.lower() in ("s", "c", "p") and seen == {"f", cell.lower()}:
             return "running" if cell.lower() == "p" else "end"
@@ -176,7 +169,7 @@ def _event_column(cells: Cells) -> int | None:
             found[c] = tuple(x == "failure" for x in meanings)
     # Beside an event column, one that says "failure" in every row adds nothing.
     found = {c: its for c, its in found.items() if not all(its)} or found
-    return cells.one_of([*found], "event", differ=len({*found.values()}) > 1) if found else None
+    return cells.one_of([*found], "event", found.get) if found else None
 
 
 def events(cells: Cells) -> list[str]:
@@ -212,9 +205,8 @@ def _remarks(cells: Cells, column: int, found: list[str], *, alone: bool) -> dic
     # Under "Found during", an inspection is only where a failure showed.
     if not alone or re.search(r"found|detect|action|fix|repair|\bby\b", name):
         return odd
-    odd |= {
-        x: "" for x, sign in ((texts[0], _OPENING), (texts[-1], _CLOSING)) if re.search(sign, x)
-    }
+    edges = (texts[0], _OPENING), (texts[-1], _CLOSING)
+    odd |= {text: "" for text, sign in edges if re.search(sign, text)}
     if re.match(r"mode|fail|fault", name) and not cells.claims("kind"):  # Unnamed, it may be none.
         blank = [""] * (name in ("failure", "fault") or all(texts[:-1]))
         odd |= {x: "" for x in seen if x.lower() in ("none", "-", "nil", *blank)}

@@ -10,7 +10,7 @@ from reliagrowth_kit import _formulas
 from reliagrowth_kit.records import _numbers
 from reliagrowth_kit.records._cells import IGNORE, Cells
 from reliagrowth_kit.records._headers import COUNTS, NAMES, measure
-from reliagrowth_kit.records._numbers import Number, hours, marks, parse
+from reliagrowth_kit.records._numbers import Number, hours, parse
 
 _MAX_COUNT = 10**12
 _BARE = str.maketrans("", "", "0123456789.,\n")
@@ -38,7 +38,7 @@ def peek(texts: Sequence[str]) -> list[float]:
     if values := plain(texts, roughly=True):
         return values
     parsed = {cell: parse(cell) for cell in set(texts)}
-    comma = marks(parsed.values()) == {","}
+    comma = _marks(parsed.values()) == {","}
     known = {x: n and (n.comma if comma or n.point is None else n.point) for x, n in parsed.items()}
     known = {x: hours(x) if value is None else value for x, value in known.items()}
     return [] if None in known.values() else [known[cell] or 0.0 for cell in texts]
@@ -121,6 +121,11 @@ def _value(cells: Cells, place: int, column: int, number: Number) -> float:
     return (number.point if mark == "." else number.comma) or 0.0
 
 
+def _marks(numbers: Iterable[Number | None]) -> set[str]:
+    """Return the decimal marks that these numbers prove: 2.5 a point, 2,5 or 1.250,0 a comma."""
+    return {"." if n.comma is None else "," for n in numbers if n and None in (n.point, n.comma)}
+
+
 def _mark(cells: Cells) -> str | None:
     """Find the decimal mark: from the needed numbers, or else from the other columns."""
     roles = [cells.used.get(c, role).rstrip("?") for c, role in enumerate(cells.roles)]
@@ -129,14 +134,14 @@ def _mark(cells: Cells) -> str | None:
         c: {x: n for x in dict.fromkeys(cells.columns[c]) if (n := parse(x))} for c in figures
     }
     needed = [c for c in parsed if roles[c] not in ("", "note", IGNORE)]
-    if found := marks(n for c in needed for n in parsed[c].values()):
+    if found := _marks(n for c in needed for n in parsed[c].values()):
         return found.pop() if len(found) == 1 else None
     for column in (parsed[c].values() for c in needed if roles[c] in COUNTS):
         # A count has no decimals, unless its whole column is padded, as in 25.000.
         for point, comma in [(n.point or 0, n.comma or 0) for n in column if n.ambiguous][:1]:
             if min(point, comma) % 1 or not all(n.ambiguous for n in column if n.point):
                 return "." if point > comma else ","
-    if len(found := marks(n for c in parsed for n in parsed[c].values())) == 1:
+    if len(found := _marks(n for c in parsed for n in parsed[c].values())) == 1:
         return found.pop()
     # Take 1.234 as written, but not 1.250 among whole numbers or between semicolons.
     for c in needed:

@@ -4,8 +4,8 @@ import csv
 import re
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 from itertools import compress, islice
+from typing import NamedTuple
 
 from reliagrowth_kit._checks import InputError
 
@@ -23,7 +23,6 @@ UNSAVED = (
     "holds a formula with no saved value. "
     "Open the workbook in a spreadsheet program and save it, or paste the values."
 )
-_MARKS = ("\t", ";", "|", ",")
 
 _EDGES = " \t\n\u2007\u2009\u200b\u200e\u200f\u202a\u202c\u202f\u2060\u3000"
 _RULE = re.compile(r"[-=_+|:\s]{3,}")
@@ -38,14 +37,12 @@ class Unsaved(str):
     """A formula whose value the workbook does not hold."""
 
 
-@dataclass
-class Grid:
+class Grid(NamedTuple):
     """The rows that are not empty, their numbers in the user's editor, and what separated them."""
 
     rows: list[list[str]]
     numbers: list[int]
     separator: str
-    notes: list[str] = field(default_factory=list)
 
 
 def at(row: list[str], column: int) -> str:
@@ -65,8 +62,6 @@ def limit_rows(count: int, *, spare: int = 0) -> None:
 
 def normal(text: str) -> str:
     """Give accented letters and spaces their usual form."""
-    if text.isascii():
-        return text
     return unicodedata.normalize("NFC", text.replace("\ufeff", "")).replace("\xa0", " ")
 
 
@@ -83,13 +78,6 @@ def make(rows: list[list[str]], numbers: Iterable[int], separator: str, ruled: b
     if ruled:
         keep = [k and not _RULE.fullmatch("".join(row)) for k, row in zip(keep, rows, strict=True)]
     return Grid(list(compress(rows, keep)), list(compress(numbers, keep)), separator)
-
-
-def separators(text: str) -> tuple[str, list[str]]:
-    """Return the text without Excel's ``sep=`` line, and the separators that it may use."""
-    if declared := re.match(r'"?sep=([^\n"\w])"?[,;\t ]*(?=\n)', text, re.IGNORECASE):
-        return text[declared.end() :], [declared[1]]
-    return text, [s for s in (*_MARKS, ALIGNED, " ") if s in text]
 
 
 def head(text: str, separator: str) -> Grid:

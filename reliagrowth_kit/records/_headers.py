@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from reliagrowth_kit._checks import InputError
 from reliagrowth_kit.records._grid import HEAD, MAX_COLUMNS, Grid, at, filled
 from reliagrowth_kit.records._numbers import CURRENCIES, TIME_UNITS, is_amount, is_number
 
@@ -33,12 +34,12 @@ _SUFFIX = re.compile(rf"( in)? ({TIME_UNITS}|{CURRENCIES}|pcs)$")
 _MEASURES: Names = [
     ("kilohours", "kilohours|khours|khrs?|kh"),
     ("hours", r"\w*hours?|hrs?|hh?|fh|\w*stunden|std|heures|horas|ore|uren|hobbs"),
-    *[("minutes", "minutes?|mins?|mm"), ("seconds", "seconds?|secs?"), ("days", "days?|d")],
-    *[
-        ("miles", "miles?|mi|mileage"),
-        ("km", "kms?|kilomet(er|re)s?"),
-        ("cycles", "cycles?|zyklen"),
-    ],
+    ("minutes", "minutes?|mins?|mm"),
+    ("seconds", "seconds?|secs?"),
+    ("days", "days?|d"),
+    ("miles", "miles?|mi|mileage"),
+    ("km", "kms?|kilomet(er|re)s?"),
+    ("cycles", "cycles?|zyklen"),
     *((f"{unit}s", f"{unit}s?") for unit in ("week", "month", "year")),
     *((unit, unit) for unit in ("rounds", "landings", "operations", "actuations")),
 ]
@@ -63,13 +64,19 @@ class Kind:
     loose: Callable[..., Any] | None = None
     is_header: Callable[[list[str], list[str]], bool] = lambda row, below: True
 
+    def is_name(self, header: str) -> bool:
+        """Whether a column of this name is a whole record."""
+        return self.complete({self.role(header).rstrip("?")})
 
-@dataclass(frozen=True)
-class Found:
-    """What a kind of record makes of its cells. `counts` opens the summary."""
+    def no_data(self) -> InputError:
+        return InputError(f"The record holds no data. {self.needs}")
+
+
+class Found(NamedTuple):
+    """A record's own part of its `Reading`, with only the start of the `summary`."""
 
     data: Any
-    counts: str
+    summary: str
     text: str
     end: float | None = None
     unit: str | None = None
@@ -144,8 +151,8 @@ def find_header(grid: Grid, kind: Kind) -> Header | None:
         named = {role.rstrip("?") for role in roles.values()} - {"note"}
         if not kind.complete(named) or not kind.is_header(row, first):
             continue
-        counted = [cell for cell in row if is_number(cell)]
-        if len(counted) >= len(named) and _shape(row) == _shape(first):
+        shape = list(map(is_number, filled(row)))
+        if sum(shape) >= len(named) and shape == list(map(is_number, filled(first))):
             continue  # "Hours,1500" above "Units,3" is a title, and "Fail,15" is data.
         known = any(kind.is_value(at(first, c)) for c in roles)
         # A first row that is spoilt must not hide the header, unless it is a header itself.
@@ -171,19 +178,14 @@ def guess_header(grid: Grid, kind: Kind) -> Header | None:
     above = [i for i in wordy if 2 * sum(valued[i + 1 : i + 4]) > len(valued[i + 1 : i + 4])]
     above = [i for i in above if valued[i + 1] or is_units(rows[i + 1])]
     # In a table of words alone, one figure far down does not make the row above it a header.
-    fitting = (
-        above if above and (above[0] < 5 or 2 * sum(valued) >= len(rows) - above[0]) else wordy
-    )
+    sound = above and (above[0] < 5 or 2 * sum(valued) >= len(rows) - above[0])
+    fitting = above if sound else wordy
     index = next((i for i in fitting[:3] if widths[i] >= usual), next(iter(fitting), None))
     return None if index is None else Header(index, rows[index])
 
 
 def is_figure(cell: str) -> bool:
     return is_number(cell) or bool(re.fullmatch(r"\d[\d\W]*(T[\d\W]*Z?)?", cell))
-
-
-def _shape(row: list[str]) -> list[bool]:
-    return [is_number(cell) for cell in filled(row)]
 
 
 def is_units(row: list[str]) -> bool:

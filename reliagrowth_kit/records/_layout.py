@@ -1,19 +1,16 @@
-"""From text or sheets to one table: the separator, the header, and which rows are not data."""
+"""From text or a sheet to one table: the separator, the header, and which rows are not data."""
 
 import math
 import re
-from collections.abc import Mapping
 from itertools import compress, zip_longest
 from typing import Any
 
-from reliagrowth_kit._checks import InputError, brief
+from reliagrowth_kit._checks import InputError
 from reliagrowth_kit.records import _grid, _headers
-from reliagrowth_kit.records._cells import Ask, Cells, Form, Question
+from reliagrowth_kit.records._cells import Cells
 from reliagrowth_kit.records._grid import ALIGNED, HEAD, WHOLE_LINE, WORKBOOK, Grid, at, filled
 from reliagrowth_kit.records._headers import COUNTS, END, NAMES, UNIT, Header, Kind, is_units, words
-from reliagrowth_kit.records._numbers import is_number, parse
-
-Values = Mapping[str, Any]
+from reliagrowth_kit.records._numbers import is_number, parse, rising
 
 _SUMS = "total|sum|gesamt|average|mean|overall"
 _TOTAL = re.compile(
@@ -26,23 +23,23 @@ _FOOTER = re.compile(
     rf"|prepared|approved|signed)(\W*$|:| (by|on|at|from|with)\b| \d)|({END})\b|page \d"
     r"|end\W*($|\d|of\b)|\(?\d+ (rows|records)\b"
 )
-NO_DATA = "The record holds no data. "
 
 
-def from_text(text: str, kind: Kind, values: Values) -> Cells:
+def from_text(text: str, kind: Kind) -> Cells:
     """Split first: a mark that divides the rows alike wins over spaces and a decimal comma."""
     text = _grid.normal(text).rstrip(" \n")
     if (lines := text.count("\n")) > _grid.MAX_ROWS + HEAD:
         rows = re.subn(r"[^\s,;][^\n]*", "", text, count=_grid.MAX_ROWS + HEAD + 1)[1]
         _grid.limit_rows(max(rows, lines // 3), spare=HEAD)
-    text, separators = _grid.separators(text)
+    separators = [s for s in ("\t", ";", "|", ",", ALIGNED, " ") if s in text]
+    if declared := re.match(r'"?sep=([^\n"\w])"?[,;\t ]*(?=\n)', text, re.IGNORECASE):  # Excel's
+        text, separators = text[declared.end() :], [declared[1]]
     whole = _grid.head(text, WHOLE_LINE)
     tables = [t for s in separators if (t := _as_table(_grid.head(text, s), whole, kind))]
-    if tables:
-        _, separator, header = max(tables, key=lambda table: table[0])
-        return _table(_grid.split(text, separator), header, kind, values)
-    grid = _grid.split(text, WHOLE_LINE)
-    return _table(grid, _headers.find_header(whole, kind), kind, values)
+    if not tables:
+        return _table(_grid.split(text, WHOLE_LINE), _headers.find_header(whole, kind), kind)
+    _, separator, header = max(tables, key=lambda table: table[0])
+    return _table(_grid.split(text, separator), header, kind)
 
 
 def _as_table(head: Grid, whole: Grid, kind: Kind) -> tuple[Any, str, Header | None] | None:
@@ -93,149 +90,118 @@ def _is_one_name(head: Grid, header: Header, body: list[list[str]], kind: Kind) 
         return False
     if not all(map(kind.is_value, flat)):
         return all(map(kind.is_value, lines))
-    sizes = [n.point or n.comma or 0.0 for n in map(parse, flat) if n]
     ragged = any(len(row) != len(cells) for row in body)
-    return ragged or sizes == sorted(sizes) or all(map(is_number, lines))
+    return ragged or rising(flat) or all(map(is_number, lines))
 
 
-def from_sheets(sheets: dict[str, Grid], kind: Kind, values: Values) -> tuple[Grid, list[str]]:
-    """Take the one sheet that holds this kind of record, and say which it was."""
-    if not sheets:
-        raise InputError(NO_DATA + kind.needs)
-    headers = {name: h for name, grid in sheets.items() if (h := _headers.find_header(grid, kind))}
-    fitting = [name for name in headers if headers[name].known] or list(headers or sheets)
-    if values.get("sheet") in sheets:
-        fitting = [values["sheet"]]
-    if any(sheets[name].rows != sheets[fitting[0]].rows for name in fitting):
-        raise Question(
-            f"The sheets {', '.join(map(brief, fitting[:9]))} could each hold the record. Choose.",
-            Form(asks=[Ask("sheet", "The sheet", {name: name for name in sheets})]),
-            f"sheet={fitting[0]!r}",
-        )
-    return sheets[fitting[0]], [f"sheet {fitting[0]}"] * (len(sheets) > 1)
-
-
-def from_grid(grid: Grid, kind: Kind, values: Values) -> Cells:
-    """Read a workbook's sheet."""
+def from_sheet(grid: Grid, kind: Kind) -> Cells:
     for number, row in zip(grid.numbers[:2], grid.rows, strict=False):
-        if filled(row) and all(isinstance(cell, _grid.Unsaved) for cell in filled(row)):
+        if all(isinstance(cell, _grid.Unsaved) for cell in filled(row)):
             raise InputError(f"Row {number} {_grid.UNSAVED}")
     if all(len(filled(row)) == 1 for row in grid.rows):
         lines = {n: filled(row)[0] for n, row in zip(grid.numbers, grid.rows, strict=True)}
         if all(re.search(r"[,;\t]", line) for line in list(lines.values())[-2:]):
             # A CSV file opened with the wrong separator lands in one column.
-            text = "\n".join(lines.get(n + 1, "") for n in range(max(lines)))
-            return from_text(text, kind, values)
-        grid = Grid([[line] for line in lines.values()], grid.numbers, WHOLE_LINE, grid.notes)
-        return _table(grid, _headers.find_header(grid, kind), kind, values)
-    if len(grid.rows) == 1 and kind.loose:
+            return from_text("\n".join(lines.get(n + 1, "") for n in range(max(lines))), kind)
+        grid = Grid([[line] for line in lines.values()], grid.numbers, WHOLE_LINE)
+    elif len(grid.rows) == 1 and kind.loose:
         cells = filled(grid.rows[0])
-        grid = Grid([[cell] for cell in cells], grid.numbers * len(cells), WHOLE_LINE, grid.notes)
-        return _table(grid, _headers.find_header(grid, kind), kind, values)
-    return _table(
-        grid, _headers.find_header(grid, kind) or _headers.guess_header(grid, kind), kind, values
-    )
+        grid = Grid([[cell] for cell in cells], grid.numbers * len(cells), WHOLE_LINE)
+    return _table(grid, _headers.find_header(grid, kind) or _headers.guess_header(grid, kind), kind)
 
 
-def _table(grid: Grid, header: Header | None, kind: Kind, values: Values) -> Cells:
+def _table(grid: Grid, header: Header | None, kind: Kind) -> Cells:
     if not grid.rows:
-        raise InputError(NO_DATA + kind.needs)
+        raise kind.no_data()
+    if header and header.known:
+        return _under(header, grid, kind)
     if grid.separator == WHOLE_LINE and kind.loose:
-        if header and header.known:
-            return kind.loose(_under(header, grid, kind, values))
-        return kind.loose(_under(Header(-1, [""]), grid, kind, values))
-    if not (header and header.known) and (turned := _sideways(grid, kind)):
-        return _under(
-            _headers.find_header(turned, kind) or Header(0, [], True), turned, kind, values
-        )
-    if header is None:
-        first = next((i for i, row in enumerate(grid.rows) if len(filled(row)) > 1), 0)
-        width = max(map(len, grid.rows[first : first + HEAD]))
-        header = Header(first - 1, [""] * min(width, _grid.MAX_COLUMNS))
-    return _under(header, grid, kind, values)
+        return _under(Header(-1, [""]), grid, kind)
+    if turned := _sideways(grid, kind):
+        cells = _under(*turned, kind)
+        cells.notes.insert(0, "read sideways, so that a row here is a column there")
+        return cells
+    first = next((i for i, row in enumerate(grid.rows) if len(filled(row)) > 1), 0)
+    width = min(max(map(len, grid.rows[first : first + HEAD])), _grid.MAX_COLUMNS)
+    return _under(header or Header(first - 1, [""] * width), grid, kind)
 
 
-def _sideways(grid: Grid, kind: Kind) -> Grid | None:
+def _sideways(grid: Grid, kind: Kind) -> tuple[Header, Grid] | None:
     """Turn a table whose header runs down its first column."""
     if not 1 < len(grid.rows) <= 8 or grid.separator == " ":
         return None
     rows = [list(cells) for cells in zip_longest(*grid.rows, fillvalue="")]
     turned = _grid.make(rows, range(1, len(rows) + 1), grid.separator)
-    turned.notes = [*grid.notes, "read sideways, so that a row here is a column there"]
     header = _headers.find_header(turned, kind)
     fits = header and header.place == 0 and header.known and all(header.cells)
-    return turned if fits and len(turned.rows) > 2 else None
+    return (header, turned) if header and fits and len(turned.rows) > 2 else None
 
 
-def _under(header: Header, grid: Grid, kind: Kind, values: Values) -> Cells:
+def _under(header: Header, grid: Grid, kind: Kind) -> Cells:
     """Return the data below a header, and note every row that is left out."""
-    names, start = list(header.cells), header.place + 1
-    body, numbers = grid.rows[start:], grid.numbers[start:]
+    (rows, numbers, separator), names = grid, list(header.cells)
+    start, stop = header.place + 1, len(rows)
     titles = start - any(names)
-    margins = dict(zip(grid.numbers[:titles], grid.rows, strict=False))
-    left: dict[str, list[int]] = {"title": list(margins)}
-
-    def drop(place: int, reason: str) -> None:
-        margins[numbers[place]] = body.pop(place)
-        left.setdefault(reason, []).append(numbers.pop(place))
-
-    if any(names) and body and is_units(body[0]) and not any(map(kind.is_value, body[0])):
-        names = [f"{a} {b}".strip() for a, b in zip_longest(names, body[0], fillvalue="")]
-        drop(0, "units")
+    left = dict.fromkeys(range(titles), "title")
+    below = rows[start] if any(names) and start < stop else []
+    if below and is_units(below) and not any(map(kind.is_value, below)):
+        names = [f"{a} {b}".strip() for a, b in zip_longest(names, below, fillvalue="")]
+        left[start], start = "units", start + 1
     roles = [kind.role(name).rstrip("?") if name else "" for name in names]
     needed = [c for c, role in enumerate(roles) if role not in ("", "note", "order")]
-    while len(body) > 1 and len(margins) < 2 * HEAD and _is_footer(body, numbers, kind):
-        drop(-1, "note")
-    odd = _odd_rows(body, grid.rows[header.place] if any(names) else [], roles)
-    if odd:
-        for place, reason in odd.items():
-            margins[numbers[place]] = body[place]
-            left.setdefault(reason, []).append(numbers[place])
-        keep = [place not in odd for place in range(len(body))]
-        body, numbers = list(compress(body, keep)), list(compress(numbers, keep))
-    if not body:
-        raise InputError(f"{NO_DATA}Add rows below the header in row {grid.numbers[header.place]}.")
+    while stop > start + 1 and len(left) < 2 * HEAD and _is_footer(grid, stop - 1, kind):
+        stop -= 1
+        left[stop] = "note"
+    odd = _odd_rows(rows[start:stop], rows[header.place] if any(names) else [], roles)
+    left |= {start + place: reason for place, reason in odd.items()}
+    kept = [i for i in range(start, stop) if i not in left]
+    if not (body := [rows[i] for i in kept]):
+        mend = f"Add rows below the header in row {numbers[header.place]}."
+        raise InputError(f"The record holds no data. {mend}")
     _grid.limit_rows(len(body))
     if _is_bare_total(body, roles):
-        drop(-1, "totals")
-    for number, row in zip(grid.numbers[:titles], grid.rows, strict=False):
-        shape = [kind.is_value(cell) or is_number(cell) for cell in filled(row)]
-        same = shape == [kind.is_value(cell) or is_number(cell) for cell in filled(body[0])]
-        if same and any(shape) and (shape[0] or number == grid.numbers[titles] - 1):
-            if not shape[0] and re.search(rf"(?i){END}|:$|\b({_SUMS})", filled(row)[0]):
-                continue
-            raise InputError(
-                f"Row {number} looks like data, but is above the header in row "
-                f"{grid.numbers[titles]}. Move the header to the top, or delete the row."
-            )
+        left[kept.pop()], body = "totals", body[:-1]
+    _check_titles(grid, titles, body[0], kind)
+    margins = {numbers[i]: rows[i] for i in left}
     if any(map(is_number, names)):  # A remark beside the header, such as the end of the test.
-        margins[grid.numbers[header.place]] = names[max(needed[:1], default=0) + 1 :]
-    width = len(names)
-    if grid.separator == WORKBOOK:
+        margins[numbers[header.place]] = names[max(needed[:1], default=0) + 1 :]
+    width, lines = len(names), [numbers[i] for i in kept]
+    if separator == WORKBOOK:
         width = min(max(width, *map(len, body)), _grid.MAX_COLUMNS)
     if set(map(len, body)) != {width}:
-        _check_widths(body, numbers, roles, needed, grid.separator)
+        _check_widths(Grid(body, lines, separator), roles, needed)
         if width * len(body) > 20_000_000:
-            raise InputError(
-                "The table is over the limit of 20,000,000 cells. Delete some columns."
-            )
+            mend = "Delete some columns."
+            raise InputError(f"The table is over the limit of 20,000,000 cells. {mend}")
         body = [row + [""] * (width - len(row)) for row in body]
     columns = [[row[c] for row in body] for c in range(width)]
-    names += [""] * (width - len(names))
-    cells = Cells(kind, names, columns, numbers, grid.separator, values, list(grid.notes), margins)
-    if width == 1 and any(names) and numbers[-1] - numbers[0] >= len(body) + len(odd):
+    cells = Cells(kind, names + [""] * (width - len(names)), columns, lines, separator, margins)
+    if width == 1 and any(names) and lines[-1] - lines[0] >= len(body) + len(odd):
         cells.note("empty rows skipped")
-    for reason, dropped in left.items():
-        cells.note_rows(reason, sorted(dropped))
+    for reason in dict.fromkeys(left.values()):
+        cells.note_rows(reason, sorted(numbers[i] for i in left if left[i] == reason))
     return cells
 
 
-def _is_footer(body: list[list[str]], numbers: list[int], kind: Kind) -> bool:
+def _check_titles(grid: Grid, count: int, first: list[str], kind: Kind) -> None:
+    """Refuse a row above the header that has the shape of the `first` one below it."""
+    data = [kind.is_value(cell) or is_number(cell) for cell in filled(first)]
+    for place, row in enumerate(map(filled, grid.rows[:count] if any(data) else [])):
+        apart = grid.numbers[place] != grid.numbers[count] - 1
+        title = not data[0] and (apart or re.search(rf"(?i){END}|:$|\b({_SUMS})", row[0]))
+        if not title and data == [kind.is_value(cell) or is_number(cell) for cell in row]:
+            raise InputError(
+                f"Row {grid.numbers[place]} looks like data, but is above the header in row "
+                f"{grid.numbers[count]}. Move the header to the top, or delete the row."
+            )
+
+
+def _is_footer(grid: Grid, place: int, kind: Kind) -> bool:
     """Tell a closing remark from a last row that is incomplete."""
-    row, above = filled(body[-1]), filled(body[-2])
+    row, above = filled(grid.rows[place]), filled(grid.rows[place - 1])
     if len(row) > 1 and any(map(kind.is_value, row)):
         return False
-    apart = numbers[-1] > numbers[-2] + 1 and len(row) == 1 < len(above)
+    apart = grid.numbers[place] > grid.numbers[place - 1] + 1 and len(row) == 1 < len(above)
     return bool(_FOOTER.match(row[0])) or (apart and len(row[0].split()) > 2)
 
 
@@ -248,18 +214,16 @@ def _odd_rows(body: list[list[str]], top: list[str], roles: list[str]) -> dict[i
         return {}
     suspect = re.compile(rf"(?i)^#( |$)|{_SUMS}")
     suspects = {start for start in set(starts) if start in opening or suspect.search(start)}
-    odd = {}
+    odd, named = {}, [c for c, role in enumerate(roles) if role in NAMES[:3]]
     for place in compress(range(len(body)), map(suspects.__contains__, starts)):
         row, start = body[place], starts[place]
-        named = (at(row, c) for c, role in enumerate(roles) if role in NAMES[:3])
+        # A row labelled Total is no total if it is a component in a subsystem of that name.
+        part = any(at(row, c).strip("-") for c in named if c != row.index(start))
         if filled(row) == filled(top):
             odd[place] = "repeated header"
         elif start[0] == "#" and len(filled(row)) == 1:
             odd[place] = "note"
-        # A row labelled Total is no total if it is a component in a subsystem of that name.
-        elif _TOTAL.fullmatch(words(start)) and sum(bool(x.strip("-")) for x in named) <= (
-            roles[row.index(start) :][:1] in [[name] for name in NAMES[:3]]
-        ):
+        elif _TOTAL.fullmatch(words(start)) and not part:
             odd[place] = "totals"
     return odd
 
@@ -273,27 +237,21 @@ def _is_bare_total(body: list[list[str]], roles: list[str]) -> bool:
     first, last = body[0].index(filled(body[0])[0]), body[-1]
     said = re.search(r"\b(totals?|sum|all)\b", words(" ".join(last)))
     unlike = not is_number(at(last, first)) and all(is_number(at(r, first)) for r in body[:-1][:9])
+    blank = not at(last, first) and all(at(row, first) for row in body[:-1])
     named = any(at(last, c) for c, role in enumerate(roles) if role in (*NAMES[1:3], "event"))
-    named = named or (not said and roles[first:][:1] in (["note"], ["mode"]))
-    if named or not (
-        said or unlike or (not at(last, first) and all(at(r, first) for r in body[:-1]))
-    ):
-        return False
-    for column in columns:
-        numbers = [n for row in body if (n := parse(at(row, column)))]
-        readings = [n.point or n.comma for n in numbers], [n.comma or n.point for n in numbers]
-        if len(numbers) < len(body) or not any(
-            math.isclose(sum(x or 0.0 for x in values[:-1]), values[-1] or 0.0)
-            for values in readings
-        ):
-            return False
-    return True
+    labelled = said or ((unlike or blank) and at(roles, first) not in ("note", "mode"))
+    return bool(labelled) and not named and all(_ends_in_sum(body, c) for c in columns)
 
 
-def _check_widths(
-    body: list[list[str]], numbers: list[int], roles: list[str], needed: list[int], separator: str
-) -> None:
+def _ends_in_sum(body: list[list[str]], column: int) -> bool:
+    numbers = [n for row in body if (n := parse(at(row, column)))]
+    ways = [n.point or n.comma or 0 for n in numbers], [n.comma or n.point or 0 for n in numbers]
+    return len(numbers) == len(body) and any(math.isclose(sum(x[:-1]), x[-1]) for x in ways)
+
+
+def _check_widths(grid: Grid, roles: list[str], needed: list[int]) -> None:
     """Refuse a row whose cells may have slipped into the wrong columns."""
+    body, numbers, separator = grid
     if separator in (WORKBOOK, WHOLE_LINE):
         return
     width, after = len(roles), max(needed, default=len(roles) - 1) + 1

@@ -2,11 +2,10 @@
 
 import re
 
-from reliagrowth_kit._checks import InputError
 from reliagrowth_kit.records import _figures, _numbers, _order
 from reliagrowth_kit.records._cells import Cells
 from reliagrowth_kit.records._grid import HEAD, limit_rows
-from reliagrowth_kit.records._numbers import TIME_UNITS, is_number, parse
+from reliagrowth_kit.records._numbers import TIME_UNITS, is_number
 
 _MISSING = re.compile(r"(?i)n/?a|nan|none|null|-?inf(inity)?|unknown|missing|tbd|#[a-z].*|=.*")
 _CUTS = {"one": "One number", "several": "Several values"}
@@ -26,6 +25,7 @@ def times(cells: Cells) -> Cells:
     limit_rows(sum(map(text.count, " ,;\t")) // 3)
     rows = [_tokens(line) for line in lines]
     flat = [cell for row in rows for cell in row]
+    rising = all(map(is_number, flat)) and _numbers.rising(flat)
     places = [row[0].rstrip(".):") for row in rows if len(row) > 1]
     count = [str(n) for n in range(1, len(rows) + 1)]
     numbered = len(rows) > 1 and places in (count, count[::-1])
@@ -33,7 +33,7 @@ def times(cells: Cells) -> Cells:
         # One comma in a number is usually just that; several, or a space, may well be a list.
         listlike = " " in lines[0] or lines[0].count(",") > 1
         if rows[1:]:
-            doubtful = (numbered and (listlike or not header)) or (listlike and _rising(flat))
+            doubtful = (numbered and (listlike or not header)) or (listlike and rising)
         else:
             doubtful = bool(header) and len(flat) == 2 if listlike else not header
         answer = "one" if rows[1:] or not listlike else "several"
@@ -52,7 +52,7 @@ def times(cells: Cells) -> Cells:
         cells.note("column 1 read as the failures' numbers, and column 2 as their times")
         width = 2 + any(columns[2])
         return cells.recut(["", header, ""][:width], columns[:width], numbers)
-    if tabular and width <= HEAD and ("\t" in text or not _rising(flat)):
+    if tabular and width <= HEAD and ("\t" in text or not rising):
         return cells.recut([""] * width, [list(x) for x in zip(*rows, strict=True)], numbers)
     limit_rows(len(flat))
     each = [number for number, row in zip(numbers, rows, strict=True) for _ in row]
@@ -70,11 +70,6 @@ def _tokens(line: str) -> list[str]:
     return [part for t in tokens for part in ([t] if is_number(t) else re.findall(r"[^,]+", t))]
 
 
-def _rising(cells: list[str]) -> bool:
-    values = [number.point or number.comma or 0.0 for number in map(parse, cells) if number]
-    return len(values) == len(cells) and values == sorted(values)
-
-
 def _unlabelled(cells: Cells) -> tuple[str, list[str], list[int]]:
     """Take the titles off, and a name that is not known or that shares a line with the times."""
     header, lines, numbers = cells.header[0], list(cells.columns[0]), list(cells.rows)
@@ -84,33 +79,29 @@ def _unlabelled(cells: Cells) -> tuple[str, list[str], list[int]]:
         if cells.kind.is_value(start) or _MISSING.fullmatch(start):
             break
         label = re.match(r"([^\d]*[^\W\d][)\]]?)[\s:=,;]+(?=[\d\[.])", start[:200])
-        if label and _is_name(cells, label[1]) and (len(lines) == 1 or ":" in label[0]):
+        if label and cells.kind.is_name(label[1]) and (len(lines) == 1 or ":" in label[0]):
             rest = start[label.end() :].replace(",", ", " if label[0].endswith(",") else ",")
             titles += [0] * bool(titles)
             header, lines[0] = label[1], rest
         elif lines[1:] and _is_title(cells, lines, numbers, header):
-            apart = numbers[1] > numbers[0] + 1 and not _is_name(cells, start)
+            apart = numbers[1] > numbers[0] + 1 and not cells.kind.is_name(start)
             header = "" if apart or start.startswith("#") else start
             cells.margins[numbers[0]] = [lines.pop(0)]
             titles.append(numbers.pop(0))
             continue
         break
     cells.note_rows("title", titles[:-1] if header else titles)
-    if len(lines) == 1 and _is_name(cells, lines[0]) and not re.search(r"\d", lines[0]):
-        raise InputError(f"The record holds no data. {cells.kind.needs}")
+    if len(lines) == 1 and cells.kind.is_name(lines[0]) and not re.search(r"\d", lines[0]):
+        raise cells.kind.no_data()
     return header, lines, numbers
-
-
-def _is_name(cells: Cells, text: str) -> bool:
-    return cells.kind.complete({cells.kind.role(text).rstrip("?")})
 
 
 def _is_title(cells: Cells, lines: list[str], numbers: list[int], above: str) -> bool:
     """Tell a title or an unknown header from a first time that is spoilt, as ``about 5`` is."""
-    text, named = lines[0], _is_name(cells, above)
-    if text.startswith("#") or (_is_name(cells, text) and not re.search(r"\d", text)):
+    text, named = lines[0], cells.kind.is_name(above)
+    if text.startswith("#") or (cells.kind.is_name(text) and not re.search(r"\d", text)):
         return True
     if not text[0].isalpha() or (named and numbers[1] == numbers[0] + 1 and is_number(lines[1])):
         return False
-    apart = numbers[1] > numbers[0] + 1 or _is_name(cells, lines[1])
+    apart = numbers[1] > numbers[0] + 1 or cells.kind.is_name(lines[1])
     return apart or not re.search(r"\d", text) or (len(text.split()) > 3 and not named)

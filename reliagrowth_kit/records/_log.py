@@ -17,17 +17,10 @@ from reliagrowth_kit.records._headers import CUMULATIVE, Found, Kind, bare, meas
 
 KEYS = ("unit", "time", "event", "mode", "kind", "effectiveness", "cost")
 _KINDS = {"A": "A: never fixed", "BC": "BC: fixed in the test", "BD": "BD: to be fixed after it"}
-_DESCRIBING = {
-    "open",
-    "closed",
-    "minor",
-    "major",
-    "critical",
-    "mechanical",
-    "electrical",
-    "software",
-}
-_DESCRIBING |= {"hardware", "electronic", "hydraulic", "design", "manufacturing", "workmanship"}
+_DESCRIBING = re.compile(
+    r"(?i)open|closed|minor|major|critical|mechanical|electrical|software|hardware|electronic"
+    r"|hydraulic|design|manufacturing|workmanship"
+)
 _RENAME = "Name the column Gap if they are gaps, or Cumulative time to have them sorted."
 
 
@@ -102,16 +95,17 @@ def _unit_column(cells: Cells) -> tuple[int | None, str | None]:
             cells.roles[c], measured = "note", measure(texts[0])
             for place in (i for i, x in enumerate(cells.columns[c]) if measure(x) != measured):
                 cells.fail(place, c, "is not the unit of the rows above. Use one unit.")
-        elif len(seen) == 1 or {x.lower() for x in seen} <= _DESCRIBING:
+        elif len(seen) == 1 or all(map(_DESCRIBING.fullmatch, seen)):
             cells.roles[c] = "one unit" if cells.roles[c] == "unit" and len(seen) == 1 else "note"
         elif words(cells.header[c]) == "id" and len(seen) < len(texts) and not cells.claims("unit"):
             cells.roles[c] = "unit"
-    if not (claims := cells.claims("unit")):
-        return None, measured
-    # A name and a serial number that tell the same units apart are one column.
-    pairs = len({*zip(*(cells.columns[c] for c in claims), strict=True)}) if claims[1:] else 0
-    differ = any(len(set(cells.columns[c])) < pairs for c in claims)
-    return cells.one_of(claims, "unit", differ=differ), measured
+
+    def pattern(column: int) -> list[int]:  # A name and a serial number may tell the same apart.
+        first: dict[str, int] = {}
+        return [first.setdefault(name, len(first)) for name in cells.columns[column]]
+
+    claims = cells.claims("unit")
+    return cells.one_of(claims, "unit", pattern) if claims else None, measured
 
 
 def _counted(cells: Cells, events: list[str]) -> list[str]:
@@ -123,9 +117,7 @@ def _counted(cells: Cells, events: list[str]) -> list[str]:
         cells.keep(places)
         if "gap" in cells.used.values():
             cells.ask("Counts cannot go with gaps. Read the record as counts per interval.", [c])
-        return [
-            "running" if events[i] == "failure" and not counts[i] else events[i] for i in places
-        ]
+        return [events[i] if counts[i] or events[i] != "failure" else "running" for i in places]
     singular = [c for c in cells.free("order") if words(cells.header[c]) in ("failure", "fault")]
     for c in cells.free("count") + singular:
         texts = list(compress(cells.columns[c], map("failure".__eq__, events)))
@@ -133,21 +125,19 @@ def _counted(cells: Cells, events: list[str]) -> list[str]:
             continue
         numbers = peek([text for text in texts if _numbers.is_number(text)])
         if set(numbers) - {1} and numbers != list(range(1, len(numbers) + 1)):
-            place = next(
-                (i for i, x in enumerate(cells.columns[c]) if x not in ("1", f"{i + 1}")), 0
-            )
+            odd = [i for i, x in enumerate(cells.columns[c]) if x not in ("1", f"{i + 1}")]
             complaint = "is a count, so the rows are not one failure each."
             roles = "ignore" if re.search(CUMULATIVE, words(cells.header[c])) else "count or ignore"
-            cells.doubt(place, c, complaint, roles, "Read the record as counts per interval.")
+            cells.doubt(
+                [*odd, 0][0], c, complaint, roles, "Read the record as counts per interval."
+            )
     return events
 
 
 def _check_order(clocks: Clocks, ordered: bool) -> bool:
     """Return whether cumulative times are out of order, and ask if they may be something else."""
     cells, column, times, events = clocks.cells, clocks.column, clocks.times, clocks.events
-    places = [
-        t if e in ("failure", "running") else None for t, e in zip(times, events, strict=True)
-    ]
+    places = [t if events[i] in ("failure", "running") else None for i, t in enumerate(times)]
     units = clocks.units if len(set(clocks.units)) > 1 else []
     trend, name = _order.direction(places, units), words(cells.header[column])
     named = cells.roles[column] != "time?" or cells.used[column] == "date"
@@ -158,11 +148,7 @@ def _check_order(clocks: Clocks, ordered: bool) -> bool:
         cells.notes += ["read as cumulative times"] * (not named)
         return False
     latest: dict[str, float] = {}
-    rows = (
-        (i, unit, t)
-        for i, (unit, t) in enumerate(zip(clocks.units, places, strict=True))
-        if t is not None
-    )
+    rows = ((i, clocks.units[i], t) for i, t in enumerate(places) if t is not None)
     late = next(i for i, unit, t in rows if t < latest.get(unit, 0) or latest.update({unit: t}))
     # A log that is listed mode by mode, or newest first under its end row, is not in order.
     by_mode = cells.claims("kind") and not re.search(r"to fail|ttf", name)
@@ -202,7 +188,8 @@ def _check_rest(cells: Cells, disordered: bool) -> None:
     for c in cells.free("", "event?", "kind?", "order?", "note"):
         texts, name = list(filter(None, cells.columns[c])), words(cells.header[c])
         seen = {x.lower() for x in set(texts)}
-        if len(set(cells.columns[c])) < 2 or seen <= _DESCRIBING or _order.days(texts[:1]):
+        described = all(map(_DESCRIBING.fullmatch, seen))
+        if len(set(cells.columns[c])) < 2 or described or _order.days(texts[:1]):
             continue
         repeats = len(seen) < len(texts)
         if cells.roles[c] == "note":
@@ -225,9 +212,9 @@ def _read_times(cells: Cells, kind: str | None = None) -> Found:
     found = _understand(cells, kind)[1]
     header = _header("cumulative time", found.unit)
     if found.end is None:
-        return replace(found, text=f"{header}\n{_numbers.write(*found.data)}\n")
+        return found._replace(text=f"{header}\n{_numbers.write(*found.data)}\n")
     columns: list[Any] = [[*found.data, found.end], ["failure"] * len(found.data) + ["end"]]
-    return replace(found, text=write([header, "event"], columns))
+    return found._replace(text=write([header, "event"], columns))
 
 
 def _read_log(cells: Cells, kind: str | None = None) -> Found:
@@ -248,7 +235,7 @@ def _read_log(cells: Cells, kind: str | None = None) -> Found:
         {"unit": u, "time": t, "event": e, "mode": m, "kind": k, "effectiveness": d, "cost": cost}
         for u, t, e, m, k, d, cost in zip(*columns, strict=True)
     ]
-    return replace(found, data=tuple(data), text=text, rows=tuple(rows))
+    return found._replace(data=tuple(data), text=text, rows=tuple(rows))
 
 
 def _modes(cells: Cells, failed: list[bool]) -> list[list[Any]]:
@@ -258,17 +245,15 @@ def _modes(cells: Cells, failed: list[bool]) -> list[list[Any]]:
         if not cells.claims(role):
             continue
         column = cells.need(role, bool)
-        texts = cells.columns[column] = [
-            x * (x.lower() not in ("-", "n/a")) for x in cells.columns[column]
-        ]
+        texts = ["" if x.lower() in ("-", "n/a") else x for x in cells.columns[column]]
+        cells.columns[column] = texts
         if role == "mode":
             cells.spelt_alike(column, modes := cells.labels(column, blank=True))
             found[0] = modes
             continue
         if role == "kind":
-            known = {
-                x: x.upper() * (x.upper() in _KINDS) for x in set(compress(texts, failed)) if x
-            }
+            seen = set(compress(texts, failed)) - {""}
+            known = {x: x.upper() if x.upper() in _KINDS else "" for x in seen}
             complaint = "is no kind of mode. Choose which it means, or write A, BC or BD."
             values: list[Any] = cells.meanings(column, known.get, _KINDS, complaint, known)
         else:

@@ -75,12 +75,8 @@ class Moves(Table):
         def pieces(text: str, marks: tuple[str, ...] = (r"[,;|→>\t]", r"\s", "")) -> list[str]:
             if self._word(text) or not marks:
                 return [text]
-            cut = [
-                x
-                for part in re.split(marks[0], text)
-                if part.strip()
-                for x in pieces(part.strip(), marks[1:])
-            ]
+            parts = filter(None, map(str.strip, re.split(marks[0], text)))
+            cut = [piece for part in parts for piece in pieces(part, marks[1:])]
             return cut if len(marks) == 3 or all(map(self._word, cut)) else [text]
 
         limit_rows(sum(map(len, cells.columns[0])) // max(map(len, self.steps)) // 2)
@@ -105,15 +101,15 @@ class Moves(Table):
         moves = cells.meanings(move, lambda x: blank.get(x) or self._word(x), options, complaint)
         results = ["blank"] * len(moves)
         if result is not None:
-            results = cells.meanings(
-                result, lambda x: _result(x) if x.strip("-–") else "blank", _RESULTS,
-                "is not a result. Choose its meaning.",
-            )  # fmt: skip
+            said = {x: _result(x) if x.strip("-–") else "blank" for x in set(cells.columns[result])}
+            complaint = "is not a result. Choose its meaning."
+            results = cells.meanings(result, said.get, _RESULTS, complaint)
         counts = [1] * len(moves) if count is None else _figures.counts(cells, count, 1)
         limit_rows(sum(counts))
 
         steps: list[str] = []
         last, left_out = "", []
+        tested = {_outcome(test, end) for test in self.tests for end in ("pass", "fail")}
         for place, (step, end) in enumerate(zip(moves, results, strict=True)):
             if IGNORE in (step, end):
                 left_out.append(cells.rows[place])
@@ -125,16 +121,13 @@ class Moves(Table):
             elif end != "blank" and not step.endswith(end):
                 cells.fail(place, move, "cannot have that result. Give each move its own row.")
             label = last if design is None else cells.columns[design][place] or last
-            if steps and last not in ("", label) and all(map(self._tested, (steps[-1], step))):
+            if steps and last not in ("", label) and {steps[-1], step} <= tested:
                 steps.append("redesign")
                 cells.note("each change of design read as one redesign")
             steps += [step] * counts[place]
             last = label
         cells.note_rows("ignored", left_out)
         return Found(tuple(steps), counted(len(steps), "move"), _figures.write(["move"], [steps]))
-
-    def _tested(self, step: str) -> bool:
-        return any(step == _outcome(test, end) for test in self.tests for end in ("pass", "fail"))
 
     def _columns(self, cells: Cells) -> tuple[int, int | None]:
         """Return the column of moves, and that of results if it is another."""

@@ -28,16 +28,9 @@ _CLOCK = re.compile(
 _SPELT = re.compile(
     r"(?:(\d{1,6})d)?(\d{1,9})h(?:rs?)?(?:([0-5]?\d)(?:m|min)?)?(?:([0-5]?\d)s)?", re.ASCII
 )
-
-
-def _style(decimal: str, group: str) -> re.Pattern[str]:
-    grouped = rf"[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}}"
-    if group == ".":  # Only commas group by lakh, and 10.11.202 is no number.
-        grouped = grouped.split("|")[0]
-    return re.compile(rf"(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+")
-
-
-_POINT, _COMMA = _style(".", ","), _style(",", ".")
+# Only commas group by lakh, as in 1,25,000: 10.11.202 is no number.
+_POINT = re.compile(r"([1-9]\d{0,2}([,' ]\d{3})+|[1-9]\d?(,\d\d)+,\d{3}|\d+)(\.\d*)?|\.\d+")
+_COMMA = re.compile(r"([1-9]\d{0,2}([.' ]\d{3})+|\d+)(,\d*)?|,\d+")
 
 
 class Number(NamedTuple):
@@ -57,7 +50,7 @@ def parse(cell: str) -> Number | None:
     if len(cell) > 60:
         return None
     if isinstance(cell, Exact) or (cell.isascii() and cell.isdigit()):
-        return Number(x, x) if cell and math.isfinite(x := float(cell)) else None
+        return Number(x, x) if math.isfinite(x := float(cell)) else None
     if not cell.isascii():
         if any(unicodedata.category(letter) == "No" for letter in cell):  # 10² is not 102.
             return None
@@ -86,19 +79,16 @@ def is_number(cell: str) -> bool:
 def hours(cell: str) -> float | None:
     """Return a duration such as ``123:30`` or ``2d 4h 30m`` in hours."""
     match = _CLOCK.fullmatch(cell) or _SPELT.fullmatch(cell.replace(" ", ""))
-    if not match or not any(match.groups()):
+    if not match:
         return None
     days, whole, minutes, seconds = (float(part or 0) for part in match.groups())
     return (((days * 24 + whole) * 60 + minutes) * 60 + seconds) / 3600
 
 
-def marks(numbers: Iterable[Number | None]) -> set[str]:
-    """Return the decimal marks that these numbers prove: 2.5 a point, 2,5 or 1.250,0 a comma."""
-    return {
-        "." if number.comma is None else ","
-        for number in numbers
-        if number and None in (number.point, number.comma)
-    }
+def rising(cells: Iterable[str]) -> bool:
+    """Whether the numbers among some cells never fall."""
+    values = [number.point or number.comma or 0.0 for number in map(parse, cells) if number]
+    return values == sorted(values)
 
 
 def is_amount(cell: str) -> bool:

@@ -16,13 +16,11 @@ _THING = (
     r"|failure|fault|event|incident|report|entry|record|stage|phase|interval|period|step)"
 )
 DATE = r"(?!.*to date).*\b(dates?|datetime|timestamp|datum|fecha|(tested|fired|run) on)\b.*"
+_PERIOD = r"(day|week|month|quarter|year)( no)?"
 NAMES: Names = [
     ("order?", rf"(?=.*(fix|clos|due|repair|review|built|manuf)){DATE}|id|ref"),
     ("date", DATE),
-    (
-        "order",
-        rf"{_THING}( ?{_NUMBER})?|{_NUMBER}( {_THING})?|#|fn|(day|week|month|quarter|year)( no)?",
-    ),
+    ("order", rf"{_THING}( ?{_NUMBER})?|{_NUMBER}( {_THING})?|#|fn|{_PERIOD}"),
 ]
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 _ROMAN = " i ii iii iv v vi vii viii ix x xi xii "
@@ -77,9 +75,7 @@ def days(cells: Sequence[str], *, numeric: bool = False) -> list[list[Any]]:
 
 def _places(texts: list[str], named: bool) -> list[list[Any]]:
     """Return the ways to read a column as places in a sequence, with None where a cell has none."""
-    if readings := [peek(texts)] * bool(peek(texts[:1])):
-        readings = readings if readings[0] else []
-    if readings := readings or days(texts):
+    if readings := [numbers] if (numbers := peek(texts)) else days(texts):
         return readings
     lower = [text.lower() for text in texts]
     if all(text[:3] in _MONTHS.split() and text.isalpha() for text in lower):
@@ -96,10 +92,8 @@ def _places(texts: list[str], named: bool) -> list[list[Any]]:
     if "0" not in stem or 2 * stems.count(stem) <= len(stems) or len(stem) > 12:
         return []
     year = re.compile(r"(.*\D)(20\d\d)$" if stem.count("0") == 2 else r"$^()()")
-    figures = (re.findall(r"[0-9]{1,15}", year.sub(r"\2 \1", text)) for text in lower)
-    return [
-        [(*map(int, x),) if its == stem else None for x, its in zip(figures, stems, strict=True)]
-    ]
+    figures = (tuple(map(int, re.findall(r"[0-9]{1,15}", year.sub(r"\2 \1", x)))) for x in lower)
+    return [[place if its == stem else None for place, its in zip(figures, stems, strict=True)]]
 
 
 def direction(places: Sequence[Any], groups: Sequence[str] = ()) -> str:
@@ -132,10 +126,8 @@ def _sequences(cells: Cells, groups: Sequence[str]) -> dict[int, tuple[str, list
         placed = [place for place in ways[way] if place is not None]
         # A number that starts again in each lot orders nothing by itself.
         if way != "mixed" or {b for a, b in pairwise(placed) if b < a} != {placed[0]}:
-            unsure = way == "mixed" and (
-                None in ways[way] or _ranks(readings[0]) != _ranks(readings[-1])
-            )
-            unsure = unsure or (way == "mixed" and words(cells.header[c]).endswith("id"))
+            loose = None in ways[way] or words(cells.header[c]).endswith("id")
+            unsure = way == "mixed" and (loose or _ranks(readings[0]) != _ranks(readings[-1]))
             found[c] = "unsure" if unsure or {"up", "down"} <= ways.keys() else way, ways[way]
     found = {c: found[c] for c in found if c in named} or found
     return {c: found[c] for c in found if cells.header[c]} or found
@@ -147,10 +139,9 @@ def _may_order(cells: Cells, column: int, way: str, places: list[Any]) -> bool:
         return way != "mixed" or not cells.roles[column]
     counts = [x[-1] if isinstance(x, tuple) else x for x in places if x is not None]
     steps = {b - a for a, b in pairwise(counts) if not isinstance(a, str)} in ({1}, {-1})
-    other = re.search(r"serial|\bs ?n\b|left|remain", words(cells.header[column]))
-    return (
-        len(counts) > 2 and not other and (steps or (way == "down" and bool(cells.roles[column])))
-    )
+    if len(counts) < 3 or re.search(r"serial|\bs ?n\b|left|remain", words(cells.header[column])):
+        return False
+    return steps or (way == "down" and bool(cells.roles[column]))
 
 
 def arrange(cells: Cells, groups: Sequence[str] = ()) -> bool:
@@ -163,16 +154,13 @@ def arrange(cells: Cells, groups: Sequence[str] = ()) -> bool:
         return bool(found)
     ties = {c: len(its) - its.count(None) - len(set(its) - {None}) for c, (_, its) in found.items()}
     best = min(found, key=ties.__getitem__)
-    order = upward if found[best][0] == "down" else _ranks(found[best][1])
+    (way, places), role = found[best], cells.roles[best]
+    order = upward if way == "down" else _ranks(places)
     within = [groups[i] for i in order] if groups else ()
     ways = {direction([its[i] for i in order], within) for _, its in found.values()}
     # Rows of the same day could stand either way round.
-    plain = cells.roles[best] == "stage" or (
-        cells.roles[best] in ("order", "date") and (groups or not ties[best])
-    )
-    if best not in cells.given and (
-        not plain or ways - {"up", "level"} or found[best][0] == "unsure"
-    ):
+    plain = role == "stage" or (role in ("order", "date") and (groups or not ties[best]))
+    if best not in cells.given and (not plain or ways - {"up", "level"} or way == "unsure"):
         options = {"listed": "As listed", "reversed": "From the bottom up"}
         options |= {f"by {cells.names[c]}": f"By {cells.names[c]}" for c in found}
         complaint = "leaves in doubt in which order the rows happened. Choose it, or sort them."
@@ -182,7 +170,6 @@ def arrange(cells: Cells, groups: Sequence[str] = ()) -> bool:
         order = upward if answer == "reversed" else _ranks(found[best][1])
     cells.keep(order)
     cells.used.setdefault(best, "stage" if cells.roles[best] == "stage" else "order")
-    cells.note(
-        f"rows put in the order of {cells.names[best]}" + ", newest last" * (order is upward)
-    )
+    newest = ", newest last" if order is upward else ""
+    cells.note(f"rows put in the order of {cells.names[best]}{newest}")
     return True

@@ -16,6 +16,7 @@ from reliagrowth_kit.records._cells import IGNORE, Cells, Form, key
 from reliagrowth_kit.records._components import COMPONENTS
 from reliagrowth_kit.records._counts import INTERVALS, STAGES
 from reliagrowth_kit.records._declared import Table
+from reliagrowth_kit.records._grid import WHOLE_LINE
 from reliagrowth_kit.records._headers import Kind, words
 from reliagrowth_kit.records._log import LOG, TIMES
 from reliagrowth_kit.records._source import Source, load
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 Name = str | None
-Columns = Mapping[str, str | Sequence[str] | None]
+Roles = dict[str, list[str]]
 
 _RECORDS = {"trials": TRIALS, "failure_times": TIMES, "log": LOG, "stages": STAGES}
 _RECORDS |= {"intervals": INTERVALS, "components": COMPONENTS}
@@ -86,7 +87,7 @@ def understand(
     record: str | Table,
     source: Source,
     *,
-    columns: Columns | None = None,
+    columns: Mapping[str, str | Sequence[str] | None] | None = None,
     values: Mapping[Any, Any] | None = None,
     kind: str | None = None,
     sheet: str | None = None,
@@ -126,15 +127,16 @@ def understand(
     for name, value in (("sheet", sheet), ("encoding", encoding)):
         if value is not None:
             instance(name, value, str)
-    chosen, answers = _columns(columns, rules), _values(values)
+    chosen = _columns(columns, rules)
+    if not isinstance(values, Mapping | None):
+        refuse("values", values, "a dict of word -> meaning")
+    answers = {key(word): str(x) for word, x in (values or {}).items() if x not in (None, "")}
     notes: list[str] = []
     # A long table makes many small lists, none in a cycle: collecting would double the time.
     collecting = gc.isenabled()
     gc.disable()
     try:
-        content = load(source, encoding, notes)
-        cells = _split(content, _with_names(rules, chosen), answers, sheet)
-        cells.assign(chosen)
+        cells = _split(load(source, encoding, notes), rules, chosen, answers, sheet)
         found = rules.read(cells, **options)
     except InputError as error:
         error.parameter = error.parameter or "source"
@@ -148,20 +150,18 @@ def understand(
     origin = f", from column{'s' * (len(used) > 1)} {listed(used, 6)}" if used else ""
     if unused:
         cells.note(f"left out column{'s' * (len(unused) > 1)} {listed(unused, 6)}")
-    summary = "; ".join([found.counts + origin, *cells.notes, *notes])
+    summary = "; ".join([found.summary + origin, *cells.notes, *notes])
     name = record if isinstance(record, str) else record.name
-    return Reading(
-        name, found.data, summary, found.text, found.end, found.unit, found.rows, cells.form()
-    )
+    return Reading(name, **found._replace(summary=summary)._asdict(), form=cells.form())
 
 
 def _rules(record: str | Table) -> Kind:
-    return (
-        record._kind if isinstance(record, Table) else _RECORDS[choice("record", record, _RECORDS)]
-    )
+    if isinstance(record, Table):
+        return record._kind
+    return _RECORDS[choice("record", record, _RECORDS)]
 
 
-def _columns(columns: Any, rules: Kind) -> dict[str, list[str]]:
+def _columns(columns: Any, rules: Kind) -> Roles:
     if not isinstance(columns, Mapping | None):
         refuse("columns", columns, "a dict of role -> header")
     chosen = {}
@@ -175,41 +175,34 @@ def _columns(columns: Any, rules: Kind) -> dict[str, list[str]]:
     return chosen
 
 
-def _values(values: Any) -> dict[str, str]:
-    if not isinstance(values, Mapping | None):
-        refuse("values", values, "a dict of word -> meaning")
-    return {key(word): str(x) for word, x in (values or {}).items() if x not in (None, "")}
-
-
-def _with_names(rules: Kind, chosen: Mapping[str, Sequence[str]]) -> Kind:
-    """Let the headers that the user named show where the header row is."""
-    named = {words(header): role for role, headers in chosen.items() for header in headers}
-    named.pop("", None)
-    return replace(rules, role=lambda header: named.get(words(header)) or rules.role(header))
-
-
 def _split(
-    content: str | bytes, rules: Kind, values: Mapping[str, str], sheet: str | None
+    content: str | bytes, rules: Kind, chosen: Roles, values: Mapping[str, str], sheet: Name
 ) -> Cells:
+    """Return the cells in their roles. A header that the user named shows the header's row."""
+    named = {name: role for role in chosen for name in map(words, chosen[role]) if name}
+    kind = replace(rules, role=lambda header: named.get(words(header)) or rules.role(header))
     if isinstance(content, str):
-        return _layout.from_text(content, rules, values)
-    from reliagrowth_kit.records._workbook import sheets
+        cells = _layout.from_text(content, kind)
+    else:
+        from reliagrowth_kit.records import _workbook
 
-    grid, notes = _layout.from_sheets(sheets(content, sheet), rules, values)
-    cells = _layout.from_grid(grid, rules, values)
-    cells.notes[:0] = notes
+        grid, notes = _workbook.sheet(content, kind, values, sheet)
+        cells = _layout.from_sheet(grid, kind)
+        cells.notes[:0] = notes
+    cells.values = values
+    if kind.loose and cells.separator == WHOLE_LINE:
+        cells = kind.loose(cells)
+    cells.assign(chosen)
     return cells
 
 
 def as_text(record: str | Table, source: Source, values: Mapping[str, str]) -> str:
     """Return a file as the text that a page keeps: all its cells, in their own rows."""
-    content = load(source, None, [])
-    if isinstance(content, str):
+    if isinstance(content := load(source, None, []), str):
         return content
     from reliagrowth_kit.records import _workbook
 
-    sheets = _workbook.sheets(content, None)
-    return _workbook.as_text(_layout.from_sheets(sheets, _rules(record), values)[0])
+    return _workbook.as_text(_workbook.sheet(content, _rules(record), values)[0])
 
 
 def template(record: str | Table) -> str:

@@ -66,12 +66,11 @@ def load(source: Source, encoding: str | None, notes: list[str]) -> str | bytes:
 
 def _fetch(source: Any) -> str | bytes:
     """Read just past the limit, so that a huge file costs no more than a large one."""
-    if not isinstance(source, str | os.PathLike) and not hasattr(source, "read"):
-        refuse("source", source, "a path or an open file")
+    content = None
     try:
         if hasattr(source, "read"):
             content = source.read(MAX_BYTES + 1)
-        else:
+        elif isinstance(source, str | os.PathLike):
             with open(os.path.expanduser(source), "rb") as file:
                 content = file.read(MAX_BYTES + 1)
     except UnicodeError:

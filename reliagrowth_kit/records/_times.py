@@ -32,6 +32,7 @@ _GAP = (
     r"\b(between|zwischen|entre|gaps?|tbf|delta|increment\w*)\b|\binter ?(arrival|failure|event)"
     r"|\b(since|from|after|seit) (the )?(last|prev|prior|preced|repair|restart|fail|letzt)"
 )
+_PERIOD = rf"(test )?(day|week|month|year)( no| number)?|[ds]|s n|{_order.DATE}"
 _NO_TIME = (
     r"\b(mean|average|avg|mtbf|mttf|mttr|ttr|cost|down ?time|down|outage|rate|delay|lost|labou?r"
     r"|man|remaining|planned|target|goal|idle|per|ln|log|expected|fitted|of day"
@@ -88,10 +89,7 @@ def role(header: str) -> str:
         return ""
     if known := matching(_FIRST, short) or ("note" if re.search(_NO_TIME, name) else ""):
         return known
-    period = re.fullmatch(
-        rf"(test )?(day|week|month|year)( no| number)?|[ds]|s n|{_order.DATE}", short
-    )
-    timed = not period and (re.search(_TIME, short) or measure(header))
+    timed = not re.fullmatch(_PERIOD, short) and (re.search(_TIME, short) or measure(header))
     return matching(_TIMED, name) if timed else matching(_LAST, short).removesuffix("unknown")
 
 
@@ -152,13 +150,14 @@ def _unnamed(cells: Cells) -> int:
     for c in [c for c in figures if figures[1:] and sorted(peek(cells.columns[c])) == count]:
         figures.remove(c)
         cells.roles[c] = "order" if not any(cells.header) else ""
-    if not any(cells.header) and (len(figures) == 1 or len(cells.header) == 1):
+    single = len(figures) == 1 or (len(cells.header) == 1 and not cells.given)
+    if single and not any(cells.header):
         return [*figures, 0][0]
     dates = cells.free("date") or [c for c in cells.free("") if _order.days(cells.columns[c][:1])]
     if dates and not figures:
         cells.roles[dates[0]] = "date"
         return dates[0]
-    if len(figures) == 1 or len(cells.header) == 1:
+    if single:
         complaint = "could be the test time so far or a gap; or these are no failure times."
         cells.doubt(0, [*figures, 0][0], complaint, "time or gap")
     return cells.lacks("time")

@@ -13,6 +13,7 @@ from reliagrowth_kit.records._grid import HEAD, at, filled, limit_rows
 from reliagrowth_kit.records._headers import Found, Kind, Names, bare, lookup, matching, names
 
 SUCCESS, FAILURE = "success", "failure"
+_OPPOSITE = {SUCCESS: FAILURE, FAILURE: SUCCESS}
 _MEANINGS = {SUCCESS: "A success", FAILURE: "A failure", IGNORE: "No trial: leave it out"}
 _RESULTS = names(
     success="s,p,pass,passed,success,successful,succeeded,survived,ok,okay,go,good,hit,✓,✔,✅",
@@ -72,9 +73,8 @@ def _is_header(row: list[str], below: list[str]) -> bool:
     """The word ``success`` heads a column of 1 and 0, but among other words it is a trial."""
     if len(row) == 1 and (":" in row[0] or row[0].lower().startswith("no ")):
         return False
-    return _heads(row, below) or not any(
-        result(cell) and flag(at(below, column)) is None for column, cell in enumerate(row)
-    ) or any(role(cell) == "result" for cell in row)  # fmt: skip
+    trials = (result(cell) and flag(at(below, c)) is None for c, cell in enumerate(row))
+    return _heads(row, below) or not any(trials) or "result" in map(role, row)
 
 
 def _heads(row: list[str], below: list[str]) -> bool:
@@ -83,16 +83,12 @@ def _heads(row: list[str], below: list[str]) -> bool:
     return len(filled(row)) > 1 and has_digits == [False, True] and not all(map(_word, filled(row)))
 
 
-def _other(meaning: str) -> str:
-    return FAILURE if meaning == SUCCESS else SUCCESS
-
-
 def _meaning_of_one(header: str, its_role: str) -> str | None:
     """Return what 1, yes and true stand for, from a header such as ``Result (0 = fail)``."""
     for left, right in re.findall(r"(\w+) ?[=:] ?(\w+)", header[:200]):
         for on, meaning in ((flag(left), _word(right)), (flag(right), _word(left))):
             if on is not None and meaning:
-                return meaning if on else _other(meaning)
+                return meaning if on else _OPPOSITE[meaning]
     return its_role if its_role in (SUCCESS, FAILURE) else None
 
 
@@ -108,7 +104,7 @@ def _column(cells: Cells, column: int, ticks: bool) -> list[str]:
         if on is None or one is None:
             return None if flagged and one else result(cell)
         cells.note(f"1, yes or true read as a {one}")
-        return one if on else _other(one)
+        return one if on else _OPPOSITE[one]
 
     complaint = "is not a result. Choose its meaning, or write pass or fail."
     if flagged and not one:
@@ -138,8 +134,7 @@ def _result_columns(cells: Cells) -> list[int]:
     found = found or named or cells.claims(SUCCESS, FAILURE) or [0] * (len(cells.header) == 1)
     if not found:
         cells.lacks("result")
-    readings = {tuple(map(result, cells.columns[c])) for c in found} if found[1:] else ()
-    column = cells.one_of(found, "result", differ=len(readings) > 1)
+    column = cells.one_of(found, "result", lambda c: list(map(result, cells.columns[c])))
     its = cells.roles[column]
     return [cells.use(column, its if its in (SUCCESS, FAILURE) else "result")]
 
@@ -204,9 +199,9 @@ def _loose(cells: Cells) -> Cells:
         start, *after = re.split(r"[\s,;|]+", lines[0], maxsplit=1)
         flags = any(flag(x) is not None for y in [*after, *lines[1:2]] for x in _tokens(y, cells))
         tokens = _tokens(lines[0], cells)
-        if _names_results(cells, label) and (not result(label) or colon or flags):
+        if cells.kind.is_name(label) and (not result(label) or colon or flags):
             header, lines[0] = label, rest
-        elif _names_results(cells, start) and len(lines) == 1 and (flags or not result(start)):
+        elif cells.kind.is_name(start) and len(lines) == 1 and (flags or not result(start)):
             header, lines[0] = start, "".join(after)
         elif lines[1:] and not any(map(result, tokens)) and (
             _TITLE.match(lines[0].casefold()[:200])
@@ -224,9 +219,7 @@ def _loose(cells: Cells) -> Cells:
         if cells.settle(len(titles), 0, complaint, "first row", options) == "header":
             header, lines[0] = lines[0], ""
     numbered = [re.fullmatch(r"(\S*\d\S*?)[.):]?\s+(\D.*)", line) for line in lines[:HEAD] if line]
-    if len(numbered) > 1 and all(
-        match and len(_tokens(match[2], cells)) == 1 for match in numbered
-    ):
+    if len(numbered) > 1 and all(x and len(_tokens(x[2], cells)) == 1 for x in numbered):
         pairs = [[*line.split(None, 1), ""] for line in lines if line]
         columns = [[pair[0].rstrip(".):") for pair in pairs], [pair[1] for pair in pairs]]
         return cells.recut(["", header], columns, numbers[-len(pairs) :])
@@ -234,13 +227,9 @@ def _loose(cells: Cells) -> Cells:
     limit_rows(sum(len(cut[line]) for line in lines))
     tokens = [token for line in lines for token in cut[line]]
     if not tokens:
-        raise InputError(f"The record holds no data. {TRIALS.needs}")
+        raise cells.kind.no_data()
     rows = [number for number, line in zip(numbers, lines, strict=True) for _ in cut[line]]
     return cells.recut([header], [tokens], rows)
-
-
-def _names_results(cells: Cells, text: str) -> bool:
-    return cells.kind.role(text).rstrip("?") in ("result", SUCCESS, FAILURE)
 
 
 def _may_be_header(lines: list[str]) -> bool:

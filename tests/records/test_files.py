@@ -193,6 +193,12 @@ def test_formulas_need_saved_values():
         understand("stages", content)
     saved = patched(content, b"<f>8*2</f><v />", b"<f>8*2</f><v>16</v>")
     assert understand("stages", saved).data == STAGES
+    with pytest.raises(InputError, match="Row 2, column cost holds a formula"):
+        understand("log", workbook([["hours", "mode", "cost"], [5, "seal", "=2*2"]]))
+    blank = b'<c r="C2" t="str"><f>""</f><v />'
+    content = workbook([["hours", "mode", "cost"], [5, "seal", '=""']])
+    content = patched(content, blank.replace(b' t="str"', b""), blank)
+    assert understand("log", content).data[0]["cost"] is None
     for record in ("trials", "failure_times"):
         with pytest.raises(InputError, match="formula with no saved value"):
             understand(record, workbook([["=1+1"], ["=2+2"]]))

@@ -257,6 +257,18 @@ def test_what_a_subsystem_needs_may_stand_in_one_of_its_rows():
     assert [row["needs"] for row in rows] == ["all", "all", "one", None]
 
 
+def test_yes_under_parallel_is_not_read_as_all_needed():
+    text = "Group,Part,Cost,Series or parallel\nH,pump,1,yes\nH,valve,1,yes"
+    with pytest.raises(InputError, match=r"Row 2.*whether all the parts are needed"):
+        records.understand("components", io.StringIO(text))
+
+
+@pytest.mark.parametrize("role", ["unit", "count", "ignore"])
+def test_a_lone_column_with_another_role_is_not_the_time(role):
+    with pytest.raises(InputError, match="no column is known to hold"):
+        read("failure_times", "5 / 9 / 20", columns={role: "column 1"})
+
+
 @pytest.mark.parametrize("name", ["End cap", "Printed circuit board", "Total loss"])
 def test_a_last_row_of_words_is_no_footer(name):
     table = records.Table("modes", [records.Column(key, type="text") for key in ("mode", "kind")])

@@ -4,8 +4,6 @@ It is evaluated as N(T) (t / T)^beta, from the end T of the test, so that no uni
 overflow it.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -88,8 +86,8 @@ class Curve(Result):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class FittedCurve(Curve):
-    """A power law with its fitted `beta`, for a test that ended at `end`."""
+class RecordFit(Curve):
+    """A power law fitted to a record that ended at `end`, whose rows are failures or intervals."""
 
     beta: float
     end: float
@@ -98,10 +96,6 @@ class FittedCurve(Curve):
     def growth_rate(self) -> float:
         """1 - beta, the slope of a Duane plot: positive when reliability grows."""
         return 1 - self.beta
-
-
-class RecordFit(FittedCurve):
-    """A power law fitted to a record, whose rows are failures or intervals."""
 
     @property
     def _rows(self) -> tuple[Array, Array]:

@@ -76,10 +76,8 @@ class Outlook(RecordFit):
         log_slopes = u + math.log(k / total)
         # The target is met at T e^x if fewer than T e^((1 - B) x) / (B target) were expected by T.
         room = math.log(self.end / limits.within("target", target)) - log_slopes
-        growth, farthest = (
-            np.maximum(-np.expm1(log_slopes), 0),
-            min(math.log(limits.MAX_TIME / self.end), 200),
-        )
+        growth = np.maximum(-np.expm1(log_slopes), 0)
+        farthest = min(math.log(limits.MAX_TIME / self.end), 200)
 
         def quantile(level: float, count: float) -> float:
             v, chances = gamma_grid(count, 2000)

@@ -34,11 +34,8 @@ def best_curve(n: Array, f: Array, log_odds: Any, stage: Any, pace: Any = None) 
     if pace is None:
         y, weights, weight = chance(log_odds), 1 / k, 1 / stage
     else:
-        y, weights, weight = (
-            np.log1p(np.exp(log_odds)),
-            pace[..., None] ** (k - 1),
-            pace ** (stage - 1),
-        )
+        y = np.log1p(np.exp(log_odds))
+        weights, weight = pace[..., None] ** (k - 1), pace ** (stage - 1)
     v = (weights - weight[..., None]) / (1 - weight[..., None])
     rest = np.maximum(weight / (1 - weight), 1e-200)  # the level in the limit is y - gain * rest
     high = np.minimum(1 - y if pace is None else DEEPEST, y / rest) * (1 - 1e-12)

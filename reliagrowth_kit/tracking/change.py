@@ -19,7 +19,7 @@ from numpy.typing import ArrayLike
 
 from reliagrowth_kit import _checks
 from reliagrowth_kit._crow import limits
-from reliagrowth_kit._crow.curve import FittedCurve
+from reliagrowth_kit._crow.curve import Curve
 
 MAX_SEARCHED = 2000
 _SIDE = 5  # the fewest failures on each side of a change that is searched for
@@ -27,9 +27,11 @@ _RUNS, _BATCH = 10_000, 250
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Segment(FittedCurve):
+class Segment(Curve):
     """A power law that expects so many `failures` by its `end`."""
 
+    beta: float
+    end: float
     failures: int
 
     _shown = ("beta", "scale", "end", "mtbf")

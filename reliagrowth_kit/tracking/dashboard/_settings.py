@@ -1,11 +1,9 @@
 """The page's controls, and what follows when one of them changes."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 
 from reliagrowth_kit import records
-from reliagrowth_kit._checks import InputError
 from reliagrowth_kit.ui import controls
 from reliagrowth_kit.ui.controls import Choice, Flag, Number, Record, Sheet, Text, Values
 from reliagrowth_kit.ui.spec import Group
@@ -32,18 +30,14 @@ def _simulated(*kinds: str, **others: str) -> Callable[[Values], bool]:
 
 
 def _last_failure(values: Values) -> float:
-    with suppress(InputError):  # the computation names the trouble
-        if (found := RECORDS["times"].read(values)) and found.data:
-            return min(max(found.data[-1], 1e-9), 1e150)
-    return 0
+    times = getattr(RECORDS["times"].attempt(values), "data", ())  # `compute` names any trouble
+    return min(max(times[-1], 1e-9), 1e150) if times else 0
 
 
 def logged_unit(values: Values) -> str | None:
     """Return the unit that the header of the user's record names, if any."""
-    with suppress(InputError):
-        if values["source"] == "own" and (found := RECORDS[values["record"]].read(values)):
-            return found.unit
-    return None
+    found = values["source"] == "own" and RECORDS[values["record"]].attempt(values)
+    return getattr(found, "unit", None)
 
 
 def unit(values: Values) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 
 from reliagrowth_kit import _checks
 from reliagrowth_kit._lazy import special
-from reliagrowth_kit._words import amount, percent
+from reliagrowth_kit._words import amount, percent, typed
 
 MAX_ALLOWED = 100_000
 MAX_LENGTH = 1e15
@@ -71,8 +71,11 @@ class Scale:
     unit: str = ""
 
     def level(self, x: float) -> str:
-        """Write "202 hours" or "91.7%"."""
-        return percent(x) if self.one_shot else self.length(x)
+        """Write "202 hours" or "91.7%". A number short enough to have been typed stays whole."""
+        short = float(f"{x:.6g}") == x
+        if self.one_shot:
+            return percent(x, None if short else 1)
+        return f"{typed(x) if short else amount(x)} {self.unit}".rstrip()
 
     def length(self, x: float) -> str:
         """Write "2,144 hours" or "39 trials"."""

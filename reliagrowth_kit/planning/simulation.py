@@ -62,6 +62,8 @@ class Programs(Result):
         one_shot, kept = self.plan.one_shot, 1 - _acceptance.loss(loss)
         length = _acceptance.length("length", length, one_shot, above=0)
         allowed = _checks.whole("allowed", allowed, at_most=_acceptance.MAX_ALLOWED)
+        if one_shot and allowed >= length:
+            _checks.refuse("allowed", allowed, f"under the {length:,} trials, or no design fails")
         rates = np.append(self.rates[-1], rate(self.plan.steps[-1], one_shot))
         chances = passing(allowed, length, from_rate(rates / kept, one_shot), one_shot)
         runs, planned = chances[:-1], float(chances[-1])

@@ -1,5 +1,7 @@
 """What the planning page says, away from its example too."""
 
+import re
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -14,7 +16,7 @@ from tests.ui.pages import open_page, text
 def test_it_opens_on_the_chance_and_says_that_the_example_is_made_up():
     page = dashboard()
     assert "the chance of reaching the goal of 200 hours is 53%." in page.answer
-    assert "66% pass a final test of 2,000 hours allowing 12" in page.answer
+    assert "66% pass the made-up final test of 2,000 hours allowing 12" in page.answer
     assert "made-up" in " ".join(page.cautions) and page.values["phases"] == ""
 
 
@@ -23,6 +25,38 @@ def test_a_plan_that_is_not_credible_gives_no_chance(settings):
     page = dashboard(**settings)
     assert page.answer.startswith("This plan is not credible.") and "%" not in page.answer
     assert "not credible" in page.cautions[0]
+
+
+@pytest.mark.parametrize(
+    ("settings", "advice"),
+    [
+        ({"goal": 290}, "Lower the goal"),
+        ({"initial": 5000, "goal": 12_000}, "No lower goal"),
+        ({"one_shot": True, "initial": 0.6, "goal": 0.84, "phases": "end,lag\n8,0"}, "No lower"),
+        ({"one_shot": True, "initial": 0.91, "goal": 0.955}, "Lower the goal"),
+    ],
+)
+def test_the_remedy_for_a_plan_that_is_not_credible_works(settings, advice):
+    page = dashboard(**settings)
+    assert advice in page.answer
+    needed = int(re.search(r"for over ([\d,]+)", page.answer)[1].replace(",", ""))
+    page.set(phases=f"end,lag\n{needed + 1},0")
+    assert page.result.plan.credible and page.result.plan.modes < 6
+
+
+def test_a_what_if_is_named_in_the_headline():
+    assert dashboard(shortfall=0.1).answer.startswith("If fixes fall short by 0.1, the chance")
+
+
+def test_typed_levels_keep_their_digits_and_simulated_ones_do_not():
+    page = dashboard(initial=500_000, goal=1_234_500, phases="end\n4e7", length=3e6)
+    assert "goal of 1,234,500 hours" in page.answer and "pass a final test" in page.answer
+    assert re.search(r"between \d{3},000 and 1\.\d\d? million", page.answer)
+    assert "goal of 98.95%" in dashboard(one_shot=True, initial=0.98, goal=0.9895).answer
+
+
+def test_a_final_test_that_cannot_be_failed_is_refused():
+    assert "allowed must be under the 10 trials" in dashboard(one_shot=True, length=10).error
 
 
 def test_a_goal_past_the_ceiling_is_refused():
@@ -62,7 +96,7 @@ def test_phases_out_of_order_name_the_row():
 def test_turning_to_one_shot_items_changes_nothing_that_was_typed():
     page = dashboard()
     page.set(one_shot=True)
-    assert page.error is None and "90.0%" in page.answer
+    assert page.error is None and "goal of 90% is" in page.answer
     page.set(one_shot=False, goal=250)
     assert page.values["initial"] == 100
     page.set(one_shot=True)

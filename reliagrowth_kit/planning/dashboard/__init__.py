@@ -1,11 +1,12 @@
 """The live page of `planning`."""
 
+import math
 from functools import partial
 from typing import Any
 
 from reliagrowth_kit import _checks, planning
 from reliagrowth_kit._acceptance import Scale
-from reliagrowth_kit._words import amount, counted, listed, percent
+from reliagrowth_kit._words import amount, counted, listed, percent, typed
 from reliagrowth_kit.planning.dashboard import _settings, _views
 from reliagrowth_kit.planning.plan import CREDIBLE_MODES
 from reliagrowth_kit.ui import levels, source
@@ -23,16 +24,29 @@ def _compute(values: Values) -> planning.Programs:
     return planning.simulate(plan, **_settings.draws(values))
 
 
+def _remedy(plan: planning.Plan, say: Scale) -> str:
+    """Say what would give the plan enough modes."""
+    # For a set goal they grow as the last cut-off. One-shot items find a few more than this.
+    modes = plan.fixable / plan.pace * math.log1p(plan.pace * plan.cutoffs[-1])
+    needed = plan.cutoffs[-1] * CREDIBLE_MODES / modes
+    longer = f"for over {say.length(math.ceil(needed) if plan.one_shot else needed)}, plus the lag."
+    if plan.fixable * plan.cutoffs[-1] > CREDIBLE_MODES:  # the modes as the goal nears the start
+        return f"Lower the goal, or test {longer}"
+    return f"No lower goal would mend that: test {longer}"
+
+
 def _answer(values: Values, programs: planning.Programs) -> Answer:
     plan, chance, own = programs.plan, programs.chance_of_goal, _settings.PHASES.own(values)
     say, bare = Scale(plan.one_shot, levels.unit(values)), Scale(plan.one_shot).level
     what = "reliability" if plan.one_shot else "mean time between failures (MTBF)"
     high = [f"the {x.figure} is {amount(x.value)}" for x in plan.risks() if x.risk == "high"]
-    cautions = [f"High risk: {listed(high)}. See Risks."] if high and plan.pace else []
+    risky = f"High risk, which no simulated chance counts: {listed(high)}. See Risks."
+    cautions = [risky] if high and plan.pace else []
     goal, passing = f"the goal of {say.level(plan.goal)}", ""
     if final := _settings.final_test(values, programs):
         test = f"{say.length(values['length'])} allowing {counted(values['allowed'], 'failure')}"
-        passing = f", and {percent(final.chance, 0)} pass a final test of {test}"
+        whose = "the made-up" if _settings.final_test_is_made_up(values) else "a"
+        passing = f", and {percent(final.chance, 0)} pass {whose} final test of {test}"
     if not plan.pace:
         decision, headline = "no growth", "No growth is needed."
         detail = f"The {what} starts at {bare(plan.initial)}, so all programs meet {goal}{passing}."
@@ -40,9 +54,8 @@ def _answer(values: Values, programs: planning.Programs) -> Answer:
         decision, headline = "not credible", "This plan is not credible."
         detail = (
             f"It reaches {goal} only on paper, by fixing {amount(plan.modes)} failure modes "
-            f"(causes of failure). Lower the goal, or test for over "
-            f"{say.length(plan.cutoffs[-1] * CREDIBLE_MODES / plan.modes)} before the last fixes "
-            f"are chosen.{'' if own else ' Enter your own phases under Your data.'}"
+            f"(causes of failure). {_remedy(plan, say)}"
+            f"{'' if own else ' Enter your own phases under Your data.'}"
         )
         few = f"With under {CREDIBLE_MODES} modes, the simulated chances are not credible either"
         cautions.insert(0, f"{few}: the method draws a curve to any goal, in any time.")
@@ -51,7 +64,10 @@ def _answer(values: Values, programs: planning.Programs) -> Answer:
         if plan.pace * plan.cutoffs[-1] < 1:  # under half of the fixable rate is to be found
             cautions.append("So modest a goal implies a slow pace. A real test may do far better.")
         decision = "high risk" if high else "credible"
-        headline = f"At the planned pace, the chance of reaching {goal} is {percent(chance, 0)}."
+        given = "At the planned pace"
+        if values["shortfall"]:
+            given = f"If fixes fall short by {typed(values['shortfall'])}"
+        headline = f"{given}, the chance of reaching {goal} is {percent(chance, 0)}."
         detail = (
             f"The plan lifts the {what} from {bare(plan.initial)} by fixing about "
             f"{amount(round(plan.modes), 2)} failure modes. Of simulated programs, 8 in 10 end "

@@ -11,6 +11,7 @@ from reliagrowth_kit.ui.spec import Group
 EXAMPLES = {"initial": (100, 0.8), "goal": (200, 0.9), "requirement": (120, 0.8)}
 EXAMPLES |= {"lags": (500, 5), "length": (2000, 78)}
 _ENDS = ((1000, 2500, 4000), (20, 50, 80))
+_ALLOWED = 12
 
 # fmt: off
 _TABLE = records.Table("phases", [
@@ -59,7 +60,7 @@ GROUPS = [
     Group("The final test", [
         levels.length("length", "Length of the final test", 2000, high=10_000,
                       tip="The demonstration that ends the program; 0 if there is none."),
-        Number("allowed", "Failures that it allows", 12, low=0, high=50, whole=True,
+        Number("allowed", "Failures that it allows", _ALLOWED, low=0, high=50, whole=True,
                when=_final_test, tip="One more than this fails the test."),
         levels.loss(when=_final_test),
     ], folded=True),
@@ -90,6 +91,11 @@ def draws(values: Values) -> Values:
     real = round(values["effectiveness"] - values["shortfall"], 12)
     runs = min(max(60_000 // len(_rows(values)), 2000), 20_000)
     return {"runs": runs, "seed": values["seed"], "effectiveness": real}
+
+
+def final_test_is_made_up(values: Values) -> bool:
+    example = EXAMPLES["length"][values["one_shot"]], _ALLOWED
+    return (values["length"], values["allowed"]) == example
 
 
 def final_test(values: Values, programs: planning.Programs) -> FinalTest | None:

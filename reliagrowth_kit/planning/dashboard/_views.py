@@ -83,7 +83,7 @@ def _idealized(run: Run) -> list[Block]:
     first, end = plan.ends[0], plan.ends[-1]
     curve = planning.Idealized(plan.initial, first, values["growth_rate"])
     when = curve.time_to(plan.goal)
-    met = f"meets the goal at {say.length(when)}" if when < 10 * end else "is far from the goal"
+    met = f"meets the goal at {say.level(when)}" if when < 10 * end else "is far from the goal"
     if when == first:
         met += f", by the jump to {amount(curve.initial / (1 - curve.growth_rate), 4)}"
     text = (

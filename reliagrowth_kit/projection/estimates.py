@@ -228,6 +228,12 @@ def _cautions(result: Projection) -> list[str]:
             f"New modes are not thinning out (their slope beta is {amount(result.beta)}), so many "
             "more are to come. That can put Crow's projection below the demonstrated MTBF."
         )
+    steady = sum(mode.failures for mode in result.modes if mode.kind != "BC")
+    if delayed and result.extended and result.demonstrated > result.end / steady:
+        found.append(
+            "The growth curve flatters this design, and so every projection: the modes not yet "
+            f"fixed, by themselves, showed an MTBF of only {amount(result.end / steady)}."
+        )
     if result.fit.significant:
         found.append("The BD modes' first failures do not fit the curve behind Crow's projection.")
     if result.trend and result.trend.significant:

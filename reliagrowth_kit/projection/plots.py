@@ -14,6 +14,10 @@ __all__ = ["money", "mtbfs", "new_modes", "pareto"]
 _MOST_BARS = 12
 
 
+def _cut(name: str, head: int) -> str:
+    return name if len(name) <= 20 else f"{name[:head]}…{name[head - 19 :]}"
+
+
 def pareto(result: Projection, ax: Axes, *, fixed: Collection[str] | None = None) -> Axes:
     """Draw the modes by falling count of failures, marking those to be `fixed` (or all BD)."""
     modes = sorted(result.modes, key=lambda mode: -mode.failures)[:_MOST_BARS]
@@ -28,8 +32,9 @@ def pareto(result: Projection, ax: Axes, *, fixed: Collection[str] | None = None
     x, y = (0, 1.05 * modes[0].failures), (len(modes) - 0.4, -0.6)
     theme.axes(ax, f"Failures{cut}", "", x=x, y=y, whole="x")
     names = [" ".join(mode.name.split()) for mode in modes]
-    names = [name if len(name) <= 20 else f"{name[:12]}…{name[-7:]}" for name in names]
-    ax.set_yticks(range(len(modes)), names, parse_math=False)
+    # Long names lose their middle, from the place that keeps the most of them apart.
+    cuts = ([_cut(name, head) for name in names] for head in (12, 3, 17))
+    ax.set_yticks(range(len(modes)), max(cuts, key=lambda x: len(set(x))), parse_math=False)
     theme.legend(ax)
     return ax
 

@@ -125,6 +125,50 @@ def test_a_target_and_the_link_to_demonstration(page):
     assert (test.values["requirement"], test.values["design"]) == (40, 55.9)
 
 
+def test_a_target_out_of_reach_is_not_swapped_for_an_easier_requirement(page):
+    (link,) = (block for block in page._shown[1] if isinstance(block, Link))
+    assert "a guessed requirement of 37.3" in link.text
+    page.set(target=90)
+    assert not any(isinstance(block, Link) for block in page._shown[1])
+
+
+def test_the_cost_of_a_target_buys_it(page):
+    modes = "mode,cost\nx,1250000\ny,480500\nz,2750000\n"
+    page.set(log=HEADER + FAILURES, end=1000, modes=modes, target=230)
+    assert "It takes 1,730,500" in page.answer
+    page.set(budget=1_730_500)
+    assert "for 1,730,500" in page.answer and "about 240 miles" in page.answer
+
+
+def test_a_fix_that_does_nothing_is_not_advised(page):
+    page.set(log=HEADER + FAILURES.replace("0.6", "0"), end=1000)
+    assert page.answer.startswith("Make 2 of the 3 delayed fixes")
+    page.set(achieved=0)
+    assert page.answer.startswith("No gain is proven.")
+
+
+def test_modes_named_for_their_kinds_are_not_all_taken_as_bd(page):
+    page.set(log="hours,mode\n10,BD1\n20,A\n50,BD1\n70,BC2\n90,Axle\n", end=100)
+    page.accept("Take the rest as BD, 70% effective")
+    assert [mode.kind for mode in page.result.modes] == ["BD", "A", "BC", "BD"]
+
+
+def test_a_curve_that_beats_the_unfixed_modes_is_doubted(page):
+    early = "".join(f"{t},early {t},BC,\n" for t in range(1, 21))
+    steady = "".join(f"{50 * i},steady {i % 4},BD,0.5\n" for i in range(1, 20))
+    page.set(log=HEADER + early + steady, end=1000)
+    assert page.result.demonstrated > 1000 / 19
+    assert "flatters" in page.cautions[0] and "only 52.6" in page.cautions[0]
+    page.preset("Some fixes made during the test")
+    assert "flatters" not in text(page)
+
+
+def test_long_names_stay_apart_in_the_chart(page):
+    rows = (f"{t},Hydraulic pump {x} seal leak,BD,0.7\n" for t, x in ((5, "shaft"), (9, "drive")))
+    page.set(log=HEADER + "".join(rows), end=100)
+    assert all(f"{x} seal leak" in words(figures(page)[0]) for x in ("shaft", "drive"))
+
+
 def test_names_stay_text(page):
     names = ["<b>R&D</b>", "$5 $valve", "=1+1"]
     rows = (f"{10 * i + j + 1},{name},BD,0.7\n" for i, name in enumerate(names) for j in range(3))

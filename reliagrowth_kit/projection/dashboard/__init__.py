@@ -19,10 +19,11 @@ __all__ = ["dashboard"]
 
 
 def _chosen(values: Values, result: Projection) -> Fixes:
-    """Return the best fixes for the budget or, without costs, all of them."""
+    """Return the best fixes for the budget or, without costs, all that do any good."""
     if money := curve(result):
         return money.within(values["budget"])
-    return Fixes(tuple(m.name for m in result.delayed), 0, result.stein or result.demonstrated)
+    useful = tuple(mode.name for mode in result.delayed if mode.effectiveness)
+    return Fixes(useful, 0, result.stein or result.demonstrated)
 
 
 def _sentences(values: Values, result: Projection, best: Fixes) -> Iterator[str]:
@@ -30,7 +31,7 @@ def _sentences(values: Values, result: Projection, best: Fixes) -> Iterator[str]
     money, count, units = curve(result), len(result.delayed), unit(values)
     mtbf, now = "mean time between failures (MTBF)", amount(result.demonstrated)
     if result.theta and best.modes:
-        cost = f", for {amount(best.cost)}" if money else ""
+        cost = f", for {typed(best.cost)}" if money else ""
         share = f"{len(best.modes):,} of the" if len(best.modes) < count else "all"
         fixes = f"{share} {count:,} delayed fixes" if count > 1 else "the delayed fix"
         after = amount(best.mtbf)
@@ -38,9 +39,10 @@ def _sentences(values: Values, result: Projection, best: Fixes) -> Iterator[str]
         lower, upper = (amount(x) for x in result.stein_bounds(fixed=best.modes))
         yield f"Its 90% bounds are {lower} to {upper}, if the fixes work as well as assumed."
         if money and (near := money.reaching(0.99 * best.mtbf)) and near.cost < best.cost:
-            yield f"Spending {amount(near.cost)} comes within 1% of that."
+            yield f"Spending {typed(near.cost)} comes within 1% of that."
     else:
-        why = "The budget buys no fix that helps." if result.theta else "No gain is proven."
+        helps = (result.stein or 0) > result.demonstrated
+        why = "The budget buys no fix that helps." if helps else "No gain is proven."
         yield why if count else "There is nothing to project."
         yield f"The {mtbf} shown by the test is {now} {units}."
     if result.stein:
@@ -49,9 +51,7 @@ def _sentences(values: Values, result: Projection, best: Fixes) -> Iterator[str]
     if (target := check.number("target", values["target"], at_least=0)) > result.demonstrated:
         least, goal = money and money.reaching(target), f"the estimate to {typed(target)}"
         verb = "bring" if best.mtbf >= target else "cannot bring"
-        yield (
-            f"It takes {amount(least.cost)} to bring {goal}." if least else f"Fixes {verb} {goal}."
-        )
+        yield f"It takes {typed(least.cost)} to bring {goal}." if least else f"Fixes {verb} {goal}."
     elif target:
         yield f"The estimate is at {typed(target)} or more with no fix."
 
@@ -97,8 +97,19 @@ def _code(values: Values) -> str:
     )
 
 
+def _onward(target: float, design: float, units: str) -> Block:
+    """Return the link to the final test, which needs a design that beats its requirement."""
+    if target >= design:
+        return Note("Plan the demonstration test once the fixes take the MTBF past your target.")
+    requirement = target or float(f"{design / 1.5:.3g}")
+    needed = f"{'your target' if target else 'a guessed requirement'} of {typed(requirement)}"
+    words = f"Plan the demonstration test of {needed}, for a design MTBF of {typed(design)} {units}"
+    handed = {"requirement": requirement, "design": design, "one_shot": False, "unit": units}
+    return Link(words, "demonstration", handed)
+
+
 def _fixes(run: Run) -> list[Block]:
-    result, units, target = run.result, unit(run.values), run.values["target"]
+    result, units = run.result, unit(run.values)
     best, money = _chosen(run.values, result), curve(result)
 
     def draw(left: Any, right: Any) -> None:
@@ -118,13 +129,9 @@ def _fixes(run: Run) -> list[Block]:
     fields = {"Mode": "name", "Kind": "kind", "First seen": "first", "Failures": "failures"}
     fields |= {"Effectiveness": "effectiveness", "Cost of the fix": "cost"}
     table = {title: [getattr(mode, name) for mode in modes] for title, name in fields.items()}
-    design = float(f"{best.mtbf:.3g}")
-    requirement = target if 0 < target < design else float(f"{design / 1.5:.3g}")
-    handed = {"requirement": requirement, "design": design, "one_shot": False, "unit": units}
-    words = f"Plan the demonstration test, for a design MTBF of {typed(design)} {units}"
     return [
         Figure(draw, caption, panels=2, height=330),
-        Link(words, "demonstration", handed),
+        _onward(run.values["target"], float(f"{best.mtbf:.3g}"), units),
         Table(table, "The modes, with those to fix marked.", marked=range(len(best.modes))),
     ]
 
@@ -139,9 +146,10 @@ def _projections(run: Run) -> list[Block]:
     )
     names = {"demonstrated": "Demonstrated", "projected": "Crow's", "stein": "Stein's"}
     names |= {"potential": "Potential", "theta": "Stein's theta", "pace": "Pace of finding, b"}
+    full = "The MTBFs in full, the share theta of the BD rate found so far, and planning's pace b."
     return [
         Figure(partial(plots.mtbfs, result, unit=unit(run.values)), caption, height=250),
-        Table({title: [getattr(result, x)] for x, title in names.items()}, "The MTBFs in full."),
+        Table({title: [getattr(result, x)] for x, title in names.items()}, full),
     ]
 
 

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from contextlib import suppress
 from functools import lru_cache
 from typing import Any
@@ -50,7 +51,8 @@ def listing(values: Values, kind: str = "", share: float | None = None) -> Value
     """Put every mode of the log in the table of modes, with these for what is not yet judged."""
     table = []
     for name, row in {row["mode"]: row for row in _rows(values) if row["mode"]}.items():
-        its, d = row["kind"] or kind, row["effectiveness"]
+        named = re.fullmatch(r"(A|BC|BD)[ -]?\d*", name)  # as the handbooks name their modes
+        its, d = row["kind"] or (named[1] if named else kind), row["effectiveness"]
         table.append([name, its, share if d is None and its == "BD" else d, row["cost"]])
     return {"modes": _MODES.write(table)}
 

@@ -1,7 +1,7 @@
 """Wald's sequential test, cut off by the fixed plan, with its exact risks."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -120,4 +120,6 @@ def sequential(
     intercepts = math.log(u / (1 - v)) / step, math.log(odds) / step
     # It ends at the longest length at which the fixed plan keeps the producer's risk.
     length = fixed.length if one_shot else high * float(special.gammaincinv(c + 1, v))
-    return Sequential(low, high, length, c, fixed.one_shot, intercepts, drift / step)
+    test = Sequential(low, high, length, c, fixed.one_shot, intercepts, drift / step)
+    # A short plan's line may accept even c failures before that.
+    return replace(test, length=(int if one_shot else float)(test.limits()[0][c]))

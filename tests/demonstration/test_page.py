@@ -52,6 +52,49 @@ def test_a_pass_that_the_rest_of_the_log_belies_is_not_the_headline():
     assert "under the requirement" in page.answer and "30 failures came after it" in under(page)
 
 
+def test_a_rounded_length_does_not_contradict_itself():
+    page = dashboard(design=200, consumer_risk=0.1, producer_risk=0.3, end=1053)
+    assert "accept at 1,053 hours if nothing else fails. That is 0.207 hours more." in page.answer
+    assert "it needs 160.94" in dashboard(plan="length", length=160.9).error
+
+
+@pytest.mark.parametrize(
+    "settings", [{"design": 10_000}, {"one_shot": True, "requirement": 0.9999, "design": 0.99999}]
+)
+def test_a_short_sequential_test_lasts_no_longer_than_its_slowest_pass(settings):
+    page = dashboard(plan="sequential", **settings)
+    test = page.result
+    assert test.allowed == 0 and test.length == test.judge("" if test.one_shot else []).at
+    assert f"{test.length:,.0f} {'trials' if test.one_shot else 'hours'} at most" in page.answer
+
+
+@pytest.mark.parametrize(
+    ("settings", "trend"),
+    [
+        ({"times": "900 1300 1500 1650 1750 1830 1900 1950 1990 2020 2050", "end": 2150}, True),
+        ({"one_shot": True, "record": "S" * 39 + "F" * 5}, True),
+        ({"one_shot": True, "record": "F" * 9}, False),
+        ({"times": "900 990 1000"}, False),
+    ],
+)
+def test_a_failure_rate_that_climbs_is_pointed_out(settings, trend):
+    assert ("trend (getting worse)" in under(dashboard(**settings))) == trend
+
+
+def test_a_log_can_take_back_the_word_that_no_test_is_needed():
+    page = dashboard(growth_failures=30, growth_mtbf=140, end=200)
+    assert page.answer.startswith("With credit, no test is needed")
+    page.set(times="20 60 100 150 190")
+    assert page.conflict is None
+    assert page.answer.startswith("Test after all: with the log, the requirement has a chance of 6")
+
+
+def test_growth_is_not_planned_for_a_test_that_a_poor_credit_has_lengthened():
+    page = dashboard(growth_failures=300, growth_mtbf=60)
+    (link,) = (block for block in page._shown[1] if isinstance(block, Link))
+    assert (link.values["length"], link.values["allowed"]) == (2143.94, 17)
+
+
 def test_no_growth_test_is_invented_unasked():
     page = dashboard(times="150 800", plan="assurance")
     assert "growth_failures" in page.error

@@ -2,8 +2,11 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from reliagrowth_kit import demonstration as demo
 from reliagrowth_kit._acceptance import Scale
+from reliagrowth_kit._crow.verdicts import laplace
 from reliagrowth_kit._evidence import passed
 from reliagrowth_kit._words import amount, counted, percent
 from reliagrowth_kit.demonstration.dashboard import _settings
@@ -12,6 +15,7 @@ from reliagrowth_kit.ui.controls import Values
 from reliagrowth_kit.ui.spec import Answer
 
 _HOPELESS = 0.25  # a chance of passing under which the advice is to grow first
+_SIGNIFICANCE = 0.01  # of a trend; strict, since a log is judged again after each failure
 
 
 def answer(values: Values, test: demo.Demonstration) -> Answer:
@@ -30,12 +34,11 @@ def answer(values: Values, test: demo.Demonstration) -> Answer:
         mean, most = say.length(test.expected_length(test.design)), say.length(test.length)
         headline = f"Test until the log decides: {mean} on average for your design, {most} at most."
         over = any(getattr(test, risk) > values[risk] + 5e-4 for risk in _settings.TERMS[2:])
-        caution = "A true risk is above the one asked for, as this test is cut short."
+        caution = "A true risk is above the one asked for: a sequential test keeps them roughly."
         plan = replace(plan, headline=headline, cautions=[caution] * over)
     elif values["plan"] != "fixed" and test.producer_risk > 0.3:
-        plan = replace(
-            plan, cautions=["This test is hard on a good design. A longer one is fairer."]
-        )
+        caution = "This test is hard on a good design. One long enough to allow more is fairer."
+        plan = replace(plan, cautions=[caution])
     if verdict.end or verdict.times:
         return _judged(values, test, verdict, say, plan)
     return replace(plan, basis=plan.basis or "The requirement and the risks alone: no log yet")
@@ -57,7 +60,7 @@ def _credited(values: Values, test: demo.Assurance, say: Scale, plan: Answer) ->
         detail = f"It gives the requirement of {say.level(test.requirement)} a chance of {sure}."
         caution = "The prior decides alone. If the design or its use has changed, take no credit."
     elif (test.assurance or 0) < _HOPELESS:
-        decision, headline = "grow first", f"Grow first: the chance of passing is only {chance}."
+        decision, headline = "grow first", f"Grow first: the chance of passing is {chance}."
         detail, caution = f"With credit for the growth test, test for {_rule(test, say)}.", ""
     elif test.length >= classical.length:
         caution = "The credit saves nothing here: the classical test is no longer."
@@ -77,25 +80,36 @@ def _credited(values: Values, test: demo.Assurance, say: Scale, plan: Answer) ->
     )
 
 
+def _trend(verdict: demo.Verdict) -> str:
+    """Return the way in which the log's failure rate moves, if it clearly does."""
+    times = np.array(verdict.times) - 0.5 * verdict.one_shot  # the middle of a trial
+    times = times[times < verdict.end]  # a failure that ends the log could come nowhere else
+    found = laplace(times / verdict.end, _SIGNIFICANCE) if times.size else None
+    return found.verdict if found and found.significant else ""
+
+
 def _judged(
     values: Values, test: demo.Demonstration, verdict: demo.Verdict, say: Scale, plan: Answer
 ) -> Answer:
     """Lead with the verdict on the log, and let the plan follow."""
     seen, at, (lower, upper) = len(verdict.times), say.length(verdict.at), verdict.bounds()
     log, cautions = f"{counted(seen, 'failure')} in {say.length(verdict.end)}", [*plan.cautions]
+    decision, more = verdict.decision, say.length(verdict.at - verdict.end)
     headline = {
         "accept": f"Accept: the test was passed at {at}.",
         "reject": f"Reject: the test was failed at {at}.",
-        "continue": f"Continue: accept at {at} if nothing else fails.",
-    }[verdict.decision]
-    if verdict.decision == "accept" and upper < test.requirement:
+        "continue": f"Continue: accept at {at} if nothing else fails. That is {more} more.",
+    }[decision]
+    if decision == "accept" and upper < test.requirement:
         headline = f"Passed at {at}, but the whole log shows a design under the requirement."
-    elif verdict.decision == "continue" and upper < test.requirement:
+    elif decision == "continue" and upper < test.requirement:
         cautions.append("The log already shows a design under the requirement. A pass is unlikely.")
     if later := test.length and seen - verdict.failures:
         cautions.append(
             f"The first decision stands, but {counted(later, 'failure')} came after it."
         )
+    if trend := _trend(verdict):
+        cautions.append(f"The log shows a trend ({trend}), but the plan assumes none.")
     if say.unit != levels.unit(values):
         cautions.append(f"The log is in {say.unit}, so every MTBF here is taken to be too.")
     if test.one_shot:
@@ -112,9 +126,14 @@ def _judged(
             expected = amount(verdict.end * test.credit.failures / test.credit.time, 2)
             foretold = f"{log}, where the growth test foretold about {expected}"
             plan = replace(plan, conflict=f"The log contradicts the credit: {foretold}.")
-    if test.length or upper < test.requirement:
-        detail = f"As planned beforehand: {plan.headline} {plan.detail}"
-        plan = replace(plan, headline=headline, detail=detail, decision=verdict.decision)
+        if not test.length:
+            now = demo.Credit(test.credit.failures + seen, test.credit.time + verdict.end)
+            sure = now.chance_above(test.requirement)
+            decision = "no test" if sure >= 1 - values["consumer_risk"] else "test"
+            advice = "Test after all" if decision == "test" else "With credit, no test is needed"
+            headline = f"{advice}: with the log, the requirement has a chance of {percent(sure)}."
+    detail = f"As planned beforehand: {plan.headline} {plan.detail}"
+    plan = replace(plan, headline=headline, detail=detail, decision=decision)
     made_up = not test.one_shot and _settings.TIMES.is_example(values["times"])
     basis = f"{'A made-up' if made_up else 'Your'} log of {log}. {plan.basis}".rstrip()
     return replace(plan, cautions=cautions, basis=basis, alone=f"The log alone: {alone}.")

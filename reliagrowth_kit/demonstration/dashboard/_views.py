@@ -22,21 +22,24 @@ def _operating(run: Run) -> list[Block]:
     caption = "The operating curve. A longer test makes it steeper, and so cuts the two risks."
     if not test.length:
         return [Figure(draw, caption, height=310)]
+    which = ""
+    if classical and isinstance(test, demo.Assurance) and test.length > classical.length:
+        test, which = classical, " the classical test"  # growth leaves so poor a credit behind
     goal = test.grow_to(values["chance"], values["loss"])
     goal = round(goal, 3 - int(np.floor(np.log10(max(1 - goal, 1e-9) if test.one_shot else goal))))
     note = (
-        f"To pass with a chance of {percent(values['chance'], None)}, after a loss of "
+        f"To pass{which} with a chance of {percent(values['chance'], None)}, after a loss of "
         f"{percent(values['loss'], None)} in service, grow to {say.level(goal)}."
     )
     if _settings.has_growth_test(values):
-        start, whence = values["growth_mtbf"], "the growth test's MTBF"
+        start, whence = float(f"{values['growth_mtbf']:.6g}"), "the growth test's MTBF"
     else:
         start = round(2 * goal - 1, 12) if test.one_shot and goal > 0.7 else goal / 2
         whence = f"a guess of {say.level(start)}"
     final = classical if classical and isinstance(test, demo.Sequential) else test
     handed = {name: values[name] for name in ("one_shot", "requirement", "loss")}
     handed |= {"goal": goal, "initial": start, "unit": say.unit, "allowed": final.allowed}
-    handed |= {"length": float(f"{final.length:.6g}")} | ({"lags": 5} if test.one_shot else {})
+    handed |= {"length": float(f"{final.length:.6g}")}
     link = Link(f"Plan the growth to it, from {whence}", "planning", handed, version=1)
     return [Figure(draw, caption, height=310), Note(note), link]
 

@@ -57,7 +57,7 @@ def fixed_length(
         length = _acceptance.length("length", length, one_shot, above=0)
         c = bisect_right(range(MAX_ALLOWED + 2), length * _SLACK, key=shortest) - 1
         if c < 0:
-            needs = amount(shortest(0), 4 if shortest(0) > 1.001 * length else 12, whole=True)
+            needs = amount(shortest(0), 4 if shortest(0) > 1.001 * length else 8, whole=True)
             trouble = f"is too short even with no failures; it needs {needs}."
             _checks.complain("length", f"of {typed(length)} {trouble}")
         if c > MAX_ALLOWED:

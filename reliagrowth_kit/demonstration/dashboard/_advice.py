@@ -34,7 +34,7 @@ def answer(values: Values, test: demo.Demonstration) -> Answer:
         mean, most = say.length(test.expected_length(test.design)), say.length(test.length)
         headline = f"Test until the log decides: {mean} on average for your design, {most} at most."
         over = any(getattr(test, risk) > values[risk] + 5e-4 for risk in _settings.TERMS[2:])
-        caution = "A true risk is above the one asked for: a sequential test keeps them roughly."
+        caution = "A true risk is above the one asked for, as a sequential plan is approximate."
         plan = replace(plan, headline=headline, cautions=[caution] * over)
     elif values["plan"] != "fixed" and test.producer_risk > 0.3:
         caution = "This test is hard on a good design. One long enough to allow more is fairer."

@@ -40,7 +40,7 @@ def _answer(values: Values, programs: planning.Programs) -> Answer:
     say, bare = Scale(plan.one_shot, levels.unit(values)), Scale(plan.one_shot).level
     what = "reliability" if plan.one_shot else "mean time between failures (MTBF)"
     high = [f"the {x.figure} is {amount(x.value)}" for x in plan.risks() if x.risk == "high"]
-    risky = f"High risk, which no simulated chance counts: {listed(high)}. See Risks."
+    risky = f"High risk, whatever the simulation says: {listed(high)}. See Risks."
     cautions = [risky] if high and plan.pace else []
     goal, passing = f"the goal of {say.level(plan.goal)}", ""
     if final := _settings.final_test(values, programs):

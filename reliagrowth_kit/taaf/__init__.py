@@ -24,7 +24,7 @@ from reliagrowth_kit.taaf.comparison import (
     loss_by_lot_size,
 )
 from reliagrowth_kit.taaf.designs import thesis_design, unusual_designs, wide_design
-from reliagrowth_kit.taaf.evidence import fit_prior, weigh
+from reliagrowth_kit.taaf.evidence import weigh
 from reliagrowth_kit.taaf.experiment import FACTORS, anova, interaction, main_effects, study
 from reliagrowth_kit.taaf.lookahead import LookAhead
 from reliagrowth_kit.taaf.rules import FixedFraction, ReliabilityGoal, Rule, UExp, UMax
@@ -65,7 +65,6 @@ __all__ = [
     "anova",
     "compare_rules",
     "estimate_path",
-    "fit_prior",
     "interaction",
     "loss_by_lot_size",
     "main_effects",

@@ -1,6 +1,5 @@
-"""Does a record contradict the belief that look-ahead was given, and what belief would fit it?"""
+"""Does a record contradict the belief that look-ahead was given?"""
 
-import math
 from functools import lru_cache
 
 from reliagrowth_kit import _checks as check
@@ -19,27 +18,10 @@ def weigh(record: Record, rule: LookAhead) -> Weighing:
     log_ratio, since = 0.0, len(text.rpartition("F")[2])
     if rule.initial is not None or rule.limit is not None:
         believed = Belief(rule, guarded=False).observe(text)
-        log_ratio = broad_belief(text).log_evidence - believed.log_evidence
+        log_ratio = _broad_evidence(text) - believed.log_evidence
     return Weighing(log_ratio, since, since)
 
 
-def fit_prior(record: Record) -> LookAhead:
-    """Return a weak belief in the start and the limit that the broad prior finds in a record.
-
-    Where no rising curve fits, as after a steep decline, it is the broad prior itself.
-    """
-    text = checked_record(record)
-    initial, limit = map(_rounded, broad_belief(text).ends())
-    rule = LookAhead(initial=initial, limit=limit, strength=5)
-    return LookAhead() if weigh(text, rule).conflict else rule
-
-
 @lru_cache(maxsize=2)
-def broad_belief(text: str) -> Belief:
-    """Return the broad prior after a record. It is shared, so it must not observe any more."""
-    return Belief(LookAhead()).observe(text)
-
-
-def _rounded(reliability: float) -> float:
-    """Keep two figures of the chance of a failure."""
-    return round(reliability, 1 - math.floor(math.log10(1 - reliability)))
+def _broad_evidence(text: str) -> float:
+    return Belief(LookAhead()).observe(text).log_evidence

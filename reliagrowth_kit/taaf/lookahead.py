@@ -239,10 +239,6 @@ class Belief:
         """Return the expected reliability now."""
         return float(self.weights @ self.levels)
 
-    def ends(self) -> list[float]:
-        """Return the expected R1 and Ri."""
-        return (_ends(self.rule) @ self.weights).tolist()
-
     def mean_curve(self) -> np.ndarray:
         """Return the expected R(1), R(2), ..., for 256 stages."""
         return np.concatenate([levels(self.rule, index) @ self.weights for index in range(4)])

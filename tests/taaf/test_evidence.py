@@ -2,8 +2,6 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from reliagrowth_kit import InputError, taaf
 from reliagrowth_kit.taaf.lookahead import Belief
@@ -53,18 +51,6 @@ def test_a_true_belief_raises_few_alarms_however_often_one_looks():
         record = taaf.run_once(case, taaf.FixedFraction(0), seed=seed).record
         alarms.append(any(taaf.weigh(record[:t], SOUND).conflict for t in range(5, 41, 5)))
     assert np.mean(alarms) <= 0.05
-
-
-@given(st.lists(st.sampled_from([0, 0, 1, 5, 400]), max_size=12))
-def test_a_fitted_belief_is_in_no_conflict(runs):
-    record = "F".join("S" * run for run in runs)
-    assert not taaf.weigh(record, taaf.fit_prior(record)).conflict
-
-
-def test_a_fitted_belief_follows_the_record_and_still_hopes_for_growth():
-    assert 0.995 < taaf.fit_prior("S" * 999 + "F").initial < 0.9999
-    poor = taaf.fit_prior("FFFFF")
-    assert poor.initial < 0.3 and not taaf.advise("FFFFF", 350, poor).stop
 
 
 @pytest.mark.parametrize(

@@ -60,8 +60,8 @@ def test_a_test_is_never_added_to_the_example_s_record():
     assert page.result.record == "S"
 
 
-def test_a_start_that_pushes_the_limit_up_says_that_it_leaves_no_growth():
-    page = dashboard(record="SSFS", lot_size=5000, believed_initial=0.9)
+def test_a_belief_that_leaves_no_growth_says_so():
+    page = dashboard(record="SSFS", lot_size=5000, believed_initial=0.9, believed_limit=0.9)
     assert page.result.stop and "expects no fix to help" in " ".join(page.cautions)
 
 
@@ -167,3 +167,22 @@ def test_signals_agree_with_the_full_paths(lot_size):
     for seed in range(5):
         run = taaf.run_once(taaf.Scenario(lot_size=lot_size), rules, seed=seed)
         assert run.signals == {name: path.first_signal for name, path in run.paths.items()}
+
+
+def test_the_prior_offered_in_a_conflict_counts_the_record_once():
+    page = dashboard(record="S" * 100, lot_size=2000, believed_initial=0.3, believed_limit=0.5)
+    page.accept("Use a prior that fits the record")
+    assert page.result.band[0] < 0.99  # a design of 0.99 gives this record one time in three
+    assert page.values["believed_initial"] == 0.3
+
+
+def test_a_start_moved_past_the_limit_still_leaves_room_to_grow():
+    page = dashboard(record="SSFSSSSF", lot_size=5000, believed_initial=0.9)
+    assert page.values["believed_limit"] == 0.95 and page.answer.startswith("Go on")
+
+
+@pytest.mark.parametrize(
+    ("record", "working"), [("S" * 40 + "FSFF", "42,700"), ("S" * 2000, "47,991")], ids=range(2)
+)
+def test_working_units_are_as_exact_as_their_interval(record, working):
+    assert f"some {working} working" in dashboard(record=record, lot_size=50_000).answer

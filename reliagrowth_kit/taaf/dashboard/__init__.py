@@ -1,6 +1,6 @@
 """The live page of `taaf`."""
 
-from functools import partial
+import math
 from typing import Any
 
 from reliagrowth_kit import taaf
@@ -13,6 +13,9 @@ from reliagrowth_kit.ui.page import Page
 from reliagrowth_kit.ui.spec import YOUR_DATA, Answer, Offer, Spec
 
 __all__ = ["dashboard"]
+
+# A belief made from the record would count it twice. The broad prior learns from it once.
+_BROAD = Offer("Use a prior that fits the record", {"use_belief": False})
 
 
 def _compute(values: Values) -> taaf.Run | taaf.Advice:
@@ -49,10 +52,12 @@ def _on_a_record(values: Values, advice: taaf.Advice) -> Answer:
     if len({now, lower, upper}) < 3:
         now, lower, upper = (percent(x, 1) for x in (advice.reliability, *advice.band))
     span = f"{lower} to {upper if failures or values['use_belief'] else '100%'}"
+    digits = 3 - int(math.log10(max(advice.band[1] - advice.band[0], 1e-9)))
+    working = amount(float(f"{advice.utility:.{digits}g}"), 2, whole=True)
     detail = (
         f"{'Once the last failure is fixed, r' if record[-1] == 'F' else 'R'}eliability is about "
-        f"{now} (90% interval {span}): some {amount(advice.utility, 2, whole=True)} "
-        f"working units among the {advice.remaining:,} left. {_views.sentence(advice.why)}"
+        f"{now} (90% interval {span}): some {working} working units among the "
+        f"{advice.remaining:,} left. {_views.sentence(advice.why)}"
     )
     if advice.stop and advice.first_signal and advice.first_signal < tests:
         detail += f" The advice first turned to stop after {counted(advice.first_signal, 'test')}."
@@ -85,15 +90,8 @@ def _on_a_record(values: Values, advice: taaf.Advice) -> Answer:
         basis=f"{whose} {data}, and {prior}",
         alone=f"{alone}.",
         conflict=conflict,
-        offers=[Offer("Fit my belief to the record", partial(_fitted, record))] * bool(conflict),
+        offers=[_BROAD] if conflict else [],
     )
-
-
-def _fitted(record: str) -> Values:
-    fit = taaf.fit_prior(record)
-    if fit.initial is None:
-        return {"use_belief": False}
-    return {"believed_initial": fit.initial, "believed_limit": fit.limit, "strength": fit.strength}
 
 
 def _answer(values: Values, result: taaf.Run | taaf.Advice) -> Answer:

@@ -108,7 +108,8 @@ def follow(name: str, values: Values) -> Values:
         return {"rate": min(max(values["rate"], lowest), _highest_rate(values))}
     changes: Values = {}
     if name == "believed_initial" and values["believed_limit"] < values[name] <= 1:
-        changes["believed_limit"] = values[name]
+        # Halfway to 1, since a limit equal to the start would say that no fix can help.
+        changes["believed_limit"] = round((1 + values[name]) / 2, 12)
     if name == "believed_limit" and 0 <= values[name] < values["believed_initial"]:
         changes["believed_initial"] = values[name]
     if name in _GUESSES and values[name] != _GUESSES[name]:

@@ -206,3 +206,15 @@ def test_infinite_losses_are_left_out_of_the_figure():
     ax = plots.losses(decision, Figure().add_subplot())
     assert all(math.isfinite(y) for line in ax.lines for y in line.get_ydata())
     assert "Infinite from stage 4" in [text.get_text() for text in ax.texts]
+
+
+def test_a_release_that_no_trial_bears_out_says_so_in_the_headline(page):
+    page.set(record="FFF", test_cost=3000)
+    assert page.conflict is None and page.result.stop
+    assert page.answer.startswith("After stage 3: stop and release only if you trust the prior.")
+
+
+def test_a_short_run_of_failures_after_many_successes_is_a_decline(page):
+    page.set(record="S" * 60 + "FFFF")
+    page.accept(FIT)
+    assert "in doubt" in page.answer and "3 of the last 3 trials failed" in page.cautions[1]

@@ -45,7 +45,7 @@ def _answer(values: Values, decision: bs.Decision) -> Answer:
         offers.append(_settings.more_room(values))
     doubt = _words.decline(belief) or unproven
     return Answer(
-        f"{when}: {_words.verdict(decision).lower()}.",
+        f"{when}: {_words.verdict(decision, proven=weighing.conflict or not unproven).lower()}.",
         _words.outlook(decision, values["rule"]),
         measure="Expected loss to come",
         value=decision.planned_loss,

@@ -21,13 +21,15 @@ def percent_format(reliability: float) -> str:
     return f".{max(-math.floor(math.log10(max(1 - reliability, 1e-9))) - 2, 1)}%"
 
 
-def verdict(decision: Decision) -> str:
+def verdict(decision: Decision, *, proven: bool) -> str:
     """Say what to do, as a sentence without its full stop."""
     belief = decision.posterior
     if belief.stages_done == belief.prior.stages:
         return "The prior has no stage left, so it cannot weigh another fix"
+    if decision.stop and decline(belief):
+        return "The model would stop, but is in doubt"
     if decision.stop:
-        return "The model would stop, but is in doubt" if decline(belief) else "Stop and release"
+        return "Stop and release" if proven else "Stop and release only if you trust the prior"
     if count := decision.successes_to_stop:
         return f"Go on, but stop after {_run_of(count)}"
     if decision.best_stage > belief.stages_done:
@@ -102,13 +104,14 @@ def alone(belief: Posterior, weighing: Weighing) -> str:
 def decline(belief: Posterior) -> str:
     """Say so if the latest stages fail far more often than even the updated belief allows."""
     items, failures = (counts[::-1] for counts in _stage_counts(belief))
-    expected = (items * belief.mean_failure[belief.stages_done :: -1]).cumsum()
-    chances = np.where(failures.cumsum() > 2, special.gammainc(failures.cumsum(), expected), 1)
+    tried, failed = items.cumsum(), failures.cumsum()
+    rate = (items * belief.mean_failure[belief.stages_done :: -1]).cumsum() / np.maximum(tried, 1)
+    chances = np.where(failed > 2, special.betainc(failed, tried - failed + 1, rate), 1)
     if chances[last := int(chances.argmin())] > 0.001:
         return ""
     return (
-        f"{failures[: last + 1].sum():,} of the last {items[: last + 1].sum():,} trials "
-        "failed, far more than the model can explain. A fix may have done harm, which it rules out."
+        f"{failed[last]:,} of the last {tried[last]:,} trials failed, far more than the model can "
+        "explain. A fix may have done harm, which it rules out."
     )
 
 

@@ -303,3 +303,16 @@ def test_a_slider_keeps_what_an_example_needs(page):
     assert reliability(page) == pytest.approx(0.9 * 0.9 * 0.9 * 0.85 * 79 / 80)
     page.set(failed=2)
     assert page.values == opening
+
+
+def test_a_budget_too_small_for_the_parts_that_matter_is_pointed_out(page):
+    page.set(components=HEADER + "A,pump,12000,20,2\nB,relay,5,100,0\n")
+    assert "buys no test of 'pump'" in page.cautions[0]
+    page.set(budget=120_000)
+    assert "teach little" not in " ".join(page.cautions)
+
+
+def test_an_examples_structure_is_not_laid_on_another_table(page):
+    page.preset("A nested system")
+    page.set(components=HEADER + "A,pump,1,20,2\nA,valve,5,100,0\n")
+    assert page.error is None and page.answer.startswith("Does 'A' need all")

@@ -35,7 +35,7 @@ def _answer(values: Values, plan: allocation.Allocation) -> Answer:
         value=after.upper - after.lower,
         decision=counted(sum(n > 0 for n in plan.tests.values()), "component"),
         format=".3g",
-        cautions=plan.warnings,
+        cautions=[*_out_of_reach(plan), *plan.warnings],
         basis=_basis(values, plan.system),
         offers=list(_offers(values, unsaid)),
     )
@@ -64,6 +64,12 @@ def _advice(plan: allocation.Allocation, after: allocation.Estimate) -> Iterator
         yield f"After this run, which costs {cost}, expect {later} if results go on as they have."
     if _redundant(plan.system):
         yield "Under redundancy the interval is conservative."
+
+
+def _out_of_reach(plan: allocation.Allocation) -> Iterator[str]:
+    dear = [check.brief(c.name) for c in plan.system.components if c.unit_cost > plan.budget]
+    if dear and plan.cost and plan.reduction < 0.05:
+        yield f"This run will teach little, and the budget buys no test of {listed(dear, 3)}."
 
 
 def _redundant(part: allocation.Component | allocation.System) -> bool:

@@ -97,3 +97,9 @@ def origin(rows: Iterable[Row]) -> str:
             if 2 * len(set(lines) & set(text.splitlines())) > max(len(lines), text.count("\n")):
                 return name
     return ""
+
+
+def stray_structure(structure: str, names: Iterable[str]) -> bool:
+    """Whether this is the example's structure, left behind by a table of other components."""
+    shared = {row["component"] for row in _PUMPS}.intersection(names)
+    return structure == _NESTED and 2 * len(shared) < len(_PUMPS)

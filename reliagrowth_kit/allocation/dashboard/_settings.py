@@ -128,6 +128,8 @@ def follow(name: str, values: Values) -> Values:
         return {"components": text, "components_choices": {}}
     changes = {"component": chosen}
     changes |= {cell: x for cell in CELLS if not isinstance(x := rows[chosen][cell], str)}
+    if _examples.stray_structure(values["structure"], rows):
+        changes["structure"] = ""
     with suppress(InputError):  # the computation names the trouble
         if name != "component":
             told = {row["subsystem"] for row in rows.values() if row.get("needs") or not own}

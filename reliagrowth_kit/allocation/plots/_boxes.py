@@ -114,15 +114,15 @@ def _lines(c: Component, tests: int, before: int | None, room: int, letters: int
         both = (f"{name}: {form}" for form in forms)
         alone = plan if tests or before else name if name == c.name else ""
         return [_Line(next((text for text in both if len(text) < letters), alone), *style)]
+    lines = [_Line(name), _Line(plan, *style)]
     if room > 2 and len(c.name) > fits:
         fits = int(fits / _SMALL)
         name = shortened(c.name, 2 * fits)
         halves = textwrap.wrap(name, fits)
         halves = halves if len(halves) <= 2 else [name[:fits], name[fits:]]
-        return [*(_Line(half, scale=_SMALL) for half in halves), _Line(plan, *style)]
-    lines = [_Line(name), _Line(plan, *style)]
+        lines[:1] = (_Line(half, scale=_SMALL) for half in halves)
     results = f"{c.failed:,} of {c.tested:,} failed"
     for facts in (f"{results}, cost {c.unit_cost:,.6g}", results):
-        if room > 2 and len(facts) <= 1.35 * letters:
+        if room > len(lines) and len(facts) <= 1.35 * letters:
             return [*lines, _Line(facts, scale=_SMALL)]
     return lines

@@ -103,7 +103,8 @@ def fit_prior(
     """Return the case before the test, with a rough prior (`faults_shape` 1) that fits the record.
 
     It expects as many faults as would have shown the number seen. Where the times contradict
-    the law of detection, a `Case` also gets an uncertain rate that suits them.
+    the law of detection, or that law takes them for under 1% of all the faults, a `Case` also gets
+    an uncertain rate that suits them.
     """
     hours, times = check_record(_checks.number("hours", hours, above=0), fault_times)
     count, seen = weigh(case, hours, times), max(times.size, 0.5)
@@ -119,7 +120,8 @@ def fit_prior(
         ]
         return replace(case, classes=kinds, faults_shape=1)
     law = case.detection
-    if count.mistimed or MAX_FAULTS * law._found(np.array(hours)) < seen:
+    least_share = max(seen / MAX_FAULTS, 0.01 if times.size else 0)
+    if count.mistimed or law._found(np.array(hours)) < least_share:
         hours = max(hours, MIN_SCALE)
         rate = max(_timing(_vague(hours, times.size), hours, times)[1], 0.3 / hours)
         shape = max(3, times.size // 10)  # the weight of a tenth of the record

@@ -54,7 +54,7 @@ def hours_to_show(case: Case | MixedCase, *, planned: float = 0) -> Array:
     # The test alone costs more than all the penalties from here on, so nothing of note follows.
     hopeless = 2 * best.cost_untested / case.hourly_cost if case.hourly_cost else np.inf
     typical = min(2 * max(medians), hopeless) or 2 * max(medians)
-    end = min(max(typical, 2 * max((best.hours, *best.local_minima))), _longest(case))
+    end = min(max(typical, 2 * max((best.hours, *best.local_minima))), _longest(case) or np.inf)
     end = min(max(end, 1.25 * planned), case._priced_hours)
     return np.linspace(0, end if end > 1e-100 else 1.0, 201)
 

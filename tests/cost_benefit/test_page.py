@@ -151,3 +151,34 @@ def test_classes_can_be_uploaded(page):
     assert "The classes are yours" in text(page) and run_code(page) == page.result.hours
     page.controls["classes"].load("bad.csv", table.replace(";4;", ";-4;").encode())
     assert "expected" in page.error.lower()
+
+
+def test_a_release_is_doubted_while_the_recent_pace_of_faults_pays(page):
+    page.set(hours=3000, fault_times="2500 2700 2800 2900 2950")
+    assert page.result.hours == 0 and page.answer.startswith("The model would release, but")
+    assert "recent pace" in page.cautions[1]
+    page.set(hourly_cost=1300)  # five faults in 1,500 hours save 1,233 an hour
+    assert page.answer.startswith("Release now.")
+
+
+def test_a_limit_that_cuts_nothing_short_is_not_blamed(page):
+    page.set(hours=80_000)
+    assert page.answer.startswith("Release now.") and not page.offers
+    assert page.answer.endswith("under 0.001 faults in the field.")
+    assert cb.hours_to_show(page.result.case)[-1] != 1
+
+
+def test_early_faults_against_a_wear_out_law_are_not_multiplied_a_thousandfold(page):
+    page.set(detection="weibull", hours=100, fault_times="10 20 30 45 60")
+    page.accept(FIT)
+    assert page.conflict is None and page.values["expected_faults"] < 20
+
+
+def test_no_fit_is_offered_that_cannot_mend_the_times(page):
+    page.set(detection="classes", hours=1000, fault_times="10 20 30 45 60")
+    assert "times do not fit" in page.cautions[1] and not page.offers
+
+
+def test_a_log_with_modes_is_told_that_repeats_count(page):
+    page.set(hours=1000, fault_times="Hours,Failure mode\n100,seal\n300,seal\n500,relay")
+    assert "counts as a new fault" in page.cautions[1]

@@ -1,6 +1,8 @@
 """The live page of `cost_benefit`."""
 
+import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from reliagrowth_kit import cost_benefit as cb
@@ -23,14 +25,36 @@ def _compute(values: Values) -> cb.Optimum:
     return cb.optimize(case.after(hours, times) if hours or times else case)
 
 
+def _longer(values: Values, best: cb.Optimum, hours: float) -> float | None:
+    """Return a longer limit, if the present one cuts the best test short."""
+    longer = min(4 * max(values["max_hours"], hours) or 50_000, best.case._priced_hours)
+    if not best.at_limit or longer <= max(values["max_hours"], hours):
+        return None
+    freed = cb.optimize(replace(best.case, max_hours=longer - hours))
+    return longer if freed.hours > best.hours else None
+
+
+def _steady(hours: float, times: tuple[float, ...]) -> bool:
+    return len(times) >= 3 and sum(times) >= len(times) * hours / 2
+
+
+def _pace_pays(case: cb.Case | cb.MixedCase, hours: float, times: tuple[float, ...]) -> bool:
+    """Whether faults are not slowing down, and at the later half's pace more test would pay."""
+    ratio = min(kind.penalty_ratio for kind in case._classes)
+    saved = sum(time > hours / 2 for time in times) * case.fix_cost * (ratio * case.discount - 1)
+    return _steady(hours, times) and saved > case.hourly_cost * hours / 2
+
+
 def _cautions(values: Values, best: cb.Optimum, count: cb.FaultCount) -> Iterator[str]:
-    unit, log = _settings.unit(values), _settings.LOG.read(values)
-    if count.seen >= 10 and sum(_settings.record(values)[1]) >= count.seen * count.hours / 2:
+    unit, log, record = _settings.unit(values), _settings.LOG.read(values), _settings.record(values)
+    if not best.hours and _pace_pays(best.case, *record):
+        yield "Faults are not slowing down, and at their recent pace a longer test would pay."
+    elif count.seen >= 10 and _steady(*record):
         yield "Faults are not slowing down, so many more may be left than the prior allows."
     elif count.mistimed:
         yield "The faults' times do not fit the belief about how soon a fault shows."
-    if best.at_limit:
-        yield "This is the longest test allowed; a longer one might cost less."
+    if log and re.search(r"(?i)\bmodes?\b", " ".join(log.form.header)):
+        yield "Each failure counts as a new fault. If one fault recurs, keep only its first row."
     if log and log.end and values["hours"] not in (0, log.end):
         yield f"The log ends at {typed(log.end)}, so your {typed(values['hours'])} is not used."
     if count.hours and not (values["hours"] or (log and log.end)):
@@ -51,17 +75,20 @@ def _answer(values: Values, best: cb.Optimum) -> Answer:
         )
     if values["detection"] == "classes":
         basis += ". The classes are " + ("yours" if _settings.CLASSES.own(values) else "an example")
-    offers = _settings.fitted(values) if count.conflict or count.mistimed else []
-    if best.at_limit and (longer := 4 * max(values["max_hours"], hours)) < best.case._priced_hours:
-        offers.append(Offer("Allow a longer test", {"max_hours": longer or 50_000}))
-    doubted = count.mistimed and max(times) > hours / 2
+    mendable = count.conflict or (count.mistimed and isinstance(best.case, cb.Case))
+    offers = _settings.fitted(values) if mendable else []
+    cautions = list(_cautions(values, best, count))
+    if longer := _longer(values, best, hours):
+        offers.append(Offer("Allow a longer test", {"max_hours": longer}))
+        cautions.append("This is the longest test allowed; a longer one would cost less.")
+    doubted = (count.mistimed and max(times) > hours / 2) or _pace_pays(best.case, hours, times)
     return Answer(
-        *_words.advice(best, unit, begun=hours > 0, doubted=doubted),
+        *_words.advice(best, unit, begun=hours > 0, doubted=doubted, cut_short=bool(longer)),
         measure=f"Best {unit} of test",
         value=best.hours,
         format=",.0f" if not 0 < best.hours < 100 else ".3g",
         decision="test" if best.hours else "release",
-        cautions=list(_cautions(values, best, count)),
+        cautions=cautions,
         basis=basis,
         alone=_words.alone(count, times, unit),
         conflict=_words.conflict(count, unit),

@@ -6,7 +6,9 @@ from reliagrowth_kit import cost_benefit as cb
 from reliagrowth_kit._words import amount, counted, percent
 
 
-def advice(best: cb.Optimum, unit: str, *, begun: bool, doubted: bool) -> tuple[str, str]:
+def advice(
+    best: cb.Optimum, unit: str, *, begun: bool, doubted: bool, cut_short: bool
+) -> tuple[str, str]:
     """Return the headline and the detail."""
     low, high = best.flat_range()
     place = 2 - math.floor(math.log10(high or 1))
@@ -18,10 +20,14 @@ def advice(best: cb.Optimum, unit: str, *, begun: bool, doubted: bool) -> tuple[
         spread = f"(skewed: the median is {cb.fault_range(best.case, 1e-9)[0]:,})"
     if not best.hours:
         then = f"Expect {faults} in the field {spread}, at a cost of {amount(best.cost)}."
-        if best.at_limit:
+        if 0 < best.case.expected_faults < 0.001:
+            then = "The model expects under 0.001 faults in the field."
+        if cut_short:
             return "The longest test allowed is used up.", then
-        headline = "The model would release, but is in doubt." if doubted else "Release now."
-        return headline, f"No further test pays for itself. {then}"
+        if doubted:
+            headline = "The model would release, but is in doubt."
+            return headline, f"On its prior, no further test pays for itself. {then}"
+        return "Release now.", f"No further test pays for itself. {then}"
     return f"Test for {amount(best.hours, whole=True)}{' more' * begun} {unit}.", (
         f"Anything from about {amount(low)} to {amount(high)} {unit} costs within 1% of the best. "
         f"Expect a total cost of {amount(best.cost)}, which is {amount(best.saving, 2)} less than "

@@ -77,8 +77,9 @@ def growth(
         ax.plot(seen, shares, "o", color=theme.INK, markersize=4, label="Observed")
     hand = belief.stages_done + 1
     ax.plot(hand, belief.reliability, "D", color=theme.STOP, markersize=7, label="Design in hand")
-    x = (1 - 0.02 * last, 1.02 * last)
-    theme.axes(ax, "Stage", "Reliability", x=x, y=(-0.03, 1.03), percent="y", whole="x")
+    span = 1 - ax.dataLim.y0 if ax.dataLim.y0 > 0.5 else 1
+    x, y = (1 - 0.02 * last, 1.02 * last), (1 - 1.03 * span, 1 + 0.03 * span)
+    theme.axes(ax, "Stage", "Reliability", x=x, y=y, percent="y", whole="x")
     theme.legend(ax)
     return ax
 

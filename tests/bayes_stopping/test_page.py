@@ -218,3 +218,8 @@ def test_a_short_run_of_failures_after_many_successes_is_a_decline(page):
     page.set(record="S" * 60 + "FFFF")
     page.accept(FIT)
     assert "in doubt" in page.answer and "3 of the last 3 trials failed" in page.cautions[1]
+
+
+def test_the_growth_of_a_reliable_design_fills_its_figure():
+    prior = bs.Prior.from_curve(initial=0.999, final=0.9999, growth_rate=0.3, strength=5000)
+    assert 0.99 < plots.growth(prior.band(0.9), Figure().subplots()).get_ylim()[0] < 0.999

@@ -182,3 +182,9 @@ def test_no_fit_is_offered_that_cannot_mend_the_times(page):
 def test_a_log_with_modes_is_told_that_repeats_count(page):
     page.set(hours=1000, fault_times="Hours,Failure mode\n100,seal\n300,seal\n500,relay")
     assert "counts as a new fault" in page.cautions[1]
+
+
+def test_a_plan_that_is_already_done_has_no_break_even(page):
+    page.set(hours=3000)
+    page.show("Penalty ratio")
+    assert "Some test is cheaper" in text(page) and "Your 0 hours" not in text(page)

@@ -265,3 +265,9 @@ def test_a_history_is_uploaded_added_to_and_cleared(page):
 def test_the_certificate_is_drawn_in_systems_whatever_the_currency():
     certificate = redesign.certify(redesign.solve(cases.MONEY), resolution=1)
     assert plots.bounds(certificate, Figure().subplots()).get_xlim() == (0, 300)
+
+
+def test_the_outcome_of_a_reliable_design_fills_its_figure(page):
+    page.set(reliabilities=[0.99, 0.999, 0.9999], prior=[0.3, 0.4, 0.3])
+    ax = plots.outcome(redesign.outcome_distribution(page.result), Figure().subplots())
+    assert 950 < ax.get_xlim()[0] < 990

@@ -103,7 +103,7 @@ def _ratios(run: Run) -> list[Block]:
         return [_ONE_CLASS]
     allowed = planned <= (case.max_hours or 0)
     even = cb.break_even(case, planned if allowed else None)
-    table = {
+    table: dict[str, list[Any]] = {
         "Break-even": [
             "Some test is cheaper than none, above",
             f"Your {amount(planned, whole=True)} {_unit(run)} are cheaper than none, above",
@@ -111,6 +111,8 @@ def _ratios(run: Run) -> list[Block]:
         ],
         "Penalty ratio, k": [even.testing_pays, even.plan_pays, even.plan_is_best],
     }
+    if not planned:
+        table = {name: column[:1] for name, column in table.items()}
     title = "Where the decision turns, if it does."
     title += "" if allowed else " Your plan is past the longest test allowed, so it has no figures."
     ratio = case.penalty_ratio or 10

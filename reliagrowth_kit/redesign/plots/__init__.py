@@ -153,8 +153,10 @@ def tree(root: Branch, ax: Axes) -> Axes:
 def outcome(result: Outcome, ax: Axes) -> Axes:
     """Draw the chance of each number of working systems, split by the state that is built."""
     program, size = result.plan.program, len(result.working)
-    width = max(math.ceil((size - 1) / _BINS), 1)
-    starts = np.arange(0, size, width)
+    least = min(int(np.searchsorted(result.working.cumsum(), 1e-4)), int(program.build_value))
+    first = least if least > size / 2 else 0  # else a reliable design would fill a single bar
+    width = max(math.ceil((size - 1 - first) / _BINS), 1)
+    starts = np.arange(first, size, width)
     tops = np.add.reduceat(result.working_by_state, starts, axis=1).cumsum(axis=0)
     edges = np.append(starts, starts[-1] + width) - 0.5
     _stack(program, ax, tops, edges)

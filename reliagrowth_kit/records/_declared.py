@@ -10,7 +10,7 @@ from typing import Any
 from reliagrowth_kit._checks import choice
 from reliagrowth_kit._words import counted, listed
 from reliagrowth_kit.records._cells import Cells
-from reliagrowth_kit.records._figures import counts, numbers, write
+from reliagrowth_kit.records._figures import counts, numbers, unit, write
 from reliagrowth_kit.records._headers import Found, Kind, lookup, words
 
 
@@ -21,6 +21,7 @@ class Column:
     `type` is "number" (70% is 0.7), "count", "text", "numbers" (several in one cell) or "word",
     for which `words` maps each meaning to its other words. These and the other headers in `names`
     are separated by commas. An `optional` column or cell may be empty, which gives None.
+    `unit_of` is the key of an earlier column whose unit of time this one must share.
     """
 
     key: str
@@ -30,6 +31,7 @@ class Column:
     names: str = ""
     words: Mapping[str, str] = field(default_factory=dict)
     optional: bool = False
+    unit_of: str = ""
 
     def __post_init__(self) -> None:
         choice("type", self.type, ("number", "count", "text", "numbers", "word"))
@@ -85,6 +87,11 @@ def _vocabulary(others: Mapping[str, str]) -> dict[str, str]:
 
 def _values(cells: Cells, place: int, column: Column) -> list[Any]:
     texts, blank = cells.columns[place], None if column.optional else ...
+    if column.unit_of and (its := unit(cells, place)):
+        other = next(c for c, role in cells.used.items() if role == column.unit_of)
+        if its != (unit(cells, other) or "hours"):
+            mend = f"Give it in the unit of {cells.quoted([other])}, and name that in both headers."
+            cells.ask(f"The column {cells.quoted([place])} is in {its}. {mend}")
     if column.type == "count":
         return counts(cells, place, blank)
     if column.type == "number":

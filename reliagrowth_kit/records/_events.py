@@ -41,9 +41,12 @@ _OTHER = (
     r"( (installed|implemented|applied|incorporated))?|corrective action|design change|note"
     r"|(start|end) of phase( \w+)?|phase( \w+)? (start|end)|(test )?(resumed?|restart|paused?)"
 )
+_DISPUTED = (
+    r"suspect\w*|possible|induced|secondary|duplicate|rig|operator|equipment|dependent|false"
+)
 _HEDGE = (
-    r"no|non|not|un\w+|after|repair\w*|fix\w*|suspect\w*|possible|induced|secondary|duplicate|rig"
-    r"|operator|closed|review|analysis|free|without|report|test|equipment|dependent|false"
+    rf"{_DISPUTED}|no|non|not|un\w+|after|repair\w*|fix\w*|closed|review|analysis|free|without"
+    r"|report|test"
 )
 _ENDS = r"e|end(ed)?|end time|stop(ped)?|finish(ed)?|terminat\w+|withdrawn|retired|time trunc\w+"
 _FAILS = r"(fail(s|ed|ure|ures)?|fault|breakdown|malfunction|defect)"
@@ -110,7 +113,8 @@ def set_aside(cells: Cells, column: int, known: dict[str, str]) -> list[bool]:
 
 
 def _word(cell: str) -> str:
-    meaning, hedged = matching(_WORDS, words(cell)), _REMARK.search(cell.lower()) or "?" in cell
+    meaning = matching(_WORDS, words(cell))
+    hedged = _REMARK.search(cell.lower()) or re.search(rf"(?i)\?|\b({_DISPUTED})\b", cell)
     return "" if hedged and meaning in ("", "failure") else meaning or matching(_WORDS, bare(cell))
 
 

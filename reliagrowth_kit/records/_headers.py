@@ -140,7 +140,9 @@ def find_header(grid: Grid, kind: Kind) -> Header | None:
         if len(row) > MAX_COLUMNS or not any(map(str.isalpha, "".join(row)[:2000])):
             continue
         below = rows[index + 1 : index + 4]
-        if len(below) > 1 and is_units(below[0]) and not any(map(kind.is_value, below[0])):
+        titled = len(filled(row)) == 1 and re.search(r"\s\d", filled(row)[0])  # "Test time: 500 h"
+        units = len(below) > 1 and is_units(below[0]) and not any(map(kind.is_value, below[0]))
+        if units and not titled:
             below.pop(0)
         first = below[0] if below else []
         if grid.separator == " ":

@@ -21,6 +21,7 @@ _DESCRIBING = re.compile(
     r"(?i)open|closed|minor|major|critical|mechanical|electrical|software|hardware|electronic"
     r"|hydraulic|design|manufacturing|workmanship"
 )
+_GAPS = re.compile(r"(?i)(?<!mean )\b(times?|hours|miles|cycles) between|\btbf|inter.?arrival")
 _RENAME = "Name the column Gap if they are gaps, or Cumulative time to have them sorted."
 
 
@@ -142,7 +143,8 @@ def _check_order(clocks: Clocks, ordered: bool) -> bool:
     trend, name = _order.direction(places, units), words(cells.header[column])
     named = cells.roles[column] != "time?" or cells.used[column] == "date"
     level = trend == "level" and events.count("running") > 1 and not units
-    if not named and (level or not _is_plain(cells, column)):
+    titled = any(_GAPS.search(" ".join(row)[:500]) for row in cells.margins.values())
+    if not named and (level or titled or not _is_plain(cells, column)):
         cells.doubt(0, column, "may be a gap or the time so far.", "time or gap", _RENAME)
     if trend in ("up", "level"):
         cells.notes += ["read as cumulative times"] * (not named)
@@ -154,7 +156,7 @@ def _check_order(clocks: Clocks, ordered: bool) -> bool:
     by_mode = cells.claims("kind") and not re.search(r"to fail|ttf", name)
     if not (named or by_mode or (trend == "down" and events[0] == "end")):
         complaint = "is less than the time before it, so the times are not in order."
-        cells.doubt(late, column, complaint, "time or gap", _RENAME)
+        cells.doubt(late, column, f"{complaint} Is one mistyped?", "time or gap", _RENAME)
     for c in cells.free("", "note", "order", "order?", "event?") if not units else ():
         groups = cells.columns[c]
         if 2 * len(set(groups)) <= len(groups) and _order.direction(places, groups) == "up":
@@ -184,6 +186,9 @@ def _check_rest(cells: Cells, disordered: bool) -> None:
         if any(peek(list(filter(None, cells.columns[c])))):
             mend = "Give each start and end a row, with the event Start or End."
             cells.doubt(0, c, "may tell when a unit started or ended.", "end or ignore", mend)
+    for c in cells.free("order"):  # "No failure" is not always the failure's number.
+        if _events.unexplained(cells, c):
+            cells.doubt(0, c, "may tell failures from other events.", "event or ignore")
     told, pooled = ("event" in cells.used.values()), ("unit" in cells.used.values())
     for c in cells.free("", "event?", "kind?", "order?", "note"):
         texts, name = list(filter(None, cells.columns[c])), words(cells.header[c])

@@ -64,7 +64,9 @@ def role(header: str) -> str:
     parts = re.split(r"[ ,;\t]+", header[:200])
     if (len(parts) > 1 and all(map(_word, parts))) or re.search(r"(?i)%|\bcum", header):
         return ""  # "pass, fail" is two trials, while "pass/fail" is a header.
-    known = "" if re.search(r"\w ?#$", header) else lookup(header, _HEADERS)
+    # "Test #" numbers the rows, and "No failure" may count failures or deny one.
+    doubtful = re.search(r"(?i)\w ?#$|^no[ _-]?(fail|pass|succ)", header)
+    known = "" if doubtful else lookup(header, _HEADERS)
     named = matching(_NAMES, bare(header)) or known or matching(_order.NAMES, bare(header))
     return named or matching(_events.NAMES, bare(header))
 
@@ -89,6 +91,8 @@ def _meaning_of_one(header: str, its_role: str) -> str | None:
         for on, meaning in ((flag(left), _word(right)), (flag(right), _word(left))):
             if on is not None and meaning:
                 return meaning if on else _OPPOSITE[meaning]
+        if {flag(left), flag(right)} == {True, False}:  # "1 = no"
+            return None
     return its_role if its_role in (SUCCESS, FAILURE) else None
 
 

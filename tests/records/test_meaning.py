@@ -26,6 +26,8 @@ def read(record, text, **options):
 # ruff: noqa: E501
 # fmt: off
 TIMES = [
+    ("Total test time: 500 h / Hours / 15 / 60 / 170", B + "|500"),
+    ("Goal for the mean time between failures / No,Hours / 1,15 / 2,60 / 3,170", B),
     ("Failure number,Hours since previous failure / 1,15 / 2,45 / 3,110", B),
     ("Failure no.;Time between failures (h) / 1;15 / 2;45,0 / 3;110", B),
     ("Failure Number Time Between Failures / 1 15 / 2 45 / 3 110", B),
@@ -104,6 +106,11 @@ TIMES = [
     ("Hours,Event / 1000,End", "|1000"),
 ]
 ASKED_TIMES = [
+    ("Times between failures of pump 3 / No,Hours / 1,15 / 2,45 / 3,110", {"gap": "Hours"}, {}, B),
+    ("Hours,No failure / 15,0 / 60,0 / 170,0 / 500,1", {"event": "No failure"},
+     {0: "failure", 1: "end"}, B + "|500"),
+    ("Hours,Event / 15,Failure / 20,Failure (induced) / 60,Failure / 170,Failure", {},
+     {"Failure (induced)": "other"}, B),
     ("Käyttötunnit;Tapahtuma / 15;vika / 20;huolto / 60;vika / 170;vika / 500;loppu",
      {"time": "Käyttötunnit"}, {"vika": "failure", "huolto": "other", "loppu": "end"}, B + "|500"),
     ("Nr;Betriebsstunden;Ereignis / 1;15;Ausfall / 2;60;Ausfall / 3;170;Ausfall / 4;500;Ende",
@@ -184,6 +191,8 @@ OTHERS = [
     ("intervals", "Start,End,Failures / 0:00,100:30,8 / 100:30,200:00,4", "100.5/8 200/4"),
 ]
 ASKED_OTHERS = [
+    ("trials", "Shot,No failure / 1,0 / 2,1 / 3,1", {"success": "No failure"}, {}, "FSS"),
+    ("trials", "Shot,Passed (1 = no) / 1,1 / 2,0", {}, {1: "failure", 0: "success"}, "FS"),
     ("trials", "Koe;Tulos / 1;hylätty / 2;hyväksytty", {"result": "Tulos"},
      {"hylätty": "failure", "hyväksytty": "success"}, "FS"),
     ("trials", "Tulos / hylätty / hyväksytty", {"result": "Tulos"},

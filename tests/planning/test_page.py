@@ -114,11 +114,43 @@ def test_the_idealized_curve_meets_a_near_goal_by_its_jump():
 @pytest.mark.parametrize("one_shot", [False, True])
 def test_one_click_hands_the_steps_to_tracking(one_shot):
     page = dashboard(one_shot=one_shot)
-    (link,) = (block for block in page._shown[1] if isinstance(block, Link))
+    link = handed(page)
     rows = np.loadtxt(link.values["plan"].splitlines(), delimiter=",", skiprows=1)
     plan = page.result.plan
     assert (rows[:, 0], rows[:, 1]) == (approx(plan.ends), approx(plan.steps[:-1]))
     assert open_page(link.model, **link.values).error is None
+
+
+def handed(page):
+    return next(block for block in page._shown[1] if isinstance(block, Link))
+
+
+@pytest.mark.parametrize(
+    ("settings", "requirement", "design"),
+    [
+        ({}, 120, 200),
+        ({"one_shot": True}, 0.8, 0.9),
+        ({"goal": 250, "requirement": 150}, 150, 250),
+        ({"goal": 250}, 250, 375),  # the example's requirement is not the user's
+    ],
+)
+def test_the_requirement_reaches_the_final_test(settings, requirement, design):
+    tracked = open_page("tracking", **handed(dashboard(**settings)).values)
+    tracked.show("What now?")
+    links = (x for x in tracked._shown[1] if isinstance(x, Link))
+    final = next(x.values for x in links if x.model == "demonstration")
+    assert (final["requirement"], final["design"]) == (requirement, design)
+
+
+def test_a_plan_with_no_unit_of_its_own_leaves_the_logs():
+    tracked = open_page("tracking", times="Miles\n21\n70\n160\n420\n900\n1700")
+    tracked.set(**handed(dashboard()).values)
+    assert "miles" in tracked.answer and "hours" not in tracked.answer
+
+
+def test_a_lag_in_another_unit_is_refused():
+    assert "'Lag (weeks)' is in weeks" in dashboard(phases="End,Lag (weeks)\n3000,4").error
+    assert dashboard(phases="End (miles),Lag (miles)\n3000,4").error is None
 
 
 def test_homework_is_a_credible_plan_that_its_data_give():

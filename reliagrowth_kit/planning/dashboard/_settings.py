@@ -17,7 +17,8 @@ _ALLOWED = 12
 _TABLE = records.Table("phases", [
     records.Column("end", "Phase ends at", names="ends, phase end, end of phase, end time, "
                    "cumulative time, cumulative hours, cumulative trials, cumulative test time"),
-    records.Column("lag", "Its own lag", optional=True, names="lags, lag time, delay, fix lag"),
+    records.Column("lag", "Its own lag", optional=True, unit_of="end",
+                   names="lags, lag time, delay, fix lag"),
 ], example=[(1000, 500), (2500, 500), (4000, 250)])
 SHORT = _TABLE.write([(40, 0)])
 PHASES = Sheet("phases", "Phases of the test", "", record=_TABLE, examples=(SHORT,),
@@ -91,6 +92,12 @@ def draws(values: Values) -> Values:
     real = round(values["effectiveness"] - values["shortfall"], 12)
     runs = min(max(60_000 // len(_rows(values)), 2000), 20_000)
     return {"runs": runs, "seed": values["seed"], "effectiveness": real}
+
+
+def requirement(values: Values) -> float:
+    """Return the requirement, or 0 if it is the example's beside a goal of the user's own."""
+    made_up = [values[x] == EXAMPLES[x][values["one_shot"]] for x in ("requirement", "goal")]
+    return 0 if made_up == [True, False] else values["requirement"]
 
 
 def final_test_is_made_up(values: Values) -> bool:

@@ -22,8 +22,9 @@ def _plan(run: Run) -> list[Block]:
     )
     rows = (f"{end:.12g},{step:.12g}" for end, step in zip(plan.ends, plan.steps, strict=False))
     handed: dict[str, object] = {"plan": "\n".join(["end,planned", *rows])}
-    timed = {"target": plan.goal, "unit": named}
+    timed = {"target": plan.goal, "unit": "" if named == "hours" else named}  # or the log's own
     handed |= {"record": "stages", "target_reliability": plan.goal} if plan.one_shot else timed
+    handed["requirement"] = _settings.requirement(run.values)
     link = Link("Track a test against these steps", "tracking", handed, version=2)
     return [Figure(draw, caption, height=330), link]
 

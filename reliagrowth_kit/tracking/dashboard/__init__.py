@@ -29,7 +29,7 @@ _SPEC = Spec(
     views=_views.VIEWS,
     follow=_settings.follow,
     version=2,
-    older={1: {"plan": "", "until": 0, "change_at": 0}},
+    older={1: {"plan": "", "until": 0, "change_at": 0, "requirement": 0}},
     assumptions=[
         "One design is tested under steady conditions, and its fixes go in as the test runs.",
         "Failures in time follow a power law, and the end of the test was chosen in advance.",

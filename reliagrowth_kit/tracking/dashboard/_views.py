@@ -229,11 +229,19 @@ def _many(run: Run) -> list[Block]:
     ]
 
 
+def _up_to_target(values: Values) -> Values:
+    top = max(values["target"], 1e-9)
+    return {} if _staged(values) else {"high": top, "step": top / 100}
+
+
 # fmt: off
 _UNTIL = Number("until", "Forecast until", 0, unit=unit, low=0, high=30_000, step=100,
                 when=lambda values: not _staged(values), tip="In all; 0 means twice the test.")
 _CHANGE_AT = Number("change_at", "Time of a known change", 0, unit=unit, low=0, high=3000, step=10,
                     tip="0 searches for it. Give one only if you knew it before seeing the data.")
+_REQUIREMENT = Number("requirement", "Requirement of the final test; 0 for the target", 0, low=0,
+                      high=1, step=0.005, sweep=False, varies=_up_to_target,
+                      tip="The contract's figure, which lies under the target that you grow to.")
 _LOT_SIZE = Number("lot_size", "Units in your lot", 200, low=10, high=10_000, log=True, whole=True,
                    when=_staged, tip="It goes into the links below. Each test uses up one unit.")
 _RUNS = Number("runs", "Simulated tests", 2000, low=100, high=10_000, log=True, whole=True,
@@ -246,7 +254,7 @@ _TO_SIMULATED = Action("Switch to simulated failure times",
 VIEWS = [
     _tab("Growth", lambda run: [*_picture(run), *_estimates(run)], object),
     View(YOUR_DATA, _your_data, _settings.DATA),
-    _tab("What now?", what_now, object, [_LOT_SIZE]),
+    _tab("What now?", what_now, object, [_REQUIREMENT, _LOT_SIZE]),
     _tab("Failures", _failures, _LAWS | tracking.StageFit, [_UNTIL]),
     _tab("Plan", _picture, object, [_settings.PLAN], more=True),
     _tab("Duane plot", _duane, _LAWS, more=True),

@@ -29,15 +29,15 @@ def test_a_slider_changes_the_figure(server, tab, model):
 
 def test_the_banner_comes_and_goes(server, tab):
     visit(tab, server, "cost_benefit", "?hourly_cost=-5")
-    expect(tab.locator(".rg-banner")).to_contain_text("hourly_cost must be at least 0")
+    expect(tab.locator(".rg-banner")).to_contain_text("Cost of an hour of test must be at least 0")
     type_number(tab, "hourly_cost", 250)
     expect(tab.locator(".rg-answer")).to_contain_text("3,556 hours")
     expect(tab.locator(".rg-banner")).to_have_count(0)
 
 
 def test_an_upload_a_bad_upload_and_typing(server, tab):
-    visit(tab, server, "cost_benefit", "?hours=1000")
-    turn(tab, "What now?")
+    visit(tab, server, "cost_benefit", "?hours=1000&faults_sure=known")
+    turn(tab, "Your data")
     button, answer = ".rg-field-fault_times .widget-upload", tab.locator(".rg-answer")
     log = "Rig 2 log\r\nFault;Hours\r\n1;150,0\r\n2;420,0\r\n3;800,0\r\n".encode("utf-16")
     for _ in range(2):  # the same file can be loaded again
@@ -74,12 +74,12 @@ def test_save_load_and_link(server, tab):
 
 def test_pasted_names_stay_text_in_page_figure_csv_and_report(server, tab):
     visit(tab, server, "allocation")
-    turn(tab, "Components")
+    turn(tab, "Your data")
     rows = [f"{i}\t{name}\t2\t20\t3" for i, name in enumerate(NAMES, 1)]
-    tab.locator(".rg-paste textarea").focus()
+    tab.locator(".rg-field-components .rg-paste textarea").focus()
     tab.keyboard.insert_text("\n".join(["Subsystem\tComponent\tUnit cost\tTested\tFailed", *rows]))
     expect(tab.locator(".rg-understood").first).to_contain_text("3 components")
-    expect(tab.locator(".rg-sheet input").nth(11)).to_have_value("=1+1")
+    expect(tab.get_by_title("Component, line 3").first).to_have_value("=1+1")
     tab.locator(".rg-tabs button").first.click()
     wait_until(lambda: tab.locator(".rg-figure").count() and "$5 $valve" in figure(tab), "names")
     assert "&lt;b&gt;R&amp;D&lt;/b&gt;" in figure(tab) and "=1+1" in figure(tab)

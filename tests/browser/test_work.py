@@ -22,7 +22,10 @@ def press(tab, label):
 
 
 def expect_answer(tab, **settings):
-    expect(tab.locator(".rg-answer")).to_contain_text(open_page("cost_benefit", **settings).answer)
+    page = open_page("cost_benefit", **settings)
+    # What the record alone says stands between a conflict and the advice.
+    for words in (page.conflict or "", page.answer.removeprefix(page.conflict or "")):
+        expect(tab.locator(".rg-answer")).to_contain_text(words)
 
 
 def do_some_work(tab, server):
@@ -120,6 +123,8 @@ def test_a_record_too_long_for_the_browsers_storage_survives_a_reload(server, ta
     turn(tab, "Your data")
     tab.locator(TIMES).fill(times := " ".join(map(str, range(1, 600))))
     expect_answer(tab, hours=1000, fault_times=times)
+    # Unlike storage, the history takes nothing once a reload has begun.
+    driver.wait_until(lambda: times in tab.evaluate("history.state?.work ?? ''"), "the work kept")
     tab.reload()
     expect(tab.locator(TIMES)).to_have_value(times)
 

@@ -13,9 +13,7 @@ class _Module:
     def __getattr__(self, attribute: str) -> Any:
         if attribute.startswith("_"):  # a tool that only looks us over loads nothing
             raise AttributeError(attribute)
-        found = getattr(importlib.import_module(self._name), attribute)
-        setattr(self, attribute, found)
-        return found
+        return getattr(importlib.import_module(self._name), attribute)
 
 
 if TYPE_CHECKING:

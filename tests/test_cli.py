@@ -15,7 +15,7 @@ import pandas as pd
 import pytest
 from traitlets.config import PyFileConfigLoader
 
-from reliagrowth_kit import __version__, _catalog, _lazy
+from reliagrowth_kit import __version__, _catalog
 from reliagrowth_kit._published import Comparison
 from reliagrowth_kit._serving import address, choices, compile_ahead, dashboards, lab
 from reliagrowth_kit.cli import main
@@ -292,7 +292,7 @@ def test_verify_fails_on_a_figure_that_is_no_listed_erratum(monkeypatch, capsys)
         table.loc[2, table.filter(like="hours").columns] += 5
         return table
 
-    monkeypatch.setattr(_lazy.pd, "read_csv", misprinted)
+    monkeypatch.setattr(pd, "read_csv", misprinted)
     assert main(["verify", "cost_benefit", "tracking"]) == 1
     shown = capsys.readouterr().out
     assert "MISMATCH    cost_benefit" in shown and "agrees      tracking" in shown

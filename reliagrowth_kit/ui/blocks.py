@@ -31,13 +31,13 @@ class Figure:
 class Table:
     """A DataFrame (its index is left out) or a dict of columns.
 
-    `formats` gives a column's format, such as ``",.0f"`` or ``".1%"``. `marked` holds the numbers
-    of rows, or (row, column) pairs, to highlight.
+    `formats` gives a column's format, such as ``".1%"``, or its places as for `round`; the CSV
+    keeps every digit. `marked` holds the numbers of rows, or (row, column) pairs, to highlight.
     """
 
     data: Any
     caption: str
-    formats: Mapping[str, str] = field(default_factory=dict)
+    formats: Mapping[str, str | int] = field(default_factory=dict)
     marked: Collection[int | tuple[int, str]] = ()
 
     def columns(self) -> dict[str, list[Any]]:
@@ -69,11 +69,13 @@ def is_missing(value: Any) -> bool:
     return value is None or (isinstance(value, Real) and math.isnan(value))
 
 
-def _cell_text(value: Any, spec: str | None) -> str:
+def _cell_text(value: Any, spec: str | int | None) -> str:
     if is_missing(value):
         return "–"
     if isinstance(value, Real) and math.isinf(value):
         return "∞" if value == math.inf else "−∞"
+    if isinstance(spec, int):
+        return f"{round(value, spec) + 0.0:,.{max(spec, 0)}f}"
     return format(value, spec) if spec and isinstance(value, Real) else readable(value)
 
 

@@ -101,7 +101,8 @@ def test_figures_and_tables_download(page):
     assert "Best: 1,443 hours" in "".join(ElementTree.fromstring(svg).itertext())
     assert png.startswith(b"\x89PNG")
     best = list(csv.DictReader(io.StringIO(table.decode("utf-8-sig"))))[-1]
-    assert float(best["Total"]) == 2_730_000  # as the page rounds its costs
+    assert float(best["Total"]) == pytest.approx(page.result.cost)
+    assert "2,730,000" in page.report() and "2,730,294" not in page.report()
 
 
 def test_a_sweep_marks_the_break_even_and_goes_when_an_input_moves(page):

@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from reliagrowth_kit import cost_benefit as cb
 from reliagrowth_kit._words import amount
 from reliagrowth_kit.cost_benefit import plots
@@ -29,14 +27,13 @@ def _planned(run: Run) -> float:
 
 def _table(run: Run, columns: dict[str, Any], caption: str, marked: Sequence[int] = ()) -> Table:
     """Round the costs to the fourth digit of the best, in any currency, and lengths likewise."""
-    rounded, formats = dict(columns), {}
+    places = {}
     for name in list(columns)[1:]:
         size = run.result.cost
         if name.startswith((_unit(run).capitalize(), "Faults")):
             size = min(max(columns[name]), 1000)
-        places = min(3 - math.floor(math.log10(size or 1000)), 12)
-        rounded[name], formats[name] = np.round(columns[name], places), f",.{max(places, 0)}f"
-    return Table(rounded, caption, formats, marked)
+        places[name] = min(3 - math.floor(math.log10(size or 1000)), 12)
+    return Table(columns, caption, places, marked)
 
 
 def _unit(run: Run) -> str:

@@ -239,7 +239,7 @@ _UNTIL = Number("until", "Forecast until", 0, unit=unit, low=0, high=30_000, ste
                 when=lambda values: not _staged(values), tip="In all; 0 means twice the test.")
 _CHANGE_AT = Number("change_at", "Time of a known change", 0, unit=unit, low=0, high=3000, step=10,
                     tip="0 searches for it. Give one only if you knew it before seeing the data.")
-_REQUIREMENT = Number("requirement", "Requirement of the final test; 0 for the target", 0, low=0,
+_REQUIREMENT = Number("requirement", "Final test must show; 0 for the target", 0, low=0,
                       high=1, step=0.005, sweep=False, varies=_up_to_target,
                       tip="The contract's figure, which lies under the target that you grow to.")
 _LOT_SIZE = Number("lot_size", "Units in your lot", 200, low=10, high=10_000, log=True, whole=True,

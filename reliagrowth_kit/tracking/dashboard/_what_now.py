@@ -22,7 +22,7 @@ def what_now(run: Run) -> Iterator[Block]:
     yield Note(f"{found.reason} This advice is a rule of thumb, and weighs no costs.")
     if isinstance(fit, tracking.CrowFit):
         yield from _with_the_log(values, fit, about)
-    yield Note("Will it pass a final test? The target goes along, and a power law if it fits.")
+    yield Note("Will it pass a final test? The requirement goes along, and a fit that holds.")
     target = _record.goal(values)["target"]
     needed, design = _checks.number("requirement", values["requirement"], at_least=0), target
     if not 0 < needed < target:

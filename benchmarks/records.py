@@ -66,7 +66,7 @@ def run() -> list[Race | Growth | Finding]:
         content = _text(record, records.MAX_ROWS)
         style = {"sep": ";", "decimal": ","} if record == "failure_times" else {}
         baseline = partial(_with_pandas, content, **style)
-        kit, pandas = medians(partial(_read, record, content), baseline, repeats=3)
+        kit, pandas = medians(partial(_read, record, content), baseline, repeats=7)
         rows.append(
             Race(f"records, {record}, 100,000 rows", "pandas.read_csv", kit, pandas, 1 / 40)
         )

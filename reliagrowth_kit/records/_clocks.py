@@ -121,7 +121,8 @@ class Clocks:
     def _marked(self, *events: str) -> dict[str, int]:
         """Return the one row in which each unit has such an event."""
         found: dict[str, int] = {}
-        for place in compress(range(len(self.events)), map(events.__contains__, self.events)):
+        marks = map(events.__contains__, self.events) if set(events) & set(self.events) else ()
+        for place in compress(range(len(self.events)), marks):
             if found.setdefault(self.units[place], place) != place:
                 mend = "Choose the column that names the units, or what the row's word means."
                 self.cells.fail(place, self.column, f"is a second {events[0]}. {mend}")

@@ -86,9 +86,9 @@ def numbers(cells: Cells, column: int, blank: Any = ..., *, signed: bool = False
 def counts(cells: Cells, column: int, blank: Any = ...) -> list[Any]:
     """Return a column of whole numbers."""
     texts = cells.columns[column]
-    digits = "".join(texts)
-    if digits.isascii() and digits.isdigit() and all(texts) and max(map(len, texts)) < 13:
-        return list(map(int, texts))
+    digits = "".join(seen := set(texts))
+    if digits.isascii() and digits.isdigit() and all(seen) and max(map(len, seen)) < 13:
+        return list(map({text: int(text) for text in seen}.get, texts))
     values = numbers(cells, column, blank)
     for place in (i for i, x in enumerate(values) if x and (x % 1 or x > _MAX_COUNT)):
         cells.fail(place, column, f"must be a whole number, at most {_MAX_COUNT:,}.")
@@ -167,9 +167,10 @@ def write(header: Iterable[str], columns: Iterable[Sequence[Any]]) -> str:
     def texts(column: Sequence[Any]) -> Iterable[Any]:
         if (types := set(map(type, column))) == {float}:
             return _numbers.write(*column).split()
-        if types <= {str, type(None)}:
-            return map({value: cell(value) for value in set(column)}.get, column)
-        return map(str if types == {int} else cell, column)
+        if types == {int} or types <= {str, type(None)}:
+            written = str if types == {int} else cell
+            return map({value: written(value) for value in set(column)}.get, column)
+        return map(cell, column)
 
     table = [list(texts(column)) for column in columns]
     return "\n".join([",".join(header), *map(",".join, zip(*table, strict=True)), ""])

@@ -77,6 +77,8 @@ def make(rows: list[list[str]], numbers: Iterable[int], separator: str, ruled: b
     keep = list(map(any, rows))
     if ruled:
         keep = [k and not _RULE.fullmatch("".join(row)) for k, row in zip(keep, rows, strict=True)]
+    if all(keep):
+        return Grid(rows, list(numbers), separator)
     return Grid(list(compress(rows, keep)), list(compress(numbers, keep)), separator)
 
 

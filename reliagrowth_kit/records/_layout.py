@@ -3,6 +3,7 @@
 import math
 import re
 from itertools import compress, zip_longest
+from operator import itemgetter
 from typing import Any
 
 from reliagrowth_kit._checks import InputError
@@ -174,7 +175,7 @@ def _under(header: Header, grid: Grid, kind: Kind) -> Cells:
             mend = "Delete some columns."
             raise InputError(f"The table is over the limit of 20,000,000 cells. {mend}")
         body = [row + [""] * (width - len(row)) for row in body]
-    columns = [[row[c] for row in body] for c in range(width)]
+    columns = [list(map(itemgetter(c), body)) for c in range(width)]
     cells = Cells(kind, names + [""] * (width - len(names)), columns, lines, separator, margins)
     if width == 1 and any(names) and lines[-1] - lines[0] >= len(body) + len(odd):
         cells.note("empty rows skipped")

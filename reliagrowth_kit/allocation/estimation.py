@@ -10,7 +10,7 @@ and Pearson's interval. Under redundancy it is conservative.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial, reduce
+from functools import lru_cache, partial, reduce
 from statistics import NormalDist
 from typing import Any
 
@@ -152,6 +152,17 @@ def _cut_set(
     return reduce(join, plains), reduce(join, worse), [i for cut in cuts for i in cut]
 
 
+@lru_cache(maxsize=32)  # a new plan leaves most components' counts as they were
+def _better_and_worse(seed: tuple[int, int], s: float, f: float, in_cut: bool, size: int) -> Floats:
+    """Draw q with one more pass; and with one more failure if `in_cut`, or else plain."""
+    # Beta(a, b) is Ga / (Ga + Gb), and G(a + 1) is Ga plus an exponential: one set serves both.
+    rng = np.random.default_rng(seed)
+    one = rng.standard_exponential(size)
+    good, bad = rng.standard_gamma(s, size), rng.standard_gamma(f, size)
+    worse = bad + one if in_cut else bad
+    return np.array([bad / (good + one + bad), worse / (good + worse)])
+
+
 def limits(
     system: System,
     passed: Floats,
@@ -167,16 +178,12 @@ def limits(
 
     def leaves(size: int) -> Iterator[_Chances]:
         """Yield a first row of draws for the low limit, and a last for the high one."""
+        key = 0 if method == "draws" else int(rng.integers(2**63))
         for i, (s, f) in seen:
             if method == "draws":
                 q = rng.beta(f + 0.5, s + 0.5, (1, size))
             else:
-                # Beta(a, b) is Ga / (Ga + Gb), and G(a + 1) is Ga plus an exponential. So one set
-                # of draws serves for better, and for worse or plain.
-                good, bad = rng.standard_gamma(s, size), rng.standard_gamma(f, size)
-                one = rng.standard_exponential(size)
-                worse = bad + one if i in cut or not s else bad
-                q = np.array([bad / (good + one + bad), worse / (good + worse)])
+                q = _better_and_worse((key, i), s, f, i in cut or not s, size)
             yield 1 - q, q
 
     sizes = [min(_BATCH, draws - done) for done in range(0, draws, _BATCH)]

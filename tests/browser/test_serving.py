@@ -116,5 +116,7 @@ def test_a_lesson_works_and_is_shared_from_jupyterlab(tab, tmp_path):
         follow_the_share_link(tab, server, token)
         assert outside(addresses, server) == []
         expect(tab.get_by_text("Jupyter news")).to_have_count(0)
+        tab.get_by_role("link", name="Try it").first.dispatch_event("click")
+        expect(tab.locator(".rg-field-penalty_ratio input").first).to_have_value("20")
         assert f"JupyterLab is at {server.root}lab/tree/index.ipynb?token={token}" in server.log()
         assert "Warning" not in server.log()

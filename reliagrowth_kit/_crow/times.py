@@ -91,9 +91,8 @@ class CrowFit(_TimesFit, Outlook):
     def beta_bounds(self, confidence: float = 0.9) -> tuple[float, float]:
         """Return exact (lower, upper) bounds on beta, the same with or without the correction."""
         tail, (k, total) = limits.tail(confidence), self._slope_law
-        return float(special.gammaincinv(k, tail)) / total, float(
-            special.gammainccinv(k, tail)
-        ) / total
+        lower, upper = special.gammaincinv(k, tail), special.gammainccinv(k, tail)
+        return float(lower) / total, float(upper) / total
 
     def next_failure(self, chance: float = 0.5) -> float:
         """Return the total test time by which the next failure comes, with this chance."""

@@ -43,9 +43,8 @@ class Credit(Result):
         if not self.time:  # an improper prior foretells nothing
             return 1.0, 1.0
         few = special.betainc(self.failures, r + 1, self.time / (self.time + t))
-        return float(few), float(
-            special.betainc(r, self.failures, t / (self.time + t))
-        ) if r else 1.0
+        many = special.betainc(r, self.failures, t / (self.time + t)) if r else 1.0
+        return float(few), float(many)
 
     def conflict(self, failures: int, time: float) -> bool:
         """Return whether a log contradicts the credit: either of its `tails` is at most 0.005."""

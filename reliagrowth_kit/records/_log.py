@@ -12,7 +12,7 @@ from reliagrowth_kit.records import _clocks, _events, _figures, _lists, _numbers
 from reliagrowth_kit.records._cells import IGNORE, Cells
 from reliagrowth_kit.records._clocks import Clocks
 from reliagrowth_kit.records._figures import peek, write
-from reliagrowth_kit.records._grid import HEAD, limit_rows
+from reliagrowth_kit.records._grid import limit_rows
 from reliagrowth_kit.records._headers import CUMULATIVE, Found, Kind, bare, measure, words
 
 KEYS = ("unit", "time", "event", "mode", "kind", "effectiveness", "cost")
@@ -121,8 +121,6 @@ def _counted(cells: Cells, events: list[str]) -> list[str]:
         return [events[i] if counts[i] or events[i] != "failure" else "running" for i in places]
     singular = [c for c in cells.free("order") if words(cells.header[c]) in ("failure", "fault")]
     for c in cells.free("count") + singular:
-        if c in singular and len(set(top := cells.columns[c][:HEAD])) == len(top):
-            continue
         texts = list(compress(cells.columns[c], map("failure".__eq__, events)))
         if c in singular and len(set(texts)) == len(texts):
             continue

@@ -24,10 +24,11 @@ def what_now(run: Run) -> Iterator[Block]:
         yield from _with_the_log(values, fit, about)
     yield Note("Will it pass a final test? The requirement goes along, and a fit that holds.")
     target = _record.goal(values)["target"]
-    needed, design = _checks.number("requirement", values["requirement"], at_least=0), target
-    if not 0 < needed < target:
-        needed = needed if needed and (needed < 1 or not staged) else target
-        design = 1 - (1 - needed) / 2 if staged else 1.5 * needed
+    needed = _checks.number("requirement", values["requirement"], at_least=0)
+    if not needed or (staged and needed >= 1):
+        needed = target
+    with_margin = 1 - (1 - needed) / 2 if staged else 1.5 * needed
+    design = target if needed < target else with_margin
     known = {"requirement": needed, "design": float(f"{design:.12g}"), "one_shot": staged}
     if isinstance(fit, tracking.CrowFit | tracking.GroupedFit) and found.finding != "misfit":
         uncorrected = fit.cumulative_mtbf / fit._plain_beta

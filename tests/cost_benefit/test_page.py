@@ -161,6 +161,11 @@ def test_a_release_is_doubted_while_the_recent_pace_of_faults_pays(page):
     assert page.answer.startswith("Release now.")
 
 
+def test_a_release_after_a_late_run_of_faults_is_cautioned(page):
+    page.set(hours=8000, fault_times="6000 6500 7000 7500 7900")
+    assert page.result.hours == 0 and "not slowing down" in page.cautions[1]
+
+
 def test_a_limit_that_cuts_nothing_short_is_not_blamed(page):
     page.set(hours=80_000)
     assert page.answer.startswith("Release now.") and not page.offers

@@ -49,7 +49,7 @@ def _cautions(values: Values, best: cb.Optimum, count: cb.FaultCount) -> Iterato
     unit, log, record = _settings.unit(values), _settings.LOG.read(values), _settings.record(values)
     if not best.hours and _pace_pays(best.case, *record):
         yield "Faults are not slowing down, and at their recent pace a longer test would pay."
-    elif count.seen >= 10 and _steady(*record):
+    elif (count.seen >= 10 or not best.hours) and _steady(*record):
         yield "Faults are not slowing down, so many more may be left than the prior allows."
     elif count.mistimed:
         yield "The faults' times do not fit the belief about how soon a fault shows."

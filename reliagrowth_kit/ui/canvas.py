@@ -14,6 +14,7 @@ from typing import Any
 
 import matplotlib as mpl
 import matplotlib.figure
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 
@@ -35,11 +36,29 @@ _STYLE = {
 @contextmanager
 def _themed() -> Iterator[None]:
     """Draw in the kit's style, whatever the user has set."""
-    differing: Any = {key: x for key, x in _STYLE.items() if mpl.rcParams[key] != x}
-    with mpl.rc_context(differing), warnings.catch_warnings():
+    # rc_context would copy and check every setting, which takes a twentieth of a figure's time.
+    theirs = {key: x for key in _STYLE if (x := mpl.rcParams._get(key)) != _STYLE[key]}
+    for key in theirs:
+        mpl.rcParams._set(key, _STYLE[key])
+    try:
         # In SVG the browser supplies the letters that matplotlib's own font lacks.
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+            yield
+    finally:
+        for key, x in theirs.items():
+            mpl.rcParams._set(key, x)
+
+
+@contextmanager
+def _hidden(artists: list[Artist]) -> Iterator[None]:
+    for artist in artists:
+        artist.set_visible(False)
+    try:
         yield
+    finally:
+        for artist in artists:
+            artist.set_visible(True)
 
 
 class Canvas:
@@ -54,21 +73,23 @@ class Canvas:
         """Draw a figure block as SVG."""
         text = io.StringIO()
         with _themed():
-            ruled = self._draw(block, width, own_rulers=True)
-            self._svg.print_svg(text, metadata=NO_METADATA)
-            ticks = "".join(rulers.svg(ax) for ax in ruled)
-        return _NOT_XML.sub("", text.getvalue().replace("</svg>", f"{ticks}</svg>")).encode()
+            axes = self._draw(block, width)
+            ruled = [ax for ax in axes if rulers.can_draw(ax)]
+            labels = [label for ax in axes for label in rulers.plain_texts(ax)]
+            with _hidden([*labels, *(axis for ax in ruled for axis in (ax.xaxis, ax.yaxis))]):
+                self._svg.print_svg(text, metadata=NO_METADATA)
+            rest = "".join([rulers.GROUP, *map(rulers.svg, ruled), *map(rulers.lettering, labels)])
+        return _NOT_XML.sub("", text.getvalue().replace("</svg>", f"{rest}</g></svg>")).encode()
 
     def png(self, block: Figure) -> bytes:
         """Draw a figure block as PNG, at twice the screen's resolution."""
         data = io.BytesIO()
         with _themed():
-            self._draw(block, WIDTH, own_rulers=False)
+            self._draw(block, WIDTH)
             self.figure.savefig(data, format="png", dpi=200)
         return data.getvalue()
 
-    def _draw(self, block: Figure, width: int, *, own_rulers: bool) -> list[Axes]:
-        """Draw, and return the axes whose ticks and labels are left to `rulers`."""
+    def _draw(self, block: Figure, width: int) -> list[Axes]:
         figure = self.figure
         columns = block.panels if width == WIDTH else 1
         rows, span = block.panels // columns, width / columns
@@ -83,16 +104,11 @@ class Canvas:
                 figure.add_axes((0, 0, 1, 1))
         block.draw(*figure.axes)
         figure.set_size_inches(width / 100, rows * block.height / 100, forward=False)
-        ruled = []
         for index, ax in enumerate(figure.axes):
             rulers.make_plain(ax)
-            if by_hand := own_rulers and rulers.can_draw(ax):
-                ruled.append(ax)
-            ax.xaxis.set_visible(not by_hand)
-            ax.yaxis.set_visible(not by_hand)
             row, column = divmod(index, columns)
             _place(ax, column * span, (rows - 1 - row) * block.height, span, block.height)
-        return ruled
+        return figure.axes
 
 
 def _wipe(ax: Axes) -> None:

@@ -10,6 +10,7 @@ from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import Formatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.transforms import ScaledTranslation
 
 MAIN = "#0072B2"  # the answer: the optimum, the posterior, the fit, the recommended rule
 TEST = "#56B4E9"  # testing, going on
@@ -136,17 +137,10 @@ def label(
     ax: Axes, x: float, y: float, text: str, color: str = INK, *, dx: float = 0, dy: float = 0
 ) -> None:
     """Write beside a data point, `dx` and `dy` points away. The text is never read as a formula."""
-    ax.annotate(
-        text,
-        (x, y),
-        xytext=(dx, dy),
-        textcoords="offset points",
-        ha="left" if dx > 0 else "right" if dx < 0 else "center",
-        va="bottom" if dy > 0 else "top" if dy < 0 else "center",
-        color=color,
-        parse_math=False,
-        annotation_clip=False,
-    )
+    shifted = ax.transData + ScaledTranslation(dx / 72, dy / 72, ax.figure.dpi_scale_trans)
+    ha = "left" if dx > 0 else "right" if dx < 0 else "center"
+    va = "bottom" if dy > 0 else "top" if dy < 0 else "center"
+    ax.text(x, y, text, transform=shifted, ha=ha, va=va, color=color, parse_math=False)
 
 
 def _line_height(ax: Axes) -> float:

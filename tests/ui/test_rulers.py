@@ -48,6 +48,27 @@ def test_an_axis_left_as_it_comes_needs_no_offset_and_no_math_text(scale, values
     assert label in found and not any("$" in text for text in found)
 
 
+@pytest.mark.parametrize(("dx", "dy"), [(0, 0), (6, 4), (-6, -4), (0, 9)])
+def test_labels_and_their_boxes_stand_where_matplotlib_puts_them(dx, dy):
+    def draw(ax):
+        theme.axes(ax, "", "", x=(0, 10), y=(1, 1000), log="y")
+        theme.label(ax, 4, 30, "<b>R&D</b> $5 $", dx=dx, dy=dy)
+        theme.mark(ax, 8 + dx / 2, "Stop here")
+        ax.set_title("A title")
+
+    canvas, theirs = Canvas(), io.BytesIO()
+    ours = canvas.svg(block := Figure(draw, ""))
+    canvas.png(block)
+    with theme.mpl.rc_context(theme.RC):
+        canvas.figure.savefig(theirs, format="svg")
+        box = canvas.figure.axes[0].texts[-1].get_window_extent(dpi=72)
+    for text, place in texts(theirs.getvalue()).items():
+        assert texts(ours)[text] == pytest.approx(place, abs=1), text
+    rectangle = ElementTree.fromstring(ours).find(".//{*}g/{*}rect")
+    edges = float(rectangle.get("x")), float(rectangle.get("width"))
+    assert edges == pytest.approx((box.x0 - 1, box.width + 2), abs=1.5)
+
+
 def test_an_axis_of_another_kind_keeps_its_offset():
     def draw(ax):
         ax.plot([date(2020, 5, 1), date(2020, 5, 9)], [0, 1])

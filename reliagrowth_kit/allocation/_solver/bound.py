@@ -16,6 +16,7 @@ import numpy as np
 
 from reliagrowth_kit._jit import jit
 from reliagrowth_kit.allocation._solver import tree as _tree
+from reliagrowth_kit.allocation._solver.budget import Purse
 from reliagrowth_kit.allocation._solver.tree import Floats, Ints, Tree
 
 node_variances, weights = jit()(_tree.node_variances), jit()(_tree.weights)
@@ -24,22 +25,25 @@ _ROUNDS, _SETTLED = 60, 1e-6  # the reference is moved this often, or until it m
 _HALVINGS = 62  # of a range of logarithms, which leaves less than a rounding error
 
 
-class Problem(NamedTuple):
-    """Choose whole numbers x from 0 to `room` to add to the sample sizes, with sum(c x) <= C."""
-
-    size: Floats  # n
-    room: Ints
-    cost: Ints  # c
-    budget: int  # C
-
-
 class Tangent(NamedTuple):
     """The bound that touches the variance at a reference plan."""
 
+    tested: Floats  # n, for each component
     size: Floats  # N*, for each component
     variance: Floats  # V*, for each node
     linear: Floats  # A, for each node
     logarithmic: Floats  # B, for each node
+
+
+class Bound(NamedTuple):
+    """What a tangent proves at the lowest price whose minimisers fit the budget."""
+
+    tangent: Tangent
+    price: float  # L0
+    centre: Ints  # the minimisers at L0, as tests beyond the least
+    beyond: Ints  # those just below L0
+    duals: Floats  # D, for each node; a gate's is the sum of its children's
+    floor: float  # Z(L0) V*
 
 
 @jit()
@@ -47,7 +51,7 @@ def tangent_at(tree: Tree, size: Floats) -> Tangent:
     """Return the tangent at the sample sizes N*."""
     variance = node_variances(tree.children, tree.terms, tree.size / size)
     linear, logarithmic = weights(tree.children, tree.terms, variance)
-    return Tangent(size, variance, linear, logarithmic)
+    return Tangent(tree.size, size, variance, linear, logarithmic)
 
 
 @jit()
@@ -60,58 +64,52 @@ def height(tangent: Tangent, u: int, variance: float) -> float:
 
 
 @jit()
-def best_real_plan(tree: Tree, problem: Problem) -> Tangent:
+def best_real_plan(tree: Tree, box: Purse) -> Tangent:
     """Repeat N <- clip(mu sqrt((A + B) N / c), n, n + room), with the mu that spends the budget."""
-    n, room, cost, budget = problem
-    tangent, root = tangent_at(tree, n), np.zeros(len(n))
+    n, root = tree.size + box.least, np.empty(len(tree.size))
+    tangent = tangent_at(tree, n)
     for _ in range(_ROUNDS):
-        low, high = 1e200, 1e-200
-        for i in range(len(n)):
-            weight = tangent.linear[i] + tangent.logarithmic[i]
-            root[i] = np.sqrt(weight * tangent.size[i] / cost[i])
-            if root[i] > 0:
-                low, high = min(low, n[i] / root[i]), max(high, (n[i] + room[i]) / root[i])
+        for i, size in enumerate(tangent.size):
+            root[i] = np.sqrt((tangent.linear[i] + tangent.logarithmic[i]) * size / box.cost[i])
+        low, high = 1e-200, 1e200
         for _ in range(_HALVINGS):
             mu, spent = np.sqrt(low) * np.sqrt(high), 0.0
             for i in range(len(n)):
-                spent += cost[i] * min(max(mu * root[i] - n[i], 0.0), room[i])
-            low, high = (low, mu) if spent > budget else (mu, high)
-        size, moved = np.empty(len(n)), 0.0
-        for i in range(len(n)):
-            size[i] = min(max(low * root[i], n[i]), n[i] + room[i])
-            moved = max(moved, abs(size[i] / tangent.size[i] - 1))
-        tangent = tangent_at(tree, size)
-        if moved < _SETTLED:
+                spent += box.cost[i] * min(max(mu * root[i] - n[i], 0.0), box.room[i])
+            low, high = (low, mu) if spent > box.budget else (mu, high)
+        before = tangent.size
+        tangent = tangent_at(tree, np.minimum(np.maximum(low * root, n), n + box.room))
+        if np.abs(tangent.size / before - 1).max() < _SETTLED:
             break
     return tangent
 
 
 @jit()
-def _minimiser(tangent: Tangent, problem: Problem, i: int, price: float) -> int:
-    """Return the x that minimises component i's h + L c x."""
+def _minimiser(tangent: Tangent, box: Purse, i: int, price: float) -> int:
+    """Return the x, beyond the least tests, that minimises component i's h + L c x."""
     a, b = tangent.linear[i] * tangent.size[i], tangent.logarithmic[i]
-    room, charge = problem.room[i], price * problem.cost[i]
-    real = (b + np.sqrt(b * b + 4 * charge * a)) / (2 * charge) - problem.size[i]
+    n, room, charge = tangent.tested[i] + box.least[i], box.room[i], price * box.cost[i]
+    real = (b + np.sqrt(b * b + 4 * charge * a)) / (2 * charge) - n
     if real >= room:
         return room
     x = int(max(real, 0.0))
-    n = problem.size[i] + x
+    n += x
     return x + 1 if x < room and a / (n * (n + 1)) + b * np.log1p(1 / n) > charge else x
 
 
 @jit()
-def lowest_price(tangent: Tangent, problem: Problem) -> tuple[float, Ints, Ints]:
-    """Return the lowest price L0 whose minimisers fit the budget, those, and the next below L0."""
-    m = len(problem.size)
-    fits, exceeds, trial = np.zeros(m, np.int64), problem.room.copy(), np.zeros(m, np.int64)
+def _lowest_price(tangent: Tangent, box: Purse) -> tuple[float, Ints, Ints]:
+    """Return the `price`, `centre` and `beyond` of a `Bound`."""
+    m = len(box.room)
+    fits, exceeds, trial = np.zeros(m, np.int64), box.room.copy(), np.zeros(m, np.int64)
     low, high = 1e-280, 1e30
     for _ in range(_HALVINGS):
         price, spent = np.sqrt(low) * np.sqrt(high), 0
         for i in range(m):
             settled = fits[i] == exceeds[i]  # a minimiser never rises with the price
-            trial[i] = fits[i] if settled else _minimiser(tangent, problem, i, price)
-            spent = min(spent + problem.cost[i] * trial[i], problem.budget + 1)
-        if spent > problem.budget:
+            trial[i] = fits[i] if settled else _minimiser(tangent, box, i, price)
+            spent = min(spent + box.cost[i] * trial[i], box.budget + 1)
+        if spent > box.budget:
             low, exceeds, trial = price, trial, exceeds
         else:
             high, fits, trial = price, trial, fits
@@ -119,36 +117,36 @@ def lowest_price(tangent: Tangent, problem: Problem) -> tuple[float, Ints, Ints]
 
 
 @jit()
-def greedy_plan(tangent: Tangent, problem: Problem) -> Ints:
-    """Buy tests in the order of their gain per cost, passing over those that no longer fit."""
-    n, room, cost, left = problem
-    tests, size, spare = np.zeros(len(n), np.int64), n.copy(), room.copy()
-    while True:
-        before = left
-        _, fits, exceeds = lowest_price(tangent, Problem(size, spare, cost, left))
-        for i in range(len(n)):
-            left -= cost[i] * fits[i]
-        for i in range(len(n)):
-            tied = min(exceeds[i] - fits[i], left // cost[i])
-            left -= cost[i] * tied
-            tests[i] += fits[i] + tied
-        if left == before:
-            return tests
-        for i in range(len(n)):
-            size[i] = n[i] + tests[i]
-            spare[i] = min(room[i] - tests[i], left // cost[i])
+def bound_from(tree: Tree, tangent: Tangent, box: Purse) -> Bound:
+    """Return the bound on a box that a tangent gives."""
+    price, centre, beyond = _lowest_price(tangent, box)
+    duals = np.empty(len(tangent.variance))
+    for i, x in enumerate(centre):
+        variance = tree.size[i] / (tree.size[i] + box.least[i] + x)
+        duals[i] = height(tangent, i, variance) + price * box.cost[i] * x
+    for g in range(len(tree.children)):
+        duals[len(centre) + g] = duals[tree.children[g, 0]] + duals[tree.children[g, 1]]
+    floor = (1 + duals[-1] - price * box.budget) * tangent.variance[-1]
+    return Bound(tangent, price, centre, beyond, duals, floor)
 
 
 @jit()
-def duals(tree: Tree, tangent: Tangent, problem: Problem, prices: Floats) -> Floats:
-    """Return D for every node (rows) and price (columns). A gate's is the sum of its children's."""
-    m = len(problem.size)
-    least = np.empty((2 * m - 1, len(prices)))
-    for k, price in enumerate(prices):
-        for i in range(m):
-            x = _minimiser(tangent, problem, i, price)
-            variance = tree.size[i] / (problem.size[i] + x)
-            least[i, k] = height(tangent, i, variance) + price * problem.cost[i] * x
-        for g in range(m - 1):
-            least[m + g, k] = least[tree.children[g, 0], k] + least[tree.children[g, 1], k]
-    return least
+def after(box: Purse, tests: Ints) -> Purse:
+    """Return what can still be bought once these further tests are paid for."""
+    left = box.budget - (box.cost * tests).sum()
+    return Purse(box.least + tests, np.minimum(box.room - tests, left // box.cost), box.cost, left)
+
+
+@jit()
+def greedy_plan(tangent: Tangent, box: Purse) -> Ints:
+    """Buy tests in the order of their gain per cost, passing over those that no longer fit."""
+    while True:
+        _, tests, exceeds = _lowest_price(tangent, box)
+        left = after(box, tests).budget
+        for i, cost in enumerate(box.cost):
+            tied = min(exceeds[i] - tests[i], left // cost)
+            tests[i] += tied
+            left -= cost * tied
+        if left == box.budget:
+            return box.least
+        box = after(box, tests)

@@ -12,21 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from reliagrowth_kit._jit import jit
-from reliagrowth_kit.allocation._solver.bound import Problem, Tangent, height
+from reliagrowth_kit.allocation._solver.bound import Bound, height
+from reliagrowth_kit.allocation._solver.budget import Purse
 from reliagrowth_kit.allocation._solver.tree import Floats, Ints, Tree
 
 _PAIRS_PER_STATE = 16
-
-
-class Sieve(NamedTuple):
-    """What decides which states are kept."""
-
-    tangent: Tangent
-    prices: Floats  # L0, then others
-    duals: Floats  # D, by node and price
-    lifts: Floats  # Z at each price, less Z(L0)
-    slack: float
-    width: int
 
 
 class Front(NamedTuple):
@@ -41,27 +31,25 @@ class Front(NamedTuple):
 
 @jit()
 def best_on_fronts(
-    tree: Tree, problem: Problem, centre: Ints, sieve: Sieve
+    tree: Tree, box: Purse, bound: Bound, slack: float, width: int
 ) -> tuple[Ints, float, int]:
-    """Build every front, leaves first. Return the best plan, the slack proved and the work done.
-
-    `centre` holds the minimisers at L0, and stands in for the plan if the root's front is empty.
-    """
-    m, work, proved = len(centre), 0, sieve.slack
+    """Build every front, leaves first. Return the best plan, the slack proved and the work done."""
+    m, work, proved = len(tree.size), 0, slack
     fronts = []  # type: list[Front]
     # Later nodes keep the whole slack: what they find past a cut still improves the plan.
     for u in range(2 * m - 1):
         if u < m:
-            front = _leaf_front(u, centre[u], tree.size[u], problem, sieve)
+            front = _leaf_front(u, box, bound, slack, width)
             tried = len(front.cost)
         else:
             one, two = fronts[tree.children[u - m, 0]], fronts[tree.children[u - m, 1]]
-            pairs, tried = _pairs(one, two, tree.terms[u - m], problem.budget, sieve)
-            front = _gate_front(u, pairs, sieve)
+            front, tried = _pairs(one, two, tree.terms[u - m], box.budget, slack, width)
+            if u < 2 * m - 2:  # of the root's pairs only the best is wanted
+                front = _gate_front(u, front, bound, width)
         fronts.append(front)
         work, proved = work + tried, min(proved, front.slack)
     if not len(front.cost):
-        return centre, proved, work
+        return bound.centre, proved, work
     state = np.zeros(2 * m - 1, np.int64)
     state[-1] = front.variance.argmin()
     for u in range(2 * m - 2, m - 1, -1):
@@ -71,25 +59,27 @@ def best_on_fronts(
 
 
 @jit()
-def _leaf_front(i: int, centre: int, start: float, problem: Problem, sieve: Sieve) -> Front:
+def _excess(bound: Bound, u: int, cost: int, variance: float) -> float:
+    return max(height(bound.tangent, u, variance) + bound.price * cost - bound.duals[u], 0.0)
+
+
+@jit()
+def _leaf_front(i: int, box: Purse, bound: Bound, slack: float, width: int) -> Front:
     """List a component's counts outwards from the centre, as its excess is convex."""
-    n, room, cost = problem.size[i], problem.room[i], problem.cost[i]
+    start, room, cost = bound.tangent.tested[i], box.room[i], box.cost[i]
+    n = start + box.least[i]
 
     def excess(x: int) -> float:
-        if x < 0 or x > room:
-            return np.inf
-        h = height(sieve.tangent, i, start / (n + x))
-        return max(h + sieve.prices[0] * cost * x - sieve.duals[i, 0], 0.0)
+        return _excess(bound, i, cost * x, start / (n + x)) if 0 <= x <= room else np.inf
 
-    most = min(sieve.width, room + 1)
+    most = min(width, room + 1)
     costs, tests = np.empty(most, np.int64), np.zeros((most, 2), np.int64)
     variances, excesses = np.empty(most), np.empty(most)
-    down, up, k = centre, centre + 1, 0
+    down, up, k = bound.centre[i], bound.centre[i] + 1, 0
     while True:
         x = down if excess(down) <= excess(up) else up
-        if excess(x) >= sieve.slack or k == most:
-            slack = min(sieve.slack, excess(x))
-            return Front(costs[:k], variances[:k], excesses[:k], tests[:k], slack)
+        if excess(x) >= slack or k == most:
+            return Front(costs[:k], variances[:k], excesses[:k], tests[:k], min(slack, excess(x)))
         costs[k], variances[k], excesses[k], tests[k, 0] = cost * x, start / (n + x), excess(x), x
         k += 1
         down, up = (down - 1, up) if x == down else (down, up + 1)
@@ -106,10 +96,11 @@ def _count_pairs(one: Floats, two: Floats, slack: float) -> int:
 
 
 @jit()
-def _pairs(one: Front, two: Front, terms: Floats, budget: int, sieve: Sieve) -> tuple[Front, int]:
+def _pairs(
+    one: Front, two: Front, terms: Floats, budget: int, slack: float, width: int
+) -> tuple[Front, int]:
     """Join the states whose excesses sum to less than the slack. Return those, and the count."""
-    slack = sieve.slack
-    while _count_pairs(one.excess, two.excess, slack) > _PAIRS_PER_STATE * sieve.width:
+    while _count_pairs(one.excess, two.excess, slack) > _PAIRS_PER_STATE * width:
         slack = 0.9 * slack if slack > 1e-15 else 0.0
     tried = _count_pairs(one.excess, two.excess, slack)
     cost, origin = np.empty(tried, np.int64), np.empty((tried, 2), np.int64)
@@ -126,30 +117,20 @@ def _pairs(one: Front, two: Front, terms: Floats, budget: int, sieve: Sieve) -> 
 
 
 @jit()
-def _gate_front(u: int, pairs: Front, sieve: Sieve) -> Front:
-    """Keep the pairs that beat every cheaper one, and that no price can reject."""
-    cost, slack, prices, duals = pairs.cost, pairs.slack, sieve.prices, sieve.duals[u]
-    kept, excess, worst = np.empty(len(cost), np.int64), np.empty(len(cost)), np.empty(len(cost))
-    n, lowest = 0, np.inf
-    for p in _order(cost):
+def _gate_front(u: int, pairs: Front, bound: Bound, width: int) -> Front:
+    """Keep the pairs that beat every cheaper one, and whose excess is under the slack."""
+    cost, n, lowest = pairs.cost, 0, np.inf
+    kept, excess = np.empty(len(cost), np.int64), np.empty(len(cost))
+    # Pairs come in sorted runs and with many ties, which slow numba's quicksort down.
+    for p in np.argsort(cost, kind="mergesort"):
         if pairs.variance[p] < lowest:
             lowest = pairs.variance[p]
             if n and cost[kept[n - 1]] == cost[p]:
                 n -= 1
-            kept[n], h = p, height(sieve.tangent, u, lowest)
-            excess[n] = worst[n] = max(h + prices[0] * cost[p] - duals[0], 0.0)
-            for k in range(1, len(prices)):
-                worst[n] = max(worst[n], sieve.lifts[k] + h + prices[k] * cost[p] - duals[k])
-            n += worst[n] < slack
-    # Floats that are not negative sort as their bits do, so one compiled sort serves throughout.
-    if n > sieve.width:
-        slack = worst[_order(worst[:n].view(np.int64))[sieve.width]]
-    states = np.array([s for s in _order(excess[:n].view(np.int64)) if worst[s] < slack], np.int64)
-    chosen = kept[states]
-    return Front(cost[chosen], pairs.variance[chosen], excess[states], pairs.origin[chosen], slack)
-
-
-@jit()
-def _order(keys: Ints) -> Ints:
-    # Pairs come in sorted runs and with many ties, which slow numba's quicksort down.
-    return np.argsort(keys, kind="mergesort")
+            kept[n], excess[n] = p, _excess(bound, u, cost[p], lowest)
+            n += excess[n] < pairs.slack
+    # Floats that are not negative sort as their bits do, so one compiled sort serves for both.
+    order = np.argsort(excess[:n].view(np.int64), kind="mergesort")
+    slack = excess[order[width]] if n > width else pairs.slack
+    best, chosen = order[:width], kept[order[:width]]
+    return Front(cost[chosen], pairs.variance[chosen], excess[best], pairs.origin[chosen], slack)

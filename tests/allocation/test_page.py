@@ -308,8 +308,16 @@ def test_a_slider_keeps_what_an_example_needs(page):
 def test_a_budget_too_small_for_the_parts_that_matter_is_pointed_out(page):
     page.set(components=HEADER + "A,pump,12000,20,2\nB,relay,5,100,0\n")
     assert "buys no test of 'pump'" in page.cautions[0]
-    page.set(budget=120_000)
-    assert "teach little" not in " ".join(page.cautions)
+    assert page.answer.startswith("This run would teach little: most of the doubt is in 'pump'")
+    page.set(smooth=False)  # the relay then seems perfect, and nothing is planned
+    assert page.result.cost == 0 and "the budget buys no test" in page.answer
+    page.set(budget=120_000, smooth=True)
+    assert not re.search("teach little|buys no test", " ".join([page.answer, *page.cautions]))
+
+
+def test_a_dear_part_that_hardly_matters_is_not_blamed_for_a_small_gain(page):
+    page.set(components=HEADER + "A,pump,12000,9000,2\nB,relay,150,100,9\n")
+    assert page.result.reduction < 0.05 and page.answer.startswith("Make 1 test of 'relay'.")
 
 
 def test_an_examples_structure_is_not_laid_on_another_table(page):

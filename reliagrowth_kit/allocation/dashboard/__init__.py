@@ -28,6 +28,8 @@ def _compute(values: Values) -> allocation.Allocation:
 def _answer(values: Values, plan: allocation.Allocation) -> Answer:
     after, unsaid = allocation.estimate(plan.system, planned=plan.tests), _sheets.unsaid(values)
     headline, *detail = _question(unsaid) if unsaid else _advice(plan, after)
+    dear = listed(map(check.brief, _out_of_reach(plan)), 3)
+    little = f"The budget buys no test of {dear}, and cuts the variance by under 5%."
     return Answer(
         headline,
         " ".join(detail),
@@ -35,22 +37,34 @@ def _answer(values: Values, plan: allocation.Allocation) -> Answer:
         value=after.upper - after.lower,
         decision=counted(sum(n > 0 for n in plan.tests.values()), "component"),
         format=".3g",
-        cautions=[*_out_of_reach(plan), *plan.warnings],
+        cautions=[little, *plan.warnings] if dear and plan.cost else plan.warnings,
         basis=_basis(values, plan.system),
         offers=list(_offers(values, unsaid)),
     )
 
 
-def _advice(plan: allocation.Allocation, after: allocation.Estimate) -> Iterator[str]:
-    """Yield the headline, then what is known now and what the run will add."""
+def _out_of_reach(plan: allocation.Allocation) -> list[str]:
+    """Return the components that the budget cannot test, if the plan gains little without them."""
+    dear = [c.name for c in plan.system.components if c.unit_cost > plan.budget]
+    return dear if plan.reduction < 0.05 else []
+
+
+def _headline(plan: allocation.Allocation) -> str:
+    if (cheapest := min(c.unit_cost for c in plan.system.components)) > plan.budget:
+        return f"Test nothing: the budget is under the cheapest test's cost, {amount(cheapest)}."
+    if (dear := _out_of_reach(plan)) and sum(map(plan.shares_before.__getitem__, dear)) > 0.5:
+        why = f"most of the doubt is in {listed(map(check.brief, dear), 3)}"
+        return f"This run would teach little: {why}, of which the budget buys no test."
     chosen, most = sum(map(bool, plan.tests.values())), max(plan.tests, key=plan.tests.__getitem__)
     name, tests = f"'{shortened(most, 40)}'", counted(plan.tests[most], "test")
     if chosen > 1:
-        yield f"Test {chosen:,} of the {len(plan.tests):,} components, {name} most ({tests})."
-    elif (cheapest := min(c.unit_cost for c in plan.system.components)) > plan.budget:
-        yield f"Test nothing: the budget is under the cheapest test's cost, {amount(cheapest)}."
-    else:
-        yield f"Make {tests} of {name}." if chosen else "Test nothing."
+        return f"Test {chosen:,} of the {len(plan.tests):,} components, {name} most ({tests})."
+    return f"Make {tests} of {name}." if chosen else "Test nothing."
+
+
+def _advice(plan: allocation.Allocation, after: allocation.Estimate) -> Iterator[str]:
+    """Yield the headline, then what is known now and what the run will add."""
+    yield _headline(plan)
     now, measured = _estimate(plan.system), all(c.tested for c in plan.system.components)
     places = max(1, -1 - math.floor(math.log10(max(after.upper - after.lower, 1e-8))))
     span, later = (
@@ -64,12 +78,6 @@ def _advice(plan: allocation.Allocation, after: allocation.Estimate) -> Iterator
         yield f"After this run, which costs {cost}, expect {later} if results go on as they have."
     if _redundant(plan.system):
         yield "Under redundancy the interval is conservative."
-
-
-def _out_of_reach(plan: allocation.Allocation) -> Iterator[str]:
-    dear = [check.brief(c.name) for c in plan.system.components if c.unit_cost > plan.budget]
-    if dear and plan.cost and plan.reduction < 0.05:
-        yield f"This run will teach little, and the budget buys no test of {listed(dear, 3)}."
 
 
 def _redundant(part: allocation.Component | allocation.System) -> bool:

@@ -9,8 +9,8 @@ import ipywidgets as w
 
 from reliagrowth_kit import records
 from reliagrowth_kit.ui import exports, parts, scenario, sharing
-from reliagrowth_kit.ui.controls import Values
-from reliagrowth_kit.ui.spec import Run, Spec
+from reliagrowth_kit.ui.spec import Spec
+from reliagrowth_kit.ui.work import Work
 
 _LONG = 1000  # characters; a longer text is sent only when it has changed
 
@@ -18,8 +18,8 @@ _LONG = 1000  # characters; a longer text is sent only when it has changed
 class Bridge:
     """Tells the script the state of the work, for it to keep, and carries out its requests."""
 
-    def __init__(self, requests: parts.Commands) -> None:
-        self._requests, self._done = requests, 0
+    def __init__(self, spec: Spec, work: Work, requests: parts.Commands) -> None:
+        self._spec, self._work, self._requests, self._done = spec, work, requests, 0
         self._texts: list[str] = []
         self._state = parts.make(w.HTML, "rg-hidden", "rg-state")
         self._long = parts.make(w.HTML, "rg-hidden", "rg-long")
@@ -36,8 +36,11 @@ class Bridge:
         self.style = parts.make(w.HTML, "rg-hidden", value=style)
         self.widgets = [self._long, self._state, self._inbox]
 
-    def publish(self, spec: Spec, run: Run, values: Values, tab: str) -> None:
-        """Send a run's scenario file, and the values entered since that run."""
+    def publish(self, tab: str) -> None:
+        """Send the last run's scenario file, and the values entered since that run."""
+        if not self._work.run:
+            return
+        spec, run, values = self._spec, self._work.current(), self._work.values
         texts: list[str] = []
 
         def lifted(value: Any) -> Any:

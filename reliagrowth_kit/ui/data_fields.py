@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from html import escape
 from typing import Any
 
@@ -15,7 +15,7 @@ from reliagrowth_kit.records._reading import as_text
 from reliagrowth_kit.ui import parts
 from reliagrowth_kit.ui.blocks import Download
 from reliagrowth_kit.ui.controls._data import head, said
-from reliagrowth_kit.ui.fields import Field
+from reliagrowth_kit.ui.fields import Field, StepsField
 
 Choices = dict[str, Any]
 
@@ -27,8 +27,8 @@ _MOST_TEXT = 200_000  # characters in a box: each key press sends them all
 class _FormBox:
     """The first rows as they were split, under each column's role; then the words' meanings."""
 
-    def __init__(self, choose: Callable[[str, str, str], None]) -> None:
-        self._choose, self.form = choose, Form()
+    def __init__(self, listen: Callable[..., Any], choose: Callable[[str, str, str], None]) -> None:
+        self._listen, self._choose, self.form = listen, choose, Form()
         self._made: dict[Any, Any] = {}
         self._used: dict[Any, Any] = {}
         self._table, self._asks = parts.box("rg-split"), parts.box("rg-asks")
@@ -38,26 +38,26 @@ class _FormBox:
         if form == self.form:
             return
         self.form, self._used = form, {}
-        columns: list[Any] = []
-        for c, name in enumerate(form.header):
-            if c < _MOST_COLUMNS or (
-                form.roles[c] != "ignore" and len(columns) < 2 * _MOST_COLUMNS
-            ):
-                menu = self._input("columns", name, f"Role of {name}", form.options, form.roles[c])
-                cells = self._keep(("cells", c), partial(parts.make, w.HTML))
-                rows = "".join(f"<div>{escape(row[c][:60])}</div>" for row in form.rows)
-                cells.value = f"<b>{escape(name[:60])}</b>{rows}"
-                column = self._keep(("column", c), partial(parts.box, "rg-column"))
-                column.children = [menu, cells]
-                parts.toggle(column, "rg-ignored", form.roles[c] == "ignore")
-                columns.append(column)
-        self._table.children = columns
+        places = range(len(form.header))
+        shown = [c for c in places if c < _MOST_COLUMNS or form.roles[c] != "ignore"]
+        self._table.children = [self._column(c) for c in shown[: 2 * _MOST_COLUMNS]]
         self._asks.children = [
             self._input("values", ask.key, ask.label, ask.options, ask.chosen) for ask in form.asks
         ]
         for key in self._made.keys() - self._used.keys():
             self._made[key].close()
         self._made = self._used
+
+    def _column(self, c: int) -> Any:
+        name, role = self.form.header[c], self.form.roles[c]
+        menu = self._input("columns", name, f"Role of {name}", self.form.options, role)
+        cells = self._keep(("cells", c), partial(parts.make, w.HTML))
+        rows = "".join(f"<div>{escape(row[c][:60])}</div>" for row in self.form.rows)
+        cells.value = f"<b>{escape(name[:60])}</b>{rows}"
+        column = self._keep(("column", c), partial(parts.box, "rg-column"))
+        column.children = [menu, cells]
+        parts.toggle(column, "rg-ignored", role == "ignore")
+        return column
 
     def _keep(self, key: Any, make: Callable[[], Any]) -> Any:
         """Reuse a widget, so that it keeps the focus."""
@@ -72,15 +72,20 @@ class _FormBox:
                 widget = parts.make(w.Dropdown, options=pairs, **traits)
             else:
                 widget = parts.make(w.Text, continuous_update=False, **traits)
-            widget.observe(
-                lambda c: c.new == widget.shown or self._choose(part, key, c.new), "value"
-            )
-            return widget
+            return self._listen(widget, lambda change: self._choose(part, key, change.new))
 
         widget = self._keep((part, key, *options), make)
-        widget.shown = widget.value = chosen if not options or chosen in options else ""
+        widget.value = chosen if not options or chosen in options else ""
         parts.toggle(widget, "rg-open-question", not chosen)
         return widget
+
+
+def _with_role(columns: Choices, header: str, role: str) -> Choices:
+    """Give a column a role. The one that had it loses it, unless several may share it."""
+    lists = {r: [x] if isinstance(x, str) else x for r, x in columns.items()}
+    lists = {r: [x for x in names if x != header] for r, names in lists.items()}
+    lists[role] = [*lists.get(role, []), header] if role in ("ignore", "clock") else [header]
+    return {r: names if names[1:] else names[0] for r, names in lists.items() if r and names}
 
 
 class _DataField(Field):
@@ -117,34 +122,26 @@ class _DataField(Field):
             changes[f"{name}_choices"] = stored
         self._set(**changes)
 
-    def _state(self) -> dict[str, Any]:
-        return {**self._values, self.control.name: self.value}
-
     def _choose(self, part: str, key: str, answer: str) -> None:
         """Take one answer from the form: a column's role, or a word's meaning."""
-        old = self._waiting[2] if self._waiting else self.control.choices(self._state())
+        old = self._waiting[2] if self._waiting else self.control.choices(self._values)
         if part == "values":
             new = {word: x for word, x in {**old.get(part, {}), key: answer}.items() if x}
         else:
-            named = {
-                role: [x] if isinstance(x, str) else x for role, x in old.get(part, {}).items()
-            }
-            several = {role: [x for x in names if x != key] for role, names in named.items()}
-            others = several.get(answer, []) if answer in ("ignore", "clock") else []
-            several[answer] = [*others, key]
-            new = {role: x if x[1:] else x[0] for role, x in several.items() if role and x}
+            new = _with_role(old.get(part, {}), key, answer)
         choices = {name: its for name, its in {**old, part: new}.items() if its}
         if self._waiting:
             self.load(*self._waiting[:2], choices)
         else:
             self._loaded = "", ""
-            self._put(self.control.written(self._state()), choices)
+            self._put(self.control.written(self._values), choices)
 
     def _tools(self) -> list[Any]:
         record = self.control.at(self._values).record
         file = f"{record if isinstance(record, str) else record.name}.csv"
         template = Download("Template", file, records.template(record).encode())
-        self._understood, self._form = parts.make(w.HTML, "rg-understood"), _FormBox(self._choose)
+        self._understood = parts.make(w.HTML, "rg-understood")
+        self._form = _FormBox(self._listen, self._choose)
         self._back = parts.button("Use the example", "Go back to the example's data", self._example)
         return [
             parts.upload("Upload", "Upload a CSV, text or .xlsx file", "", self.load),
@@ -165,7 +162,7 @@ class _DataField(Field):
         if self._seen != self.value:
             self._waiting, self._seen = None, self.value
         example = self.control.is_example(text)
-        found = None if example else self.control.attempt(self._state())
+        found = None if example else self.control.attempt(self._values)
         words = "Nothing of yours yet" + (": the answer rests on the example." if example else ".")
         if self._waiting:
             found = self._waiting[3]
@@ -189,8 +186,7 @@ class RecordField(_DataField):
 
     def _build(self) -> list[Any]:
         traits = {"rows": self.control.rows, "placeholder": self.control.placeholder}
-        self._input = self._labelled(w.Textarea, "rg-above", **traits)
-        self._input.observe(self._edited, "value")
+        self._input = self._listen(self._labelled(w.Textarea, "rg-above", **traits), self._edited)
         tip = "Read these as the times between failures"
         self._gaps = parts.button("Read as gaps", tip, self._as_gaps)
         tools = parts.box("rg-row", [*self._tools(), self._gaps])
@@ -200,14 +196,13 @@ class RecordField(_DataField):
         self._choose("columns", self._form.form.header[0], "gap")
 
     def _edited(self, change: Any) -> None:
-        if not self._showing:
-            # The form's choices outlive an edit, but not the pasting of another record.
-            old, new = change.old, change.new
-            third = len(old) // 3
-            edit = new and (new.startswith(old[: third + 1]) or new.endswith(old[-third - 1 :]))
-            kept = self.control.choices(self._state()) if edit else {}
-            self._typed = self.control.owned(new)
-            self._put(new, kept)
+        # The form's choices outlive an edit, but not the pasting of another record.
+        old, new = change.old, change.new
+        third = len(old) // 3
+        edit = new and (new.startswith(old[: third + 1]) or new.endswith(old[-third - 1 :]))
+        kept = self.control.choices(self._values) if edit else {}
+        self._typed = self.control.owned(new)
+        self._put(new, kept)
 
     def _has_form(self, found: Any, form: Form) -> bool:
         """Letters such as SSFS leave nothing to choose."""
@@ -232,7 +227,7 @@ class SheetField(_DataField):
     def _build(self) -> list[Any]:
         labels = [parts.make(w.Label, value=label) for label in self.control.labels]
         self._header = parts.box("rg-sheet", labels).add_class("rg-removable")
-        self._lines: list[Any] = []
+        self._line = cache(self._new_line)
         self._grid, self._count = parts.box("rg-column"), parts.make(w.Label)
         self._pagers = [
             parts.button("Previous", "Earlier rows", partial(self._turn, -_ROWS)),
@@ -249,19 +244,19 @@ class SheetField(_DataField):
         return [self._labelled(w.HTML, "rg-label"), self._header, self._grid, *below]
 
     def _rows(self) -> list[list[str]]:
-        state = self.value, self.control.choices(self._state())
+        state = self.value, self.control.choices(self._values)
         if self._cells[0] != state:
             example = self.control.is_example(self.value)
             self._cells = state, [] if example else self.control.rows(*state)
         return self._cells[1]
 
     def _put_rows(self, rows: list[list[str]]) -> None:
-        values = self.control.choices(self._state()).get("values")
+        values = self.control.choices(self._values).get("values")
         self._put(self.control.text(rows), {"values": values} if values and rows else {})
 
-    def _line(self, place: int) -> Any:
+    def _new_line(self, place: int) -> Any:
         def edited(column: int, change: Any) -> None:
-            rows = [list(row) for row in self._rows()] if not self._showing else []
+            rows = [list(row) for row in self._rows()]
             if self._first + place < len(rows):
                 rows[self._first + place][column] = change.new
                 self._put_rows(rows)
@@ -269,11 +264,10 @@ class SheetField(_DataField):
         def remove() -> None:
             self._put_rows([x for i, x in enumerate(self._rows()) if i != self._first + place])
 
-        cells = []
-        for column, label in enumerate(self.control.labels):
-            tip = f"{label}, line {place + 1}"
-            cells.append(parts.make(w.Text, continuous_update=False, tooltip=tip))
-            cells[-1].observe(partial(edited, column), "value")
+        tips = [f"{label}, line {place + 1}" for label in self.control.labels]
+        cells = [parts.make(w.Text, continuous_update=False, tooltip=tip) for tip in tips]
+        for column, cell in enumerate(cells):
+            self._listen(cell, partial(edited, column))
         return parts.box("rg-sheet", [*cells, parts.button("×", "Remove this row", remove)])
 
     def _add(self) -> None:
@@ -305,17 +299,40 @@ class SheetField(_DataField):
         self._account(value)
         rows = self._rows()
         # Text that is not understood shows no rows, and a new row must not replace it.
-        unread = isinstance(self.control.attempt(self._state()), InputError)
+        unread = isinstance(self.control.attempt(self._values), InputError)
         parts.reveal(self._adder, rows or not unread)
         parts.reveal(self._copier, self.control.is_example(value))
         self._first = min(self._first, max(len(rows) - 1, 0) // _ROWS * _ROWS)
         shown = rows[self._first : self._first + _ROWS]
-        self._lines += [self._line(place) for place in range(len(self._lines), len(shown))]
-        self._grid.children = self._lines[: len(shown)]
-        for line, row in zip(self._lines, shown, strict=False):
+        self._grid.children = [self._line(place) for place in range(len(shown))]
+        for line, row in zip(self._grid.children, shown, strict=True):
             for widget, cell in zip(line.children, row, strict=False):
                 widget.value = cell
         self._count.value = f"Rows {self._first + 1} to {self._first + len(shown)} of {len(rows):,}"
         parts.reveal(self._header, rows)
         for widget in (self._count, *self._pagers):
             parts.reveal(widget, len(rows) > _ROWS)
+
+
+class HistoryField(RecordField, StepsField):
+    def _build(self) -> list[Any]:
+        box, *rest = super()._build()
+        return [box, self._buttons(), *rest]
+
+    def _add(self, step: str) -> None:
+        """Add a step to the user's own, or with none take the last off."""
+        try:
+            steps = self.control.steps(self._values) if self.control.own(self._values) else []
+        except InputError as error:
+            self._refuse(str(error))
+            return
+        self.value = [*steps, step] if step else steps[:-1]
+
+    def _has_form(self, found: Any, form: Any) -> bool:
+        """Our own words leave nothing to choose."""
+        ours = len(form.header) == 1 and all(ask.key == ask.chosen for ask in form.asks)
+        return isinstance(found, InputError) or not ours
+
+    def _show(self, value: Any) -> None:
+        self._offer()
+        super()._show(self.control.written(self._values))

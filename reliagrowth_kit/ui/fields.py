@@ -1,4 +1,4 @@
-"""The widgets for numbers, choices and histories.
+"""The widgets for numbers, choices, text and steps.
 
 A field's `value` lives in Python alone, so it can hold whatever was entered, right or wrong. The
 boxes and sliders that show it are made when the field first comes into sight.
@@ -7,6 +7,9 @@ boxes and sliders that show it are made when the field first comes into sight.
 import copy
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import cache, partial
+from html import escape
+from itertools import groupby
 from typing import Any
 
 import ipywidgets as w
@@ -71,19 +74,30 @@ class Field(w.Box):
     def _show(self, value: Any) -> None:
         self._input.value = value
 
-    def _watch(self, widget: Any, to_value: Callable[[Any], Any] = lambda new: new) -> Any:
+    def _listen(self, widget: Any, act: Callable[[Any], object]) -> Any:
+        """Pass on the changes that the user makes to a part, and not those of `_show`."""
+        widget.observe(lambda change: self._showing or act(change), "value")
+        return widget
+
+    def _watch(self, widget: Any, to_value: Callable[[Any], Any]) -> Any:
         """Make the user's changes to a part set the field's value."""
 
         def changed(change: Any) -> None:
-            if not self._showing:
-                self.source = widget
-                try:
-                    self.value = to_value(change.new)
-                finally:
-                    self.source = None
+            self.source = widget
+            try:
+                self.value = to_value(change.new)
+            finally:
+                self.source = None
 
-        widget.observe(changed, "value")
-        return widget
+        return self._listen(widget, changed)
+
+    def _only(self, kind: Any, *classes: str, **traits: Any) -> list[Any]:
+        """Build a field that is one labelled widget."""
+        self._input = self._watch(self._labelled(kind, *classes, **traits), self._read)
+        return [self._input]
+
+    def _read(self, entered: Any) -> Any:
+        return entered
 
     def _labelled(self, kind: Any, *classes: str, **traits: Any) -> Any:
         title, tip = self.control.titled(self._values), self.control.tip
@@ -113,23 +127,9 @@ class _Handle:
         self.widget.value = min(range(len(stops)), key=lambda i: abs(stops[i] - x))
 
 
-class _Numeric(Field):
-    """A field with boxes for numbers. They are text boxes, since the browser's own drop keys."""
+class NumberField(Field):
+    """A slider, and a box. That is a text box, since the browser's own for numbers drops keys."""
 
-    def _box(self, to_value: Callable[[Any], Any], tip: str) -> Any:
-        box = parts.make(w.Text, "rg-digits", continuous_update=False, tooltip=tip)
-        return self._watch(box, lambda text: to_value(self._read(text)))
-
-    def _read(self, text: str) -> float | str:
-        return typed_text.number(text, self.control.at(self._values).unit_for(self._values))
-
-    def _entries(self) -> list[Any]:
-        """Return a copy of the list as it was typed or, if that is none, as it last was one."""
-        listed = isinstance(self.value, list)
-        return copy.deepcopy(self.value if listed else self._values[self.control.name])
-
-
-class _Sliding(_Numeric):
     @property
     def min(self) -> float:
         return self.control.ends(self._values)[0]
@@ -138,85 +138,85 @@ class _Sliding(_Numeric):
     def max(self) -> float:
         return self.control.ends(self._values)[1]
 
+    def _read(self, entered: str) -> float | str:
+        return typed_text.number(entered, self.control.at(self._values).unit_for(self._values))
 
-class NumberField(_Sliding):
     def _build(self) -> list[Any]:
-        box = self._labelled(w.Text, "rg-number", "rg-digits", continuous_update=False)
-        self._input = self._watch(box, self._read)
+        box = self._only(w.Text, "rg-number", "rg-digits", continuous_update=False)
         self._handle = _Handle(self, lambda x: x)
-        return [self._input, self._handle.widget]
+        return [*box, self._handle.widget]
 
-    def _show(self, value: float) -> None:
+    def _show(self, value: Any) -> None:
         self._input.value = typed(value)
         self._handle.place(value, self._values)
 
 
-class NumbersField(_Sliding):
+class _Entries(NumberField):
+    """A box for each number of a list, or of a list of rows."""
+
+    def _box(self, tip: str, index: int, row: int | None = None) -> Any:
+        def edited(text: str) -> list[Any]:
+            listed = isinstance(self.value, list)  # if so, it keeps what else was mistyped
+            entries = copy.deepcopy(self.value if listed else self._values[self.control.name])
+            (entries if row is None else entries[row])[index : index + 1] = [self._read(text)]
+            return entries
+
+        box = parts.make(w.Text, "rg-digits", continuous_update=False, tooltip=tip)
+        return self._watch(box, edited)
+
+
+class NumbersField(_Entries):
     def _build(self) -> list[Any]:
-        self._rows: list[tuple[Any, _Handle, Any]] = []
+        self._row = cache(self._new_row)
         return [self._labelled(w.HTML, "rg-label")]
 
-    def _row(self, index: int) -> tuple[Any, _Handle, Any]:
-        def edited(x: Any) -> list[Any]:
-            entries = self._entries()
-            return [*entries[:index], x, *entries[index + 1 :]]
-
+    def _new_row(self, index: int) -> tuple[Any, _Handle, Any]:
         def slid(x: float) -> list[float]:
             return self.control.moved(self._values[self.control.name], index, x)
 
-        box = self._box(edited, self.control.tip)
+        box = self._box(self.control.tip, index)
         handle = _Handle(self, slid, description=self.control.entry.format(index + 1))
         return parts.box("rg-entry", [handle.widget, box]), handle, box
 
     def _show(self, value: list[float]) -> None:
-        shown = value[:_MOST_SLIDERS]
-        self._rows += [self._row(index) for index in range(len(self._rows), len(shown))]
-        for (_, handle, box), x in zip(self._rows, shown, strict=False):
+        rows = [self._row(index) for index in range(min(len(value), _MOST_SLIDERS))]
+        for (_, handle, box), x in zip(rows, value, strict=False):
             box.value = typed(x)
             handle.place(x, self._values)
-        self.children = [self._titled, *(row for row, _, _ in self._rows[: len(shown)])]
+        self.children = [self._titled, *(row for row, _, _ in rows)]
+
+
+class MatrixField(_Entries):
+    def _build(self) -> list[Any]:
+        self._grid = cache(self._new_grid)
+        return [self._labelled(w.HTML, "rg-label")]
+
+    def _new_grid(self, *widths: int) -> list[Any]:
+        columns = [self.control.column.format(j + 1) for j in range(max(widths, default=0))]
+        lines = [[parts.make(w.Label, value=name) for name in ["", *columns]]]
+        for i, width in enumerate(widths):
+            row = self.control.row.format(i + 1)
+            boxes = [self._box(f"{row}, {columns[j]}", j, row=i) for j in range(width)]
+            lines.append([parts.make(w.Label, value=row), *boxes])
+        return [parts.box("rg-cells", line) for line in lines]
+
+    def _show(self, value: list[list[float]]) -> None:
+        lines = self._grid(*map(len, value))
+        self.children = [self._titled, *lines]
+        for line, row in zip(lines[1:], value, strict=True):
+            for box, x in zip(line.children[1:], row, strict=True):
+                box.value = typed(x)
 
 
 class NumberListField(Field):
+    _read = staticmethod(typed_text.numbers)
+
     def _build(self) -> list[Any]:
-        text = self._labelled(w.Textarea, "rg-above", continuous_update=False, rows=1)
-        self._input = self._watch(text, typed_text.numbers)
-        return [self._input]
+        return self._only(w.Textarea, "rg-above", continuous_update=False, rows=1)
 
     def _show(self, value: list[float]) -> None:
         self._input.value = "; ".join(map(typed, value))
         self._input.rows = min(len(self._input.value) // 40 + 1, 4)
-
-
-class MatrixField(_Numeric):
-    def _build(self) -> list[Any]:
-        self._cells: dict[tuple[int, int], Any] = {}
-        self._shape: list[int] = []
-        return [self._labelled(w.HTML, "rg-label")]
-
-    def _cell(self, i: int, j: int) -> Any:
-        def edited(x: Any) -> list[list[Any]]:
-            rows = self._entries()
-            rows[i][j] = x
-            return rows
-
-        if (i, j) not in self._cells:
-            tip = f"{self.control.row.format(i + 1)}, {self.control.column.format(j + 1)}"
-            self._cells[i, j] = self._box(edited, tip)
-        return self._cells[i, j]
-
-    def _show(self, value: list[list[float]]) -> None:
-        if (shape := [len(row) for row in value]) != self._shape:
-            self._shape = shape
-            names = [self.control.column.format(j + 1) for j in range(max(shape, default=0))]
-            lines = [[parts.make(w.Label, value=name) for name in ["", *names]]]
-            for i, width in enumerate(shape):
-                name = parts.make(w.Label, value=self.control.row.format(i + 1))
-                lines.append([name, *(self._cell(i, j) for j in range(width))])
-            self.children = [self._titled, *(parts.box("rg-cells", line) for line in lines)]
-        for i, row in enumerate(value):
-            for j, x in enumerate(row):
-                self._cell(i, j).value = typed(x)
 
 
 class ChoiceField(Field):
@@ -229,8 +229,7 @@ class ChoiceField(Field):
         return options(self._values) if callable(options) else options
 
     def _build(self) -> list[Any]:
-        self._input = self._watch(self._labelled(w.Dropdown, "rg-choice"))
-        return [self._input]
+        return self._only(w.Dropdown, "rg-choice")
 
     def _show(self, value: str) -> None:
         words = self._words()
@@ -241,19 +240,45 @@ class ChoiceField(Field):
 
 class FlagField(Field):
     def _build(self) -> list[Any]:
-        self._input = self._watch(self._labelled(w.Checkbox, indent=False))
-        return [self._input]
+        return self._only(w.Checkbox, indent=False)
 
 
 class TextField(Field):
     def _build(self) -> list[Any]:
         traits = {"rows": self.control.rows, "placeholder": self.control.placeholder}
-        self._input = self._watch(self._labelled(w.Textarea, "rg-above", **traits))
-        return [self._input]
+        return self._only(w.Textarea, "rg-above", **traits)
 
 
 class NameField(Field):
     def _build(self) -> list[Any]:
         traits = {"placeholder": self.control.label, "tooltip": self.control.tip}
-        self._input = self._watch(parts.make(w.Text, continuous_update=False, **traits))
+        self._input = self._watch(parts.make(w.Text, continuous_update=False, **traits), str)
         return [self._input]
+
+
+class StepsField(Field):
+    def _build(self) -> list[Any]:
+        self._history = parts.make(w.HTML, "rg-understood")
+        return [self._labelled(w.HTML, "rg-label"), self._buttons(), self._history]
+
+    def _buttons(self) -> Any:
+        self._row = parts.box("rg-row")
+        self._button = cache(lambda x, text, tip: parts.button(text, tip, partial(self._add, x)))
+        return self._row
+
+    def _offer(self) -> Mapping[str, str]:
+        """Show a button for each step that the page's values allow."""
+        options = self.control.at(self._values).options
+        adders = [self._button(x, text, self.control.tip) for x, text in options.items()]
+        less = [self._button("", "Take off the last", "Remove one step")] * self.control.undo
+        self._row.children = adders + less
+        return options
+
+    def _add(self, step: str) -> None:
+        self.value = [*self.value, step] if step else self.value[:-1]
+
+    def _show(self, value: Any) -> None:
+        options = self._offer()
+        runs = [(options.get(step, step), len(list(run))) for step, run in groupby(value)]
+        words = [text if count == 1 else f"{text} × {count}" for text, count in runs]
+        self._history.value = escape(f"So far: {' → '.join(words) or 'nothing'}")

@@ -34,20 +34,10 @@ _WAY_BACK = "Undo takes it back."
 class Page:
     """A model's dashboard, as ``dashboard()`` returns it. It shows itself as a cell's last line.
 
-    Whatever the mouse can do has a method. Impossible input raises nothing: it sets `error`.
-
-    Attributes
-    ----------
-    widget
-        The whole page.
-    controls
-        Name -> widget with a ``value``.
-    error
-        The banner's complaint, with the parameter's name in it, or None.
-    fault
-        The exception behind the banner, if it was the kit's fault and not the input's.
-    notice
-        What the last action changed beyond what was asked, or "".
+    Whatever the mouse can do has a method. `widget` is the whole page, and `controls` has each
+    control's widget by name. Impossible input raises nothing: `error` is then the banner's
+    complaint, with the parameter's name in it, and `fault` the exception if the kit was at fault.
+    `notice` says what the last action changed beyond what was asked.
     """
 
     def __init__(self, spec: Spec, /, **settings: Any) -> None:
@@ -63,7 +53,7 @@ class Page:
         self.notice = ""
         do = self._commands()
         self._panel, self._stage = Panel(spec, self._work, do), Stage(spec, self._work, do)
-        self._fields, self._bridge = self._panel.fields, Bridge(do)
+        self._fields, self._bridge = self._panel.fields, Bridge(spec, self._work, do)
         shown = [self._bridge.style, self._panel.widget, self._stage.widget, *self._bridge.widgets]
         self.widget = parts.make(w.Box, *_CLASSES, children=shown)
         self.controls = {name: self._fields[name] for name in spec.controls}
@@ -163,13 +153,10 @@ class Page:
 
     def start(self) -> None:
         """Press the button that starts the visible tab's slow work, if it has one."""
-
-        def task(progress: Progress) -> None:
-            self._work.do_job(self._view, progress)
-            self._stage.draw(self._view)
-
         if self._view.offers_job(self._work.values):
-            self._slowly(task)
+            with self._banner(), self._stage.working() as progress:
+                self._work.do_job(self._view, progress)
+                self._stage.draw(self._view)
 
     def link(self) -> str:
         """Return the address that reopens the page as it is."""
@@ -220,7 +207,7 @@ class Page:
 
     def _commands(self) -> parts.Commands:
         """Return what the widgets and the browser's script can ask for."""
-        pressed = (self.set, self.show, self.start, self.reset, self.undo, self.redo)
+        pressed = (self.set, self.show, self.start, self.reset, self.undo, self.redo, self._press)
         chosen = (self._choose, self._act, self._upload, self._hand_out_files, self._write_report)
         scripted = (self._refuse, self._restore, self._receive, self._try, self._resize)
         commands = {each.__name__.lstrip("_"): each for each in (*pressed, *chosen, *scripted)}
@@ -268,12 +255,12 @@ class Page:
             try:
                 yield
             finally:
-                self._refresh()
+                self._panel.refresh()
+                self._stage.refresh(self._view, self._panel.widget_of)
+                self._bridge.publish(self._view.title)
             offers = self._work.current().answer.offers
         except InputError as error:
-            told, shown, offers = summary.complaint(
-                self._spec, error, self._work.values, self._work.malformed
-            )
+            told, shown, offers = summary.complaint(self._spec, error, self._work)
             self.error, shown, offers = opening + told, opening + shown, [] if opening else offers
         except Exception as error:
             self.fault, offers = error, []
@@ -281,35 +268,28 @@ class Page:
         self._offers |= {offer.label: partial(self._accept, offer) for offer in offers}
         self._stage.tell(shown or self.error, self.notice, self._offers)
 
-    def _refresh(self) -> None:
-        """Bring the controls, the tabs and the browser's copy of the work up to date."""
-        self._panel.refresh()
-        self._stage.refresh(self._view, self._panel.widget_of)
-        if self._work.run:
-            run = self._work.current()
-            self._bridge.publish(self._spec, run, self._work.values, self._view.title)
-
     # What the widgets ask for
 
-    def _take(self, values: Values) -> None:
-        self._work.enter(values)
-        self._typed &= self._spec.data
+    def _take(self, example: Values) -> None:
+        before, data = self._work.values, self._spec.data
+        self._work.enter(example)
+        self._typed &= data
+        lost = any(before[name] != self._work.values[name] for name in data)
+        if lost and not work.preset_of(self._spec, before, data):
+            self.notice = "This example has data of its own. Undo brings yours back."
 
     def _choose(self, preset: str) -> None:
-        before = self._work.values
         if not preset:  # the last settings that were no preset
             own = (m for m in reversed(self._work.past) if not work.preset_of(self._spec, m.values))
             self._go_to(Moment(next(own, self._work.moment).values, self._work.moment.pinned))
             return
         with self._changing():
-            self._take(work.chosen(self._spec, preset, before))
+            self._take(work.chosen(self._spec, preset, self._work.values))
             self._panel.picked = preset, self._work.values
-            self._mind_the_record(before)
 
-    def _mind_the_record(self, before: Values) -> None:
-        data, now = self._spec.data, self._work.values
-        if not work.preset_of(self._spec, before, data) and any(before[x] != now[x] for x in data):
-            self.notice = "This example has data of its own. Undo brings yours back."
+    def _press(self, offer: str) -> None:
+        if offer in self._offers:  # a second click may arrive after the offer has gone
+            self.accept(offer)
 
     def _accept(self, offer: Offer) -> None:
         before = self._work.values
@@ -334,30 +314,22 @@ class Page:
     def _go_to(self, moment: Moment) -> None:
         with self._changing():
             self._work.go_to(moment)
-            self._typed = {
-                n for n, c in self._spec.controls.items() if moment.values[n] != c.default
-            }
+            self._typed = work.typed_in(self._spec, moment.values)
 
     def _upload(self, name: str, content: bytes) -> None:
         self.load(content, _checks.brief(name))
 
-    def _slowly(self, task: Callable[[Progress], object]) -> None:
-        if not self._work.stale:
-            with self._banner(), self._stage.working() as progress:
-                task(progress)
-
     def _hand_out_files(self) -> None:
         title, blocks = self._shown
-        stem = exports.file_stem(self._spec, self._work.current(), title)
-        self._slowly(lambda _: self._stage.hand_out(exports.downloads(stem, blocks)))
+        with self._banner(), self._stage.working():
+            stem = exports.file_stem(self._spec, self._work.current(), title)
+            self._stage.hand_out(exports.downloads(stem, blocks))
 
     def _write_report(self) -> None:
-        def write(progress: Progress) -> None:
+        with self._banner(), self._stage.working() as progress:
             name = f"{exports.file_stem(self._spec, self._work.current())}.html"
-            file = Download("Save the report", name, self.report(progress).encode())
-            self._stage.hand_out([file])
-
-        self._slowly(write)
+            report = self.report(progress).encode()
+            self._stage.hand_out([Download("Save the report", name, report)])
 
     # What the script in the browser asks for
 
@@ -365,40 +337,39 @@ class Page:
         with self._banner():
             raise InputError(message)
 
-    def _restore(self, stored: dict[str, Any], pending: Values, tab: str) -> None:
+    def _restore(self, stored: Values, pending: Values, tab: str) -> None:
         """Return to the work that the browser kept."""
-        opening = self._work.moment
         self._view = self._views.get(tab, self._view)
         with self._changing():
-            self._work.go_to(self._stored(json.dumps(stored)))
-            self._work.compute()
-            self._stage.draw(self._view)
-            self._work.enter({name: x for name, x in pending.items() if name in self._fields})
-            if self._work.moment != opening:
-                self.notice = "Your work is as you left it."
-                self._offers["Start afresh"] = partial(self._go_to, opening)
+            known = {name: x for name, x in pending.items() if name in self._fields}
+            self._resume(stored, known, "Your work is as you left it.")
 
-    def _receive(self, values: Values, version: int, earlier: dict[str, Any] | None) -> None:
+    def _receive(self, values: Values, version: int, earlier: Values | None) -> None:
         """Take what another page hands over, on top of the work that was done here earlier."""
         with self._changing():
             values = scenario.upgraded(self._spec, values, version)
             self._work.enter(values)
-            alone = self._work.moment
             if earlier:
-                self._work.go_to(self._stored(json.dumps(earlier)))
-                self._work.enter(values)
-            if self._work.moment != alone:
-                self.notice = "What was handed over has joined your earlier work on this page."
-                self._offers["Start afresh"] = partial(self._go_to, alone)
+                joined = "What was handed over has joined your earlier work on this page."
+                self._resume(earlier, values, joined)
+
+    def _resume(self, stored: Values, changes: Values, notice: str) -> None:
+        fresh = self._work.moment
+        self._work.go_to(self._stored(json.dumps(stored)))
+        self._work.compute()  # its result stays in sight if the changes are impossible
+        self._stage.draw(self._view)
+        self._work.enter(changes)
+        if self._work.moment != fresh:
+            self.notice = notice
+            self._offers["Start afresh"] = partial(self._go_to, fresh)
 
     def _try(self, query: str) -> None:
         """Set up a lesson's what-if."""
-        asked, before = dict(parse_qsl(query)), self._work.values
+        asked = dict(parse_qsl(query))
         self._view = self._views.get(asked.get("tab", ""), self._spec.views[0])
         with self._changing():
             self._take(self._spec.preset(asked.get("preset", self.presets[0])))
             self._work.enter(scenario.from_query(self._spec, query))
-            self._mind_the_record(before)
 
     def _resize(self, narrow: bool) -> None:
         self._stage.width = canvas.NARROW if narrow else canvas.WIDTH

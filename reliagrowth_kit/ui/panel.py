@@ -1,13 +1,12 @@
 """The left side of a page, and the widgets of all its controls."""
 
-from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from html import escape
 from typing import Any
 
 import ipywidgets as w
 
-from reliagrowth_kit.ui import controls, data_fields, fields, parts, steps
+from reliagrowth_kit.ui import controls, data_fields, fields, parts
 from reliagrowth_kit.ui.controls import Action, Control, Values
 from reliagrowth_kit.ui.spec import CASE_NAME, Group, Spec
 from reliagrowth_kit.ui.work import Work, preset_of
@@ -25,8 +24,8 @@ _FIELDS: dict[type[Control], type[fields.Field]] = {
     controls.Matrix: fields.MatrixField,
     controls.Choice: fields.ChoiceField,
     controls.Flag: fields.FlagField,
-    controls.Steps: steps.StepsField,
-    controls.History: steps.HistoryField,
+    controls.Steps: fields.StepsField,
+    controls.History: data_fields.HistoryField,
     controls.Text: fields.TextField,
     controls.Record: data_fields.RecordField,
     controls.Sheet: data_fields.SheetField,
@@ -39,40 +38,18 @@ def _field_for(control: Control) -> type[fields.Field]:
     return next((_FIELDS[kind] for kind in type(control).__mro__ if kind in _FIELDS), fields.Field)
 
 
-class _Section:
-    """A group in the left column: a heading, and its controls unless it is folded."""
-
-    def __init__(self, group: Group, widget_of: Callable[[Control | Action], Any]) -> None:
-        self._items, self._widget_of, self._open = group.controls, widget_of, not group.folded
-        if group.folded:
-            self._heading = parts.button(group.title, "Show or hide these", self._fold, "rg-fold")
-        else:
-            self._heading = parts.make(w.HTML, "rg-heading", value=escape(group.title))
-        self.widget = parts.box("rg-group")
-
-    def refresh(self, values: Values) -> None:
-        self._values, shown = values, self._items if self._open else ()
-        parts.reveal(self.widget, any(item.applies(values) for item in self._items))
-        self.widget.children = [self._heading, *map(self._widget_of, shown)]
-
-    def _fold(self) -> None:
-        self._open = not self._open
-        parts.toggle(self._heading, "rg-open", self._open)
-        self.refresh(self._values)
-
-
 class Panel:
     """The presets, the buttons that act on the whole page, and the groups of controls."""
 
     def __init__(self, spec: Spec, work: Work, do: parts.Commands) -> None:
-        self._spec, self._work, self._do = spec, work, do
+        self._spec, self._work = spec, work
         self.picked: tuple[str, Values] = ("", {})  # the last preset chosen, as it came out
         self.fields = {
             name: _field_for(control)(control, work.values, do)
             for name, control in work.spec.controls.items()
         }
-        self._actions: dict[Action, Any] = {}
-        self._sections = [_Section(group, self.widget_of) for group in spec.groups]
+        self._button = cache(lambda x: parts.button(x.label, x.tip, partial(do["act"], x)))
+        self._groups = [parts.box("rg-group", [self._heading(group)]) for group in spec.groups]
         self._preset = next(iter(spec.presets))
         options = [*((name, name) for name in spec.presets), ("Your own settings", "")]
         self._menu = parts.make(w.Dropdown, "rg-presets", options=options, tooltip="Presets")
@@ -82,24 +59,30 @@ class Panel:
         )
         rows = [self._menu, reset, self._pin], [self.fields[CASE_NAME.name], self._undo, self._redo]
         toolbars = [parts.box("rg-toolbar", row) for row in rows]
-        self.widget = parts.box("rg-controls", toolbars + [x.widget for x in self._sections])
+        self.widget = parts.box("rg-controls", toolbars + self._groups)
+
+    def _heading(self, group: Group) -> Any:
+        if group.folded:
+            return parts.fold(group.title, "Show or hide these", self.refresh, "rg-fold")
+        return parts.make(w.HTML, "rg-heading", value=escape(group.title))
 
     def widget_of(self, item: Control | Action) -> Any:
         """Return a control's field or an action's button, brought up to date."""
         if isinstance(item, Control):
             self.fields[item.name].refresh()
             return self.fields[item.name]
-        if item not in self._actions:
-            self._actions[item] = parts.button(item.label, item.tip, partial(self._do["act"], item))
-        parts.reveal(self._actions[item], item.applies(self._work.values))
-        return self._actions[item]
+        parts.reveal(self._button(item), item.applies(self._work.values))
+        return self._button(item)
 
     def refresh(self) -> None:
         work, values = self._work, self._work.values
         for name, value in work.entered.items():
             self.fields[name].follow(value, values)
-        for section in self._sections:
-            section.refresh(values)
+        for group, box in zip(self._spec.groups, self._groups, strict=True):
+            heading = box.children[0]
+            shown = group.controls if parts.is_open(heading) or not group.folded else ()
+            parts.reveal(box, any(item.applies(values) for item in group.controls))
+            box.children = [heading, *map(self.widget_of, shown)]
         self.fields[CASE_NAME.name].refresh()
         self._preset = self.picked[0] if self.picked[1] == values else preset_of(self._spec, values)
         self._menu.value = self._preset

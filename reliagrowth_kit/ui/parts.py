@@ -35,6 +35,17 @@ def button(label: str, tip: str, click: Callable[[], object], *classes: str) -> 
     return widget
 
 
+def fold(label: str, tip: str, refresh: Callable[[], object], css: str) -> Any:
+    """Make a button that opens and shuts something. It `is_open` after every other click."""
+    widget = button(label, tip, lambda: toggle(widget, "rg-open", not is_open(widget)), css)
+    widget.on_click(lambda _: refresh())
+    return widget
+
+
+def is_open(widget: Any) -> bool:
+    return "rg-open" in widget._dom_classes
+
+
 def upload(label: str, tip: str, accept: str, take: Callable[[str, bytes], object]) -> Any:
     """Make an upload button that hands over the file's name and content, and keeps neither."""
     widget = make(w.FileUpload, description=label, tooltip=tip, accept=accept)

@@ -1,12 +1,13 @@
 """Read the two stored forms of a page's values: a scenario file, and a link's query string."""
 
 import json
-from typing import Any, cast
+from typing import Any
 from urllib.parse import parse_qsl
 
 from reliagrowth_kit import _checks, records
 from reliagrowth_kit._checks import InputError
 from reliagrowth_kit.ui.controls import Record, Values
+from reliagrowth_kit.ui.controls._data import head, understood
 from reliagrowth_kit.ui.links import BLANK
 from reliagrowth_kit.ui.spec import Spec
 
@@ -43,12 +44,34 @@ def upgraded(spec: Spec, values: Values, version: Any, *, whole: bool = False) -
     known = spec.controls
     values = {name: known[name].clean(x) if name in known else x for name, x in values.items()}
     if version == 1 and (whole or spec.version > 1):  # a link leaves out choices that are empty
-        for name in [name for name in values if isinstance(known.get(name), Record)]:
-            if kept := cast(Record, known[name]).as_released(values[name]):
+        for name, text in list(values.items()):
+            if kept := _choices_of_version_1(known.get(name), text):
                 values.setdefault(f"{name}_choices", kept)
     for step in (spec.older[old] for old in range(version, spec.version)):
         values = step(values) if callable(step) else {**step, **values}
     return values
+
+
+def _choices_of_version_1(control: Any, text: str) -> Values:
+    """Return the choices that keep a record as it was read then, or none if none are needed.
+
+    That reader took the rows as listed, and left out every column but those of the data.
+    """
+    if not isinstance(control, Record) or not isinstance(control.record, str):
+        return {}
+    plain = understood(control.record, text)
+    if control.record == "log" or not (form := getattr(plain, "form", None)):
+        return {}
+    roles = dict(zip(form.header, form.roles, strict=True))
+    if control.record == "failure_times" and list(roles.values()).count("") == 1:
+        timed = {"time", "gap", "pooled"} & set(roles.values())
+        roles = {name: role or ("" if timed else "time") for name, role in roles.items()}
+    unread = ("", "order", "stage", "unit", "relevant", "event", "needs")
+    columns: Values = {x: name for name, x in roles.items() if x == "time"}
+    columns |= {"ignore": left} if (left := [n for n in roles if roles[n] in unread]) else {}
+    kept = understood(control.record, text, json.dumps({"columns": columns}))
+    same = not isinstance(kept, records.Reading) or kept.data == getattr(plain, "data", None)
+    return {} if same else {"head": head(text), "columns": columns}
 
 
 def _stored(spec: Spec, values: Any, version: Any) -> Values:

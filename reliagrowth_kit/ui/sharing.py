@@ -48,13 +48,9 @@ def _share(spec: Spec, run: Run) -> list[Block]:
     ]
 
 
-def _code(spec: Spec, run: Run) -> list[Block]:
-    return [
-        Note(f"These library calls give the result on screen: {run.answer.measure}."),
-        Code(spec.code(run.values)),
-    ]
-
-
 def views(spec: Spec) -> list[View]:
-    code = View("Show the code", partial(_code, spec), more=True)
-    return [View(SHARE, partial(_share, spec)), code]
+    def code(run: Run) -> list[Block]:
+        note = Note(f"These library calls give the result on screen: {run.answer.measure}.")
+        return [note, Code(spec.code(run.values))]
+
+    return [View(SHARE, partial(_share, spec)), View("Show the code", code, more=True)]

@@ -2,8 +2,6 @@
 
 import ast
 import dataclasses
-import re
-import sys
 from typing import Any
 
 _WIDTH = 88
@@ -19,7 +17,7 @@ def of(value: Any) -> str:
             for field in dataclasses.fields(value)
             if field.init and getattr(value, field.name) != field.default
         }
-        return call(f"{_model_of(kind)}.{kind.__name__}", **given)
+        return call(f"{kind.__module__.split('.')[1]}.{kind.__name__}", **given)
     if isinstance(value, dict):
         return _wrapped("{", [f"{of(key)}: {of(x)}" for key, x in value.items()], "}")
     if isinstance(value, list | tuple):
@@ -29,17 +27,6 @@ def of(value: Any) -> str:
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         return str(int(value))
     return repr(value)
-
-
-def _model_of(kind: type) -> str:
-    """Return the model that exports a class, which may be defined at the package's root."""
-    return next(
-        name.partition(".")[2]
-        for name, module in list(sys.modules.items())
-        if re.fullmatch(r"reliagrowth_kit\.[a-z]\w*", name)
-        and kind.__name__ in getattr(module, "__all__", ())
-        and getattr(module, kind.__name__) is kind
-    )
 
 
 def script(model: str, *lines: str, answer: str) -> str:

@@ -12,7 +12,7 @@ from reliagrowth_kit import _checks
 from reliagrowth_kit._checks import InputError
 from reliagrowth_kit._results import Progress
 from reliagrowth_kit.ui.blocks import Block
-from reliagrowth_kit.ui.controls import Action, Control, Record, Sheet, Text, Values
+from reliagrowth_kit.ui.controls import Action, Control, Data, Text, Values
 
 YOUR_DATA = "Your data"  # the title of the second tab, on every page that takes data
 CASE_NAME = Text(
@@ -187,7 +187,7 @@ class Spec:
     def data(self) -> set[str]:
         """The controls that hold a record, not a belief or a cost."""
         on_tab = [c for view in self.views if view.title == YOUR_DATA for c in view.controls]
-        held = [c for c in self.controls.values() if isinstance(c, Record | Sheet)]
+        held = [c for c in self.controls.values() if isinstance(c, Data)]
         found = [c for c in [*on_tab, *held] if isinstance(c, Control)]
         return {c.name for each in found for c in (each, *each.companions)}
 

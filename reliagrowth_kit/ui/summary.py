@@ -11,6 +11,7 @@ from reliagrowth_kit._checks import InputError
 from reliagrowth_kit._words import listed, typed
 from reliagrowth_kit.ui.controls import Choice, Control, Number, NumberList, Ranged, Sheet, Values
 from reliagrowth_kit.ui.spec import Answer, Offer, Refusal, Run, Spec
+from reliagrowth_kit.ui.work import Work
 
 _DISTRUST = "On the prior's word alone, which is not to be trusted here:"
 
@@ -109,19 +110,17 @@ def _since_the_pin(spec: Spec, run: Run) -> str:
     return f"Pinned: {lead} {figures} Changed: {changed}."
 
 
-def complaint(
-    spec: Spec, error: InputError, values: Values, malformed: Values
-) -> tuple[str, str, list[Offer]]:
+def complaint(spec: Spec, error: InputError, work: Work) -> tuple[str, str, list[Offer]]:
     """Word a refusal for a program and for the banner, and return the ways to mend it.
 
     The first keeps the parameters' names. The second has the controls' labels instead.
     """
     message, offers = str(error), list(error.offers) if isinstance(error, Refusal) else []
     control = spec.controls.get(error.parameter or "")
-    control = control and control.at(values)
+    control = control and control.at(work.values)
     if isinstance(control, Number) and control.unit != "%" and not callable(control.high):
-        x = values[control.name]
-        if control.high <= 1 < x <= 100 and control.name not in malformed:
+        x = work.values[control.name]
+        if control.high <= 1 < x <= 100 and control.name not in work.malformed:
             message += f" Did you mean {typed(x)}%?"
             offers.append(Offer(f"Use {typed(x)}%", {control.name: float(f"{x / 100:.15g}")}))
 
@@ -129,7 +128,7 @@ def complaint(
         named = spec.controls.get(word[0])
         if control and (word[0], word.start()) == (control.name, 0):
             return control.label
-        return f"“{named.at(values).label}”" if named and "_" in word[0] else word[0]
+        return f"“{named.at(work.values).label}”" if named and "_" in word[0] else word[0]
 
     shown = re.sub(r"(?<!\w)'[^']*'|\w+", labelled, message)  # quoted text is the user's own
     if not control:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from reliagrowth_kit._checks import InputError
 from reliagrowth_kit._results import Progress
-from reliagrowth_kit.ui.controls import Control, Values
+from reliagrowth_kit.ui.controls import Control, Data, Values
 from reliagrowth_kit.ui.spec import CASE_NAME, Run, Spec, View
 
 _MOST_STEPS = 200
@@ -26,16 +26,9 @@ class Moment(NamedTuple):
 class Work:
     """The values of a page's controls, of which the `inputs` are the model's own.
 
-    Attributes
-    ----------
-    spec
-        The model's, with the tabs that every page has.
-    values
-        Each control's value as it last was well formed. Together they may be impossible.
-    malformed
-        What stands in a control instead, such as a word in a box for a number.
-    run, baseline
-        The result for the last values that were possible, and the pinned one.
+    `spec` has the tabs of every page too. `values` holds what each control last had that was well
+    formed, and `malformed` what stands there instead, such as a word for a number. Together the
+    values may be impossible: `run` is the result for the last that were not.
     """
 
     def __init__(self, spec: Spec, inputs: Iterable[str]) -> None:
@@ -142,6 +135,15 @@ def preset_of(spec: Spec, values: Values, names: set[str] | None = None) -> str:
         if all(values[name] == own.get(name, x) for name, x in defaults.items()):
             return preset
     return ""
+
+
+def typed_in(spec: Spec, values: Values) -> set[str]:
+    """Guess which stored values the user gave: those that are no default and follow no record."""
+    defaults = spec.defaults()
+    records = {name for name, control in spec.controls.items() if isinstance(control, Data)}
+    own = {name: values[name] for name in records if values[name] != defaults[name]}
+    implied = spec.changed(defaults, own)
+    return {name for name, x in implied.items() if name in own or values[name] != x}
 
 
 def chosen(spec: Spec, preset: str, values: Values) -> Values:

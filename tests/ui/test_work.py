@@ -17,7 +17,7 @@ from reliagrowth_kit.ui.blocks import Figure, Link, Note
 from reliagrowth_kit.ui.controls import Number, Text
 from reliagrowth_kit.ui.page import Page
 from reliagrowth_kit.ui.spec import YOUR_DATA, Answer, Group, Offer, Spec, View
-from tests.ui.pages import figures, press, text, visible, words
+from tests.ui.pages import figures, open_page, press, text, visible, words
 
 COST = Number("fix_cost", "Cost of a fix", 100, low=0, high=200_000, step=2500, tip="")
 RATE = Number("annual_rate", "Interest", 0.05, low=0, high=1, step=0.01, tip="")
@@ -118,6 +118,17 @@ def test_a_typed_value_is_not_overwritten_unsaid(page):
     page.set(fix_cost=7000, record="")
     page.set(record="free")
     assert "Cost of a fix 7,000 → 0" in text(page)
+
+
+def test_what_only_followed_a_loaded_record_changes_unsaid():
+    page = open_page("bayes_stopping", record="SF SSF")
+    page.load(page.save())
+    page.set(record="SF SSF SSSF")
+    assert (page.values["stages_seen"], page.notice) == (3, "")
+    page.set(stages_seen=1)
+    page.load(page.save())
+    page.set(record="SF SSF")
+    assert "Stages seen so far 1 → 2" in page.notice
 
 
 def test_a_conflict_leads_everywhere_and_its_offer_says_what_it_changed(page):

@@ -37,12 +37,7 @@ def passed(successes: int, trials: int) -> str:
 class Weighing(Result):
     """A pass/fail record weighed against a prior.
 
-    Attributes
-    ----------
-    log_ratio
-        The logarithm of `ratio`.
-    successes, trials
-        The part of the record that speaks for the present design by itself.
+    `successes` and `trials` are the part of it that speaks for the present design by itself.
     """
 
     log_ratio: float

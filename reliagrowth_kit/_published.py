@@ -19,19 +19,9 @@ def read_table(model: str, name: str) -> pd.DataFrame:
 class Comparison(Result):
     """One printed table beside its recomputation.
 
-    Attributes
-    ----------
-    title
-        The source and the table.
-    table
-        Printed and computed figures, side by side.
-    agrees
-        Whether every row outside the errata is within tolerance. None where the table is known
-        to reproduce only in part, and is shown without a verdict.
-    summary
-        What was compared, the tolerance and the worst difference found.
-    errata
-        The known faults of the printed table.
+    `agrees` is whether every row outside the `errata`, the printed table's known faults, is within
+    tolerance; it is None for a table that is known to reproduce only in part. `summary` says what
+    was compared, the tolerance and the worst difference found.
     """
 
     title: str

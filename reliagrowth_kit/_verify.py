@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from reliagrowth_kit import InputError, _catalog
-from reliagrowth_kit._published import Comparison
 
 _WIDTH = 100
+_RULE = "\n" + "=" * _WIDTH
 _VERDICTS = {True: "agrees", False: "MISMATCH", None: "no verdict"}
 _KEY = (
     "A table agrees when every figure outside its listed errata is within the stated tolerance. "
@@ -27,11 +27,17 @@ def verify(models: Sequence[str] = (), *, brief: bool = False) -> bool:
     print("Recomputing the published tables. A first run compiles the models, which takes longer.")
     verdicts = []
     for model in dict.fromkeys(models or known):
-        for comparison in importlib.import_module(f"reliagrowth_kit.{model}.published").compare():
-            _show(model, comparison, brief)
-            verdicts.append((_VERDICTS[comparison.agrees], f"{model}: {comparison.title}"))
+        for found in importlib.import_module(f"reliagrowth_kit.{model}.published").compare():
+            verdict = _VERDICTS[found.agrees]
+            verdicts.append((verdict, f"{model}: {found.title}"))
+            print(f"{_RULE}\n{_wrap(found.title, f'{model}: ')}\n")
+            if not brief:
+                print(found.table.to_string(index=False, float_format=_figure), end="\n\n")
+            print(_wrap(found.summary, f"[{verdict}] "))
+            if found.errata:
+                print("\nErrata:", *(_wrap(erratum, "  - ") for erratum in found.errata), sep="\n")
 
-    print(f"\n{'=' * _WIDTH}")
+    print(_RULE)
     for verdict, title in verdicts:
         print(_wrap(title, f"{verdict:<12}"))
     print(f"\n{_wrap(_KEY, '')}")
@@ -41,17 +47,6 @@ def verify(models: Sequence[str] = (), *, brief: bool = False) -> bool:
         f"Shown without a verdict: {count['no verdict']}."
     )
     return not count["MISMATCH"]
-
-
-def _show(model: str, comparison: Comparison, brief: bool) -> None:
-    print(f"\n{'=' * _WIDTH}\n{_wrap(comparison.title, f'{model}: ')}\n")
-    if not brief:
-        print(comparison.table.to_string(index=False, float_format=_figure), end="\n\n")
-    print(_wrap(comparison.summary, f"[{_VERDICTS[comparison.agrees]}] "))
-    if comparison.errata:
-        print("\nErrata:")
-    for erratum in comparison.errata:
-        print(_wrap(erratum, "  - "))
 
 
 def _figure(value: float) -> str:

@@ -4,13 +4,13 @@ import argparse
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from reliagrowth_kit import InputError, __version__, _catalog
 from reliagrowth_kit._serving import address, choices, compile_ahead, hub
-from reliagrowth_kit.course import _assign
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -22,6 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     defaults = argparse.Namespace(port=None, ip=address.LOOPBACK, no_browser=False, run=_serve)
     options = _parser().parse_args(argv, defaults)
     try:
+        _pass_on_choices(options)
         return options.run(options) or 0
     except InputError as error:
         print(f"reliagrowth: {error}", file=sys.stderr)
@@ -41,6 +42,12 @@ def _verify(options: argparse.Namespace) -> int:
     return 0 if verify(options.models, brief=options.brief) else 1
 
 
+def _assign(options: argparse.Namespace) -> None:
+    from reliagrowth_kit.course._assign import assign
+
+    assign(options.model, options.count, options.out, options.seed, options.nbgrader)
+
+
 def _pass_on_choices(options: argparse.Namespace) -> None:
     """Put the options in the environment, and refuse now whatever is wrong there."""
     for variable, name in ((choices.KERNELS, "kernels"), (choices.MAX_PAGES, "max_pages")):
@@ -50,13 +57,7 @@ def _pass_on_choices(options: argparse.Namespace) -> None:
     choices.max_pages()
 
 
-def _set_up_hub(options: argparse.Namespace) -> None:
-    _pass_on_choices(options)
-    hub.set_up()
-
-
 def _serve(options: argparse.Namespace) -> None:
-    _pass_on_choices(options)
     if options.command == "lab":
         from reliagrowth_kit._serving.lab import DEFAULT_PORT, copy_lessons, serve
 
@@ -91,22 +92,12 @@ def _port(text: str) -> int:
     return int(text)
 
 
-def _count(text: str) -> int:
-    if not (text.isdecimal() and int(text)):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number above 0")
-    return int(text)
-
-
 def _parser() -> argparse.ArgumentParser:
     # With no defaults of their own, these options hold on either side of "lab".
     shared = partial(argparse.ArgumentParser, add_help=False, argument_default=argparse.SUPPRESS)
     pages = shared()
-    pages.add_argument(
-        "--max-pages",
-        type=_count,
-        metavar="N",
-        help=f"how many pages a server keeps open at once (default: {choices.DEFAULT_MAX_PAGES})",
-    )
+    about = f"how many pages a server keeps open at once (default: {choices.DEFAULT_MAX_PAGES})"
+    pages.add_argument("--max-pages", type=int, metavar="N", help=about)
     pages.add_argument(
         "--kernels",
         choices=choices.KINDS_OF_KERNEL,
@@ -116,40 +107,36 @@ def _parser() -> argparse.ArgumentParser:
     server = shared(parents=[pages])
     server.add_argument("--port", type=_port, help="the port to listen on; 0 takes any free one")
     server.add_argument("--no-browser", action="store_true", help="do not open a browser")
-    server.add_argument(
-        "--ip",
-        "--host",
-        metavar="ADDRESS",
-        help="the address to listen on (default: this machine only); 0.0.0.0 is every network",
-    )
+    about = "the address to listen on (default: this machine only); 0.0.0.0 is every network"
+    server.add_argument("--ip", "--host", metavar="ADDRESS", help=about)
 
-    parser = argparse.ArgumentParser(
-        prog="reliagrowth",
-        description="With no command, serve the reliability-growth dashboards.",
-        parents=[server],
-    )
+    about = "With no command, serve the reliability-growth dashboards."
+    parser = argparse.ArgumentParser(prog="reliagrowth", description=about, parents=[server])
     parser.add_argument("--folder", type=Path, help="serve these notebooks, such as edited copies")
     parser.add_argument("--version", action="version", version=f"reliagrowth_kit {__version__}")
     commands = parser.add_subparsers(dest="command", title="commands")
 
-    about = "open editable copies of the lessons in JupyterLab"
-    lab = commands.add_parser("lab", parents=[server], help=about, description=about)
-    lab.add_argument(
-        "copies",
-        nargs="?",
-        type=Path,
-        metavar="FOLDER",
-        help="where the copies go (default: reliagrowth-notebooks); nothing in it is overwritten",
-    )
+    def command(name: str, run: Any, about: str, *parents: Any) -> Callable[..., object]:
+        added = commands.add_parser(name, parents=parents, help=about, description=about)
+        added.set_defaults(run=run)
+        return added.add_argument
+
+    add = command("lab", _serve, "open editable copies of the lessons in JupyterLab", server)
+    about = "where the copies go (default: reliagrowth-notebooks); nothing in it is overwritten"
+    add("copies", nargs="?", type=Path, metavar="FOLDER", help=about)
 
     about = "recompute the papers' tables and compare them with the printed ones"
-    verify = commands.add_parser("verify", help=about, description=about)
-    verify.add_argument("models", nargs="*", metavar="MODEL", help="which models (default: all)")
-    verify.add_argument("--brief", action="store_true", help="verdicts and errata, without tables")
-    verify.set_defaults(run=_verify)
+    add = command("verify", _verify, about)
+    add("models", nargs="*", metavar="MODEL", help="which models (default: all)")
+    add("--brief", action="store_true", help="verdicts and errata, without tables")
 
     about = "set up this Python environment for the users of a JupyterHub; safe to run again"
-    on_hub = commands.add_parser("hub", parents=[pages], help=about, description=about)
-    on_hub.set_defaults(run=_set_up_hub)
-    _assign.add_parser(commands)
+    command("hub", lambda _: hub.set_up(), about, pages)
+
+    add = command("assign", _assign, "write a different homework case for each student, and a key")
+    add("model", metavar="MODEL", help=f"one of {', '.join(_catalog.models())}")
+    add("--count", type=int, required=True, metavar="N", help="how many students")
+    add("--out", type=Path, required=True, metavar="FOLDER", help="nothing in it is overwritten")
+    add("--seed", type=int, help="makes the same cases again (default: random; see the key)")
+    add("--nbgrader", action="store_true", help="write the form that nbgrader marks")
     return parser

@@ -2,7 +2,7 @@
 
 import os
 
-from reliagrowth_kit import InputError
+from reliagrowth_kit import _checks
 
 KERNELS, MAX_PAGES = "RELIAGROWTH_KERNELS", "RELIAGROWTH_MAX_PAGES"
 KINDS_OF_KERNEL = ("warm", "lazy", "ordinary")
@@ -17,16 +17,12 @@ def on_hub() -> bool:
 def kernels() -> str:
     """Return how pages' kernels start. On a hub each user would pay for loading every model."""
     kind = os.environ.get(KERNELS) or ("lazy" if on_hub() else "warm")
-    if kind not in KINDS_OF_KERNEL:
-        message = f"{KERNELS} must be one of {', '.join(KINDS_OF_KERNEL)}, not {kind!r}."
-        raise InputError(message, parameter=KERNELS)
-    return kind
+    return _checks.choice(KERNELS, kind, KINDS_OF_KERNEL)
 
 
 def max_pages() -> int:
     """Return how many pages one server keeps open at once."""
     text = os.environ.get(MAX_PAGES) or str(DEFAULT_MAX_PAGES)
     if not (text.isdecimal() and int(text)):
-        message = f"{MAX_PAGES} must be a whole number above 0, not {text!r}."
-        raise InputError(message, parameter=MAX_PAGES)
+        _checks.refuse(MAX_PAGES, text, "a whole number above 0")
     return int(text)

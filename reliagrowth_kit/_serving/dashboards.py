@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from tornado.ioloop import IOLoop, PeriodicCallback
+from tornado.ioloop import PeriodicCallback
 from tornado.web import RedirectHandler
 from traitlets.config import Config
 from voila.app import Voila
@@ -28,30 +28,23 @@ class _Server(Voila):
         return handlers
 
     def listen(self) -> None:
-        loop = IOLoop.current()
         server = self.app.listen(self.port, self.ip, max_buffer_size=2 * settings.MAX_MESSAGE_BYTES)
-        events = asyncio.get_event_loop()
-        stopping = False
-
-        def stop_once(*_: object) -> None:
-            # A second Ctrl-C must not stop the loop that is ending the kernels.
-            events.call_soon_threadsafe(lambda: None if stopping else loop.stop())
-
+        # An event, since a second Ctrl-C must not stop the loop that is ending the kernels.
+        loop, stopped = asyncio.get_event_loop(), asyncio.Event()
         for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
             number = getattr(signal, name, None)
             # Under nohup, a hang-up is meant to be ignored.
             if number and not (name == "SIGHUP" and signal.getsignal(number) is signal.SIG_IGN):
-                signal.signal(number, stop_once)
+                signal.signal(number, lambda *_: loop.call_soon_threadsafe(stopped.set))
         PeriodicCallback(lambda: None, 500).start()  # on Windows, Ctrl-C wakes no idle loop
         home = address.url(self.ip, self.port)
         print(f"The dashboards are at {home}  (Ctrl-C stops them)")
         if self.open_browser:
             address.open_in_browser(home)
         try:
-            loop.start()
+            loop.run_until_complete(stopped.wait())
         finally:
             server.stop()
-            stopping = True
             self.stop()
 
 

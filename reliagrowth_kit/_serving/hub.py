@@ -56,7 +56,3 @@ def _load_jupyter_server_extension(server: Any) -> None:
                 os.environ["RELIAGROWTH_ORIGIN"] = f"{request.protocol}://{request.host}"
 
     server.web_app.add_transform(Origin)
-
-
-def _jupyter_server_extension_points() -> list[dict[str, str]]:
-    return [{"module": __name__}]

@@ -1,19 +1,25 @@
-"""What happens between a request for a page and its kernel. This leans on Voila's inner parts."""
+"""Turn a request for a lesson into a dashboard. This leans on Voila's inner parts.
+
+A code cell tagged ``lesson`` is not run. With ``shown`` too, its source is displayed. With
+``figure``, the picture that it draws is displayed, as `course._figures` stored it.
+"""
 
 import re
-from pathlib import PurePosixPath
-from typing import Any
+from html import escape
+from pathlib import Path, PurePosixPath
+from typing import Any, ClassVar
+from urllib.parse import unquote
 
 import jinja2
 import nbformat
-import voila.handler
 from jupyter_core.utils import ensure_async
+from nbformat.v4 import new_markdown_cell
 from tornado.web import Finish
 from voila.notebook_renderer import NotebookRenderer
 
 from reliagrowth_kit import _catalog
 from reliagrowth_kit._serving import choices
-from reliagrowth_kit._serving.notebook import inline, prepare_notebook
+from reliagrowth_kit.ui.blocks import data_url
 
 
 def admit(request: Any, notebook: Any, cwd: str) -> Any:
@@ -22,7 +28,48 @@ def admit(request: Any, notebook: Any, cwd: str) -> Any:
         request.set_status(503)
         request.set_header("Retry-After", "30")
         raise Finish(request.render_template("full.html", limit=choices.max_pages()))
-    return prepare_notebook(request, notebook, cwd)
+    # Reading the token sets its cookie, without which a closing tab may not end its kernel.
+    _ = request.xsrf_token
+    folder = Path(request.contents_manager.root_dir, cwd.lstrip("/"))
+    name = request.request.path.rpartition("/")[2]
+    if not (folder / unquote(name)).is_file():  # `Renderer` supplied the kit's own notebook
+        folder = _catalog.notebook_folder()
+    prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    if heading := re.search(r"^# +(.+)", prose, re.MULTILINE):
+        notebook.metadata.setdefault("title", heading[1].strip())
+    notebook.cells = [*_top_bar(folder, name), *_as_text(notebook.cells, folder, name)]
+    return notebook
+
+
+def _top_bar(folder: Path, current: str) -> list[Any]:
+    """Return a cell of links to the kit's pages, as far as this folder holds them."""
+    models = _catalog.models()
+    ordered = {model: _catalog.COURSE.get(model, model) for model in [*_catalog.COURSE, *models]}
+    pages = {"index.ipynb": "All pages", **{models[m]: ordered[m] for m in ordered if m in models}}
+    links = [
+        f'<a href="{name}"{" aria-current=page" * (name == current)}>{text}</a>'
+        for name, text in pages.items()
+        if (folder / name).is_file()
+    ]
+    bar = f'<nav class="rg-top" aria-label="Pages">{"".join(links)}</nav>'
+    return [new_markdown_cell(bar)] if len(links) > 1 else []
+
+
+def _as_text(cells: list[Any], folder: Path, name: str) -> list[Any]:
+    model, kept, figures = Path(name).stem.partition("_")[2], [], 0
+    for cell, after in zip(cells, [*cells[1:], None], strict=False):
+        tags = cell.metadata.get("tags", ())
+        if cell.cell_type != "code" or "lesson" not in tags:
+            kept.append(cell)
+            continue
+        if "shown" in tags:
+            kept.append(new_markdown_cell(f"````python\n{cell.source}\n````"))
+        figures += "figure" in tags
+        if "figure" in tags and (file := folder / "figures" / f"{model}-{figures}.svg").is_file():
+            caption = after.source.split("\n\n")[0] if after else ""
+            alt = escape(" ".join(re.sub(r"<!--.*?-->|[*$\\]", "", caption).split()))
+            kept.append(new_markdown_cell(f'<div><img alt="{alt}" src="{_inline(file)}"></div>'))
+    return kept
 
 
 def _open_pages(manager: Any) -> int:
@@ -38,8 +85,7 @@ def _open_pages(manager: Any) -> int:
 class _CompiledTemplates(jinja2.BytecodeCache):
     """Voila compiles its templates again for each visitor, which is most of the server's work."""
 
-    def __init__(self) -> None:
-        self._code: dict[tuple[str, str], Any] = {}
+    _code: ClassVar[dict[tuple[str, str], Any]] = {}
 
     def load_bytecode(self, bucket: Any) -> None:
         bucket.code = self._code.get((bucket.key, bucket.checksum))
@@ -48,12 +94,10 @@ class _CompiledTemplates(jinja2.BytecodeCache):
         self._code[bucket.key, bucket.checksum] = bucket.code
 
 
-class _Renderer(NotebookRenderer):
-    _templates = _CompiledTemplates()
-
+class Renderer(NotebookRenderer):
     async def initialize(self, **kwargs: Any) -> None:
         await super().initialize(**kwargs)
-        self.exporter.environment.bytecode_cache = self._templates
+        self.exporter.environment.bytecode_cache = _CompiledTemplates()
 
     async def load_notebook(self, path: str) -> Any:
         """Supply the kit's own notebook of that name to a user who has no copy at that path."""
@@ -62,16 +106,12 @@ class _Renderer(NotebookRenderer):
         if ours and not await ensure_async(self.contents_manager.file_exists(path)):
             notebook = nbformat.read(original, as_version=4)
             for cell in notebook.cells:  # the user has no copy of its pictures either
-                cell.source = re.sub(r'(?<=src=")figures/[\w-]+\.svg', _inline, cell.source)
+                for name in re.findall(r'src="(figures/[\w-]+\.svg)', cell.source):
+                    if (picture := original.parent / name).is_file():
+                        cell.source = cell.source.replace(name, _inline(picture))
             return await self.fix_notebook(notebook)
         return await super().load_notebook(path)
 
 
-def _inline(name: re.Match[str]) -> str:
-    picture = _catalog.notebook_folder() / name[0]
-    return inline(picture) if picture.is_file() else name[0]
-
-
-def install() -> None:
-    """Make Voila render with the class above. It has no setting for that."""
-    voila.handler.NotebookRenderer = _Renderer
+def _inline(picture: Path) -> str:
+    return data_url(picture.name, picture.read_bytes())

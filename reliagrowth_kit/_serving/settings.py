@@ -7,6 +7,7 @@ from typing import Any
 import zmq
 from jupyter_server.services.kernels.kernelmanager import MappingKernelManager
 from traitlets.config import Config
+from voila import handler
 
 from reliagrowth_kit import _catalog
 from reliagrowth_kit._serving import hub, kernels, pages
@@ -26,7 +27,7 @@ def configure(config: Config, idle_seconds: int = 600) -> Config:
     if (checkout := _catalog.notebook_folder().parent).joinpath("pyproject.toml").is_file():
         _put_first("PYTHONPATH", checkout)  # kernels start in another folder
 
-    pages.install()
+    handler.NotebookRenderer = pages.Renderer  # Voila has no setting for this
     voila = config.VoilaConfiguration
     voila.template = "reliagrowth"
     voila.allow_template_override = voila.allow_theme_override = "NO"

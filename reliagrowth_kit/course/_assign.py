@@ -4,17 +4,16 @@ For nbgrader the class shares one assignment. Each student's story and data stan
 nbgrader leaves alone, and the hidden tests look up the answers of that student's case.
 """
 
-import argparse
 import csv
 import io
-import json
 import secrets
 from contextlib import ExitStack
 from importlib import import_module
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+from nbformat import NotebookNode, writes
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from reliagrowth_kit import _catalog, _checks
 from reliagrowth_kit._homework import Homework, Question
@@ -34,33 +33,9 @@ else:
     assert abs(float({name}) - _answer) <= _tolerance + 1e-12 * abs(_answer)
 ### END HIDDEN TESTS"""
 
-Cell = dict[str, Any]
 
-
-def add_parser(subparsers: Any) -> None:
-    """Add the ``assign`` command. The options that it parses are carried out by their ``run``."""
-    about = "write a different homework case for each student, and one key"
-    parser = subparsers.add_parser("assign", help=about, description=about)
-    add = parser.add_argument
-    add("model", metavar="MODEL", help=f"one of {', '.join(_catalog.models())}")
-    add("--count", type=int, required=True, metavar="N", help=f"students, up to {MAX_STUDENTS:,}")
-    add("--out", type=Path, required=True, metavar="FOLDER", help="nothing in it is overwritten")
-    add("--seed", type=int, help="makes the same cases again (default: random; see the key)")
-    add("--nbgrader", action="store_true", help="write the form that nbgrader marks")
-    parser.set_defaults(run=run)
-
-
-def run(options: argparse.Namespace) -> None:
-    """Write the files, and say where they are."""
-    key = assign(options.model, options.count, options.out, options.seed, options.nbgrader)
-    print(f"Hand out the notebooks in {options.out / 'students'}, one to each student.")
-    print(f"Keep {key} to yourself: it has the answers, their tolerances and the seed.")
-    if options.nbgrader:
-        print(f"Keep {options.out / 'source'} too: it has nbgrader's hidden tests.")
-
-
-def assign(model: str, count: int, out: Path, seed: int | None, nbgrader: bool) -> Path:
-    """Write all of the files or none, and return the key's path."""
+def assign(model: str, count: int, out: Path, seed: int | None, nbgrader: bool) -> None:
+    """Write all of the files or none, and say where they are."""
     _checks.choice("model", model, _catalog.models())
     count = _checks.whole("count", count, at_least=1, at_most=MAX_STUDENTS)
     # Too many seeds to try them all, yet few enough digits for a spreadsheet to keep.
@@ -82,7 +57,10 @@ def assign(model: str, count: int, out: Path, seed: int | None, nbgrader: bool) 
         _write(files)
     except OSError as error:
         _checks.complain("out", f"({out}) cannot be written to: {error.strerror}.")
-    return key
+    print(f"Hand out the notebooks in {out / 'students'}, one to each student.")
+    print(f"Keep {key} to yourself: it has the answers, their tolerances and the seed.")
+    if nbgrader:
+        print(f"Keep {out / 'source'} too: it has nbgrader's hidden tests.")
 
 
 def draw_cases(model: str, count: int, seed: int) -> list[Homework]:
@@ -115,44 +93,39 @@ def _key(cases: dict[str, Homework], seed: int) -> str:
     return text.getvalue()
 
 
-def _cell(kind: str, source: str, **nbgrader: Any) -> Cell:
-    cell: Cell = {"cell_type": kind, "metadata": {}, "source": source}
-    if nbgrader:
-        flags = dict.fromkeys(("grade", "solution", "locked", "task"), False)
-        cell["metadata"]["nbgrader"] = {"schema_version": 3, **flags, **nbgrader}
-    return cell | ({"execution_count": None, "outputs": []} if kind == "code" else {})
-
-
-def _graded(name: str, solution: str, hidden: str = "") -> list[Cell]:
+def _graded(name: str, solution: str, hidden: str = "") -> list[NotebookNode]:
     """Return a question's answer cell, and the cell that earns its one point."""
     visible = f'assert {name} is not ..., "Not answered yet."\n{hidden}'.strip()
+    plain = {"schema_version": 3, "grade": False, "solution": False, "locked": False, "task": False}
+    answer = {**plain, "grade_id": name, "solution": True}
+    mark = {**plain, "grade_id": f"{name}_mark", "grade": True, "locked": True, "points": 1}
     return [
-        _cell("code", solution, grade_id=name, solution=True),
-        _cell("code", visible, grade_id=f"{name}_mark", grade=True, locked=True, points=1),
+        new_code_cell(solution, metadata={"nbgrader": answer}),
+        new_code_cell(visible, metadata={"nbgrader": mark}),
     ]
 
 
-def _cells(model: str, name: str, case: Homework, nbgrader: bool) -> list[Cell]:
+def _cells(model: str, name: str, case: Homework, nbgrader: bool) -> list[NotebookNode]:
     cells = [
-        _cell("markdown", f"# Homework on `{model}`: {name}\n\nYour name:\n\n{case.story}"),
-        _cell("code", f'homework_case = "{name}"  # leave this as it is\n\n{case.data.strip()}'),
+        new_markdown_cell(f"# Homework on `{model}`: {name}\n\nYour name:\n\n{case.story}"),
+        new_code_cell(f'homework_case = "{name}"  # leave this as it is\n\n{case.data.strip()}'),
     ]
     for number, question in enumerate(case.questions, 1):
         text = f"**Question {number}.** {question.text}\n\nPut your answer in `{question.name}`."
         if not isinstance(question.answer, str):
             text += " Do not round it."
         stub = _STUB.format(question.name)
-        cells.append(_cell("markdown", text))
-        cells += _graded(question.name, stub) if nbgrader else [_cell("code", stub)]
+        cells.append(new_markdown_cell(text))
+        cells += _graded(question.name, stub) if nbgrader else [new_code_cell(stub)]
     return cells
 
 
-def _source_cells(cases: dict[str, Homework]) -> list[Cell]:
+def _source_cells(cases: dict[str, Homework]) -> list[NotebookNode]:
     """Return the lecturer's notebook, from which nbgrader takes the tests."""
     first = next(iter(cases))
     cells = [
-        _cell("markdown", "# For marking only\n\nEach student has a notebook of their own."),
-        _cell("code", f'homework_case = "{first}"'),
+        new_markdown_cell("# For marking only\n\nEach student has a notebook of their own."),
+        new_code_cell(f'homework_case = "{first}"'),
     ]
     for i, question in enumerate(cases[first].questions):
         key = {name: _marks(case.questions[i]) for name, case in cases.items()}
@@ -161,15 +134,11 @@ def _source_cells(cases: dict[str, Homework]) -> list[Cell]:
     return cells
 
 
-def _notebook(cells: list[Cell]) -> str:
+def _notebook(cells: list[NotebookNode]) -> str:
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
-    notebook = {
-        "cells": [{"id": f"cell-{i}", **cell} for i, cell in enumerate(cells)],
-        "metadata": {"kernelspec": kernel},
-        "nbformat": 4,
-        "nbformat_minor": 5,
-    }
-    return json.dumps(notebook, indent=1, ensure_ascii=False) + "\n"
+    for i, cell in enumerate(cells):
+        cell.id = f"cell-{i}"  # not random, so that a seed makes the same files
+    return writes(new_notebook(cells=cells, metadata={"kernelspec": kernel})) + "\n"
 
 
 def _write(files: dict[Path, str]) -> None:

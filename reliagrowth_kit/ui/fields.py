@@ -209,7 +209,8 @@ class MatrixField(_Entries):
 
 
 class NumberListField(Field):
-    _read = staticmethod(typed_text.numbers)
+    def _read(self, entered: str) -> list[float | str]:
+        return typed_text.numbers(entered)
 
     def _build(self) -> list[Any]:
         return self._only(w.Textarea, "rg-above", continuous_update=False, rows=1)

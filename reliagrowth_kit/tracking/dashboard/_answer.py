@@ -56,10 +56,6 @@ def answer(values: Values, fit: Any) -> Answer:
     )
 
 
-def _failures(fit: Any) -> int:
-    return fit.failures if isinstance(fit, SteadyFit) else int(fit.cumulative_failures[-1])
-
-
 def _basis(values: Values, fit: Any) -> str:
     if values["source"] != "own":
         return "A simulated example, not your data"
@@ -89,7 +85,8 @@ def _state(values: Values, fit: Any, found: Advice) -> str:
         alone = passed(int(fit.trials[-1] - fit.failures[-1]), int(fit.trials[-1]))
         says = "is rejected" if found.finding == "misfit" else f"puts the reliability at {level}"
         return f"The {fit.name} curve {says}. In the last stage by itself, {alone}."
-    seen = f"{counted(_failures(fit), 'failure')} in {amount(fit.end)} {unit(values)} of test"
+    count = fit.failures if isinstance(fit, SteadyFit) else int(fit.cumulative_failures[-1])
+    seen = f"{counted(count, 'failure')} in {amount(fit.end)} {unit(values)} of test"
     if getattr(fit, "ended_at_failure", False):
         seen += ", ended by the last failure"
     if isinstance(fit, SteadyFit):
@@ -176,7 +173,7 @@ def _doubts(values: Values, fit: Any, found: Advice) -> Iterator[str | Offer]:
         if PLAN.read(values) and not _record.plan(values):
             yield "The plan is left out: it holds MTBFs, and this record is of one-shot trials."
         return
-    if not isinstance(fit, SteadyFit) and _failures(fit) < FEW:
+    if not isinstance(fit, SteadyFit) and fit.cumulative_failures[-1] < FEW:
         yield f"With under {FEW} failures the estimate is rough, and so are the verdicts."
     if (logged := logged_unit(values)) and logged != unit(values):
         yield f"The record is in {logged}, but you set {unit(values)}. Nothing is converted."

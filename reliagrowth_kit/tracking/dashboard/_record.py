@@ -1,63 +1,61 @@
-"""From the controls' values to a record, its fit and the advice, and the same as source."""
+"""From the controls' values to a record, its fit and the advice, and the same as source.
 
-from functools import lru_cache
+Each library call is held as a `partial`, so that the call that is shown is the one that ran.
+"""
+
+import operator
+from functools import lru_cache, partial
 from itertools import pairwise
 from typing import Any
 
-from reliagrowth_kit import _checks, tracking
-from reliagrowth_kit._checks import InputError
+from reliagrowth_kit import InputError, _checks, tracking
 from reliagrowth_kit._evidence import passed
 from reliagrowth_kit._words import typed
+from reliagrowth_kit.tracking import SteadyFit
 from reliagrowth_kit.tracking.dashboard._settings import PLAN, RECORDS, stop_after, unit
 from reliagrowth_kit.ui import source
 from reliagrowth_kit.ui.controls import Values
 from reliagrowth_kit.ui.spec import Offer, Refusal
 
 _COLUMNS = {"times": ["times"], "intervals": ["end", "failures"], "stages": ["trials", "failures"]}
-_Call = tuple[str, tuple[Any, ...], Values]  # a function of `tracking`, and its arguments
+_fitted = lru_cache(maxsize=4)(operator.call)  # a new target does not change the fit
+_advise = lru_cache(maxsize=4)(tracking.advise)  # the answer and the tab both need it
 
 
-def _made(call: _Call) -> Any:
-    return getattr(tracking, call[0])(*call[1], **call[2])
-
-
-def _written(call: _Call) -> str:
-    return source.call(f"tracking.{call[0]}", *call[1], **call[2])
-
-
-def _truth(values: Values) -> _Call:
+def _truth(values: Values) -> partial[Any]:
     if values["record"] == "stages":
         names = ["initial", "limit", *(["pace"] if values["growth"] == "gompertz" else [])]
-        return "stage_curve", (values["stage_count"],), {name: values[name] for name in names}
+        return partial(tracking.stage_curve, values["stage_count"], **{n: values[n] for n in names})
     law = {name: values[name] for name in ("growth_rate", "first_failure")}
-    return "PowerLaw", (), {**law, "end": values["test_length"]}
+    return partial(tracking.PowerLaw, **law, end=values["test_length"])
 
 
 def truth(values: Values) -> Any:
     """Return the power law or the stages' reliabilities behind a simulated record, or None."""
-    return None if values["source"] == "own" else _made(_truth(values))
+    return None if values["source"] == "own" else _truth(values)()
 
 
-def _draw(values: Values, true: Any) -> _Call:
+def _draw(values: Values, true: Any) -> partial[Any]:
     sizes = {"times": {"failures": stop_after(values)}, "stages": {"trials": values["trials"]}}
     options = sizes.get(values["record"], {"intervals": values["interval_count"]})
-    return f"simulate_{values['record']}", (true,), {**options, "seed": values["seed"]}
+    simulate = getattr(tracking, f"simulate_{values['record']}")
+    return partial(simulate, true, **options, seed=values["seed"])
 
 
-def _columns(values: Values) -> tuple[tuple[float, ...], ...]:
+def _columns(values: Values) -> list[tuple[float, ...]]:
     kind = values["record"]
     if values["source"] == "own":
         rows = found.data if (found := RECORDS[kind].read(values)) else ()
         if kind == "times":
-            return (tuple(rows),)
-        return tuple(tuple(row[name] for row in rows) for name in _COLUMNS[kind])
+            return [tuple(rows)]
+        return [tuple(row[name] for row in rows) for name in _COLUMNS[kind]]
     try:
-        drawn = _made(_draw(values, truth(values)))
+        drawn = _draw(values, truth(values))()
     except InputError as error:  # the page has its own names for three of the parameters
         names = {"end": "test_length", "intervals": "interval_count", "stages": "stage_count"}
         name = error.parameter or ""
         _checks.complain(names.get(name, name), str(error).removeprefix(name).lstrip())
-    return tuple(tuple(column.tolist()) for column in ([drawn] if kind == "times" else drawn))
+    return [tuple(column.tolist()) for column in ([drawn] if kind == "times" else drawn)]
 
 
 def _end(values: Values, times: tuple[float, ...]) -> float | None:
@@ -76,36 +74,33 @@ def _end(values: Values, times: tuple[float, ...]) -> float | None:
     return values["end"] or None
 
 
-def _fit(values: Values, columns: tuple[Any, ...]) -> _Call | None:
+def _fit(values: Values) -> partial[Any] | None:
+    columns = _columns(values)
     first, counts = columns[0], columns[-1]
     if values["record"] == "times":
-        end = _end(values, first)
+        end, corrected = _end(values, first), values["bias_corrected"]
         if len(first) > 1:
-            return "crow_amsaa", columns, {"end": end, "bias_corrected": values["bias_corrected"]}
+            return partial(tracking.crow_amsaa, first, end=end, bias_corrected=corrected)
         if first or end:
-            return "SteadyFit", (len(first), end or first[0]), {"ended_at_failure": not end}
+            return partial(SteadyFit, len(first), end or first[0], ended_at_failure=not end)
     if not first:
         return None
     if values["record"] == "stages":
         if len(first) == 1:
             alone = passed(int(first[0] - counts[0]), int(first[0]))
             _checks.complain("stages", f"needs two stages to show growth. In this one, {alone}.")
-        return values["curve"], columns, {"method": "likelihood"}
-    if sum(counts) < 2 or not any(counts[1:]):
-        return "SteadyFit", (sum(counts), first[-1]), {}
-    return "crow_amsaa_grouped", columns, {}
-
-
-@lru_cache(maxsize=4)  # a new target does not change the fit
-def _fitted(name: str, columns: tuple[Any, ...], /, **options: Any) -> Any:
-    return _made((name, columns, options))
+        return partial(getattr(tracking, values["curve"]), *columns, method="likelihood")
+    total = int(sum(counts))
+    if total < 2 or not any(counts[1:]):
+        return partial(SteadyFit, total, first[-1])
+    return partial(tracking.crow_amsaa_grouped, *columns)
 
 
 def compute(values: Values) -> Any:
     """Return the fit, or None while the user's record is empty."""
-    call = _fit(values, _columns(values))
+    call = _fit(values)
     try:
-        return call and _fitted(call[0], call[1], **call[2])
+        return call and _fitted(call.func, *call.args, **call.keywords)
     except InputError as error:
         if error.parameter in ("end", "bias_corrected"):
             raise
@@ -118,9 +113,6 @@ def goal(values: Values) -> Values:
     """Return the keywords of ``advise``."""
     target = values["target_reliability" if values["record"] == "stages" else "target"]
     return {"target": target, **{name: values[name] for name in ("confidence", "significance")}}
-
-
-_advise = lru_cache(maxsize=4)(tracking.advise)  # the answer and the tab both need it
 
 
 def advice(values: Values, fit: Any) -> tracking.Advice:
@@ -138,12 +130,20 @@ def plan(values: Values) -> list[tuple[float, float]]:
     return [] if one_shot and any(level > 1 for _, level in phases) else phases
 
 
+def _written(call: partial[Any], *names: str) -> str:
+    """Return the source of a call, with any `names` in place of its positional arguments."""
+    arguments = map(source.Name, names) if names else call.args
+    return source.call(f"tracking.{call.func.__name__}", *arguments, **call.keywords)
+
+
 def code(values: Values) -> str:
-    kind, call = values["record"], _fit(values, _columns(values))
+    kind, call = values["record"], _fit(values)
     if call is None:
         return source.script("tracking", "failures = []  # no record yet", answer="len(failures)")
-    names = [source.Name("ends" if name == "end" else name) for name in _COLUMNS[kind]]
-    if values["source"] != "own":
+    names = ["ends" if name == "end" else name for name in _COLUMNS[kind]]
+    if call.func is SteadyFit:  # it takes a count and a length, not the record
+        lines, names = [], []
+    elif values["source"] != "own":
         drawn = _written(_draw(values, source.Name("truth")))
         lines = [f"truth = {_written(_truth(values))}", f"{', '.join(names)} = {drawn}"]
     elif kind == "times":
@@ -152,9 +152,6 @@ def code(values: Values) -> str:
         lines = [f"rows = {RECORDS[kind].code(values)}.data"]
         pairs = zip(names, _COLUMNS[kind], strict=True)
         lines += [f"{name} = [row[{key!r}] for row in rows]" for name, key in pairs]
-    if call[0] == "SteadyFit":
-        lines = [f"fit = {_written(call)}"]
-    else:
-        lines.append(f"fit = {_written((call[0], tuple(names), call[2]))}")
-    advised = _written(("advise", (source.Name("fit"),), goal(values)))
-    return source.script("tracking", *lines, f"advice = {advised}", answer="advice.estimate")
+    advised = source.call("tracking.advise", source.Name("fit"), **goal(values))
+    lines += [f"fit = {_written(call, *names)}", f"advice = {advised}"]
+    return source.script("tracking", *lines, answer="advice.estimate")

@@ -5,16 +5,14 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from reliagrowth_kit import tracking
-from reliagrowth_kit._checks import InputError
+from reliagrowth_kit import InputError, _checks, tracking
 from reliagrowth_kit._results import Progress
 from reliagrowth_kit._words import percent
 from reliagrowth_kit.tracking import plots
 from reliagrowth_kit.tracking.dashboard import _record, _settings
 from reliagrowth_kit.tracking.dashboard._answer import amount, sure
-from reliagrowth_kit.tracking.dashboard._settings import unit
-from reliagrowth_kit.tracking.dashboard._what_now import verdicts, what_now
-from reliagrowth_kit.ui.blocks import Block, Figure, Note, Table
+from reliagrowth_kit.tracking.dashboard._settings import RECORDS, unit
+from reliagrowth_kit.ui.blocks import Block, Figure, Link, Note, Table
 from reliagrowth_kit.ui.controls import Action, Number, Values
 from reliagrowth_kit.ui.spec import YOUR_DATA, Job, Run, View
 
@@ -112,6 +110,86 @@ def _your_data(run: Run) -> list[Block]:
     return [*_estimates(run), *_picture(run)] if run.result else []
 
 
+def _what_now(run: Run) -> Iterator[Block]:
+    values, fit = run.values, run.result
+    found, staged = _record.advice(values, fit), _staged(values)
+    name = values["case_name"] or ("" if values["source"] == "own" else "A simulated growth test")
+    about = {"case_name": name} | ({} if staged else {"unit": unit(values)})
+    yield Note(f"{found.reason} This advice is a rule of thumb, and weighs no costs.")
+    if isinstance(fit, tracking.CrowFit):
+        yield from _with_the_log(values, fit, about)
+    yield Note("Will it pass a final test? The requirement goes along, and a fit that holds.")
+    target = _record.goal(values)["target"]
+    needed = _checks.number("requirement", values["requirement"], at_least=0)
+    if not needed or (staged and needed >= 1):
+        needed = target
+    with_margin = 1 - (1 - needed) / 2 if staged else 1.5 * needed
+    design = target if needed < target else with_margin
+    known = {"requirement": needed, "design": float(f"{design:.12g}"), "one_shot": staged}
+    if isinstance(fit, _LAWS) and found.finding != "misfit":
+        uncorrected = fit.cumulative_mtbf / fit._plain_beta
+        known |= {"growth_failures": int(fit._count), "growth_mtbf": uncorrected}
+    yield Link("Plan the demonstration test", "demonstration", known | about)
+    if staged:
+        yield from _to_taaf(values, fit)
+
+
+def _with_the_log(values: Values, fit: tracking.CrowFit, about: Values) -> Iterator[Block]:
+    log = times = "cumulative time\n" + "\n".join(map(repr, fit.times.tolist()))
+    if values["source"] == "own":
+        log = values["times"]  # if its modes raise a question, that page asks it
+        with suppress(InputError):
+            log = found.text if (found := RECORDS["times"].read(values, "log")) else log
+    yield Note("What will fixes that you have put off buy? That page needs each failure's mode.")
+    known = {"log": log, "end": fit.end, "target": values["target"], **about}
+    yield Link("Project the delayed fixes", "projection", known)
+    yield Note(
+        "Is more testing worth its cost? That page counts each failure as one fault, found and "
+        "fixed. Its costs start as the paper's, so set your own before you trust its answer."
+    )
+    known = {"hours": fit.end, "fault_times": times, **about}
+    yield Link("Open these failure times in the cost-benefit page", "cost_benefit", known, 2)
+
+
+def _to_taaf(values: Values, fit: Any) -> Iterator[Block]:
+    lot_size = _checks.whole("lot_size", values["lot_size"], at_least=1)
+    yield Note(
+        "How much of a lot should you test? The test-analyse-and-fix page compares stopping "
+        "rules on a curve that fits, from its first stage. There a stage ends at each fix "
+        "that works, so the curve carries over best if each of your stages brought one fix."
+    )
+    for name, each in tracking.stage_fits(fit.trials, fit.failures, "likelihood").items():
+        holds = not each.goodness_of_fit(significance=values["significance"]).significant
+        if holds and isinstance(each, tracking.LloydLipowFit | tracking.GompertzFit):
+            rate = getattr(each, "pace", each.limit - each.initial)
+            curve = {"growth": name.lower().replace("-", "_"), "rate": rate, "lot_size": lot_size}
+            known = {**curve, "initial": each.initial, "limit": each.limit}
+            yield Link(f"Open the {name} curve in that page", "taaf", known)
+
+
+def _verdicts(run: Run) -> Iterator[Block]:
+    found, level = _record.advice(run.values, run.result), run.values["significance"]
+    tests = [test for test in (found.trend, found.goodness_of_fit) if test]
+    table = {
+        "Question": ["Is there a trend?", "Does the curve fit?"][: len(tests)],
+        "Verdict": [test.verdict.capitalize() for test in tests],
+        "Test": [test.test for test in tests],
+        "Statistic": [test.statistic for test in tests],
+        "p-value": [test.p_value for test in tests],
+    }
+    caption = f"A p-value below the significance, {level:.6g}, counts as a finding."
+    yield Table(table, caption, {"Statistic": "+.3g", "p-value": ".2g"})
+    yield Note(
+        "The trend's statistic is negative when failures come early, and positive when they come "
+        "late. The fit's statistic measures how far the record lies from the curve. A p-value is "
+        "the share of records that would go so far by chance, with no trend or with a true curve."
+    )
+    yield Note(
+        f"Each test raises a false alarm in about {percent(level, None)} of records. "
+        "Finding nothing proves nothing: a short record can hide a real trend or a poor fit."
+    )
+
+
 def _duane(run: Run) -> Iterator[Block]:
     caption = (
         "Each dot is the test time so far over the failures so far. A power law is a straight "
@@ -192,15 +270,9 @@ def _by_stage(run: Run) -> Iterator[Block]:
 
 
 def _study(run: Run, progress: Progress | None = None, runs: int | None = None) -> tracking.Study:
-    values = run.values
-    return tracking.study(
-        _record.truth(values),
-        failures=_settings.stop_after(values),
-        confidence=values["confidence"],
-        runs=runs or values["runs"],
-        seed=values["seed"],
-        progress=progress,
-    )
+    options = {name: run.values[name] for name in ("confidence", "seed")}
+    options |= {"runs": runs or run.values["runs"], "failures": _settings.stop_after(run.values)}
+    return tracking.study(_record.truth(run.values), **options, progress=progress)
 
 
 def _many(run: Run) -> list[Block]:
@@ -254,11 +326,11 @@ _TO_SIMULATED = Action("Switch to simulated failure times",
 VIEWS = [
     _tab("Growth", lambda run: [*_picture(run), *_estimates(run)], object),
     View(YOUR_DATA, _your_data, _settings.DATA),
-    _tab("What now?", what_now, object, [_REQUIREMENT, _LOT_SIZE]),
+    _tab("What now?", _what_now, object, [_REQUIREMENT, _LOT_SIZE]),
     _tab("Failures", _failures, _LAWS | tracking.StageFit, [_UNTIL]),
     _tab("Plan", _picture, object, [_settings.PLAN], more=True),
     _tab("Duane plot", _duane, _LAWS, more=True),
-    _tab("Verdicts", verdicts, object, more=True),
+    _tab("Verdicts", _verdicts, object, more=True),
     _tab("Change of slope", _change, tracking.CrowFit, [_CHANGE_AT], more=True),
     _tab("By stage", _by_stage, tracking.StageFit, [_TO_STAGES], more=True),
     View("Many tests", _many, [_RUNS, _TO_SIMULATED], Job("Run them all", _study, when=_repeatable),

@@ -53,9 +53,7 @@ def _at_a_set_time(n: int, tail: float) -> tuple[float, float]:
 @lru_cache
 def _at_a_failure(n: int, tail: float) -> tuple[float, float]:
     u, weights = gamma_grid(n - 1)
-    g_at_one = n * n / (n - 1) * np.exp(-u)
-    lower = bisect(
-        lambda x: weights @ special.gammaincc(n, g_at_one * math.exp(-x)) > tail, -30, 30
-    )
-    upper = bisect(lambda x: weights @ special.gammainc(n, g_at_one * math.exp(-x)) < tail, -30, 30)
+    g = n * n / (n - 1) * np.exp(-u)  # the G that gives a factor of 1, for each G'
+    lower = bisect(lambda x: weights @ special.gammaincc(n, g * math.exp(-x)) > tail, -30, 30)
+    upper = bisect(lambda x: weights @ special.gammainc(n, g * math.exp(-x)) < tail, -30, 30)
     return math.exp(lower), math.exp(upper)

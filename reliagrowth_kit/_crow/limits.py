@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from reliagrowth_kit import _checks
-from reliagrowth_kit._checks import InputError
+from reliagrowth_kit import InputError, _checks
 
 Array = NDArray[np.float64]
 
@@ -31,9 +30,8 @@ def column(name: str, values: Any, *, fewest: int, most: int, low: float, high: 
         with contextlib.suppress(OverflowError):
             array = np.array(entries, dtype=float)
     if array is None or not np.all((array >= low) & (array <= high)):
-        array = np.array(
-            [within(f"{name} (row {i})", x, low, high) for i, x in enumerate(entries, 1)]
-        )
+        rows = enumerate(entries, 1)
+        array = np.array([within(f"{name} (row {i})", x, low, high) for i, x in rows])
     if array.size < fewest:
         _checks.complain(name, f"needs at least {fewest} rows, but has {array.size}.")
     array.flags.writeable = False
@@ -52,6 +50,14 @@ def counts(name: str, values: Any, *, fewest: int, most: int, low: int) -> Array
     array = column(name, values, fewest=fewest, most=most, low=low, high=MAX_COUNT)
     for i in np.flatnonzero(array % 1)[:1]:
         _checks.refuse(f"{name} (row {i + 1})", array[i], "a whole number")
+    return array
+
+
+def counts_beside(other: str, rows: int, name: str, values: Any, *, low: int = 0) -> Array:
+    """Return a column of whole numbers that has as many `rows` as some `other` column."""
+    array = counts(name, values, fewest=0, most=MAX_INTERVALS, low=low)
+    if array.size != rows:
+        _checks.complain(name, f"must have {rows:,} rows, as {other} has, not {array.size:,}.")
     return array
 
 
@@ -94,25 +100,15 @@ def failure_times(times: Any, end: Any = None) -> tuple[Array, float]:
     return t, stop
 
 
-def intervals(ends: Any, failures: Any) -> tuple[Array, Array]:
-    """Return the rising ends of at least two intervals, and the failures in each."""
-    t = column("ends", ends, fewest=2, most=MAX_INTERVALS, low=MIN_TIME, high=MAX_TIME)
-    for i in np.flatnonzero(np.diff(t) <= 0)[:1]:
-        _checks.refuse(f"ends (row {i + 2})", t[i + 1], f"later than the {t[i]:.12g} before it")
-    return t, _one_for_each("ends", t, failures)
-
-
 def stages(trials: Any, failures: Any, *, fewest: int) -> tuple[Array, Array]:
-    """Return the trials and the failures of each stage."""
     n = counts("trials", trials, fewest=fewest, most=MAX_STAGES, low=1)
-    f = _one_for_each("trials", n, failures)
+    f = counts_beside("trials", n.size, "failures", failures)
     for i in np.flatnonzero(f > n)[:1]:
         _checks.refuse(f"failures (row {i + 1})", f[i], f"at most that stage's {n[i]:,.0f} trials")
     return n, f
 
 
 def confidence(value: Any) -> float:
-    """Return a confidence level."""
     return _checks.number("confidence", value, above=0, at_most=0.999999)
 
 
@@ -127,14 +123,4 @@ def normal_point(level: Any) -> float:
 
 
 def significance(value: Any) -> float:
-    """Return the level of a statistical test."""
     return _checks.number("significance", value, at_least=0.001, at_most=0.5)
-
-
-def _one_for_each(name: str, rows: Array, failures: Any) -> Array:
-    f = counts("failures", failures, fewest=0, most=MAX_INTERVALS, low=0)
-    if f.size != rows.size:
-        _checks.complain(
-            "failures", f"must have {rows.size:,} rows, as {name} has, not {f.size:,}."
-        )
-    return f

@@ -2,6 +2,7 @@
 
 * Crow-AMSAA, by maximum likelihood: beta = n / sum ln(T / t_i) and lambda = n / T^beta.
   Correcting the bias multiplies beta by (n - 1) / n, or by (n - 2) / n if a failure ended the test.
+  The bounds use S = sum ln(T / t_i), whose k terms leave out a failure that ended the test.
 * Duane, by least squares of ln(t_i / i) on ln t_i: the slope is the growth rate, 1 - beta.
 """
 
@@ -17,16 +18,16 @@ from numpy.typing import ArrayLike
 from reliagrowth_kit import _checks
 from reliagrowth_kit._crow import limits, verdicts
 from reliagrowth_kit._crow.bounds import bound_factors
-from reliagrowth_kit._crow.curve import RecordFit
+from reliagrowth_kit._crow.curve import Outlook, RecordFit
 from reliagrowth_kit._crow.limits import Array, unwrap
-from reliagrowth_kit._crow.outlook import Outlook
-from reliagrowth_kit._crow.verdicts import Verdict
 from reliagrowth_kit._lazy import pd, special
 from reliagrowth_kit._results import readable
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class _TimesFit(RecordFit):
+    beta: float
+    end: float
     times: Array
 
     @property
@@ -35,21 +36,20 @@ class _TimesFit(RecordFit):
 
     def to_frame(self) -> pd.DataFrame:
         """Return one row for each failure, with the fitted curves beside what was seen."""
-        return pd.DataFrame(
-            {
-                "time": self.times,
-                "cumulative_failures": self.cumulative_failures.astype(int),
-                "fitted_failures": self.expected_failures(self.times),
-                "cumulative_mtbf": self.observed_mtbf,
-                "fitted_cumulative_mtbf": self.cumulative_mtbf_at(self.times),
-                "fitted_current_mtbf": self.mtbf_at(self.times),
-            }
-        )
+        table = {
+            "time": self.times,
+            "cumulative_failures": self.cumulative_failures.astype(int),
+            "fitted_failures": self.expected_failures(self.times),
+            "cumulative_mtbf": self.observed_mtbf,
+            "fitted_cumulative_mtbf": self.cumulative_mtbf_at(self.times),
+            "fitted_current_mtbf": self.mtbf_at(self.times),
+        }
+        return pd.DataFrame(table)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class CrowFit(_TimesFit, Outlook):
-    """The Crow-AMSAA fit to failure `times`; `mtbf` is the current MTBF."""
+    """The Crow-AMSAA fit to failure `times`. Its bounds and forecasts ignore `bias_corrected`."""
 
     ended_at_failure: bool
     bias_corrected: bool
@@ -63,10 +63,7 @@ class CrowFit(_TimesFit, Outlook):
         return f"ended at {kind}, {readable(self.end)}"
 
     def mtbf_bounds(self, confidence: float = 0.9) -> tuple[float, float]:
-        """Return Crow's exact (lower, upper) bounds on the current MTBF.
-
-        They are the same whether or not the estimate is bias-corrected.
-        """
+        """Return Crow's exact (lower, upper) bounds on the current MTBF."""
         n, plain = self.times.size, self.cumulative_mtbf / self._plain_beta
         lower, upper = bound_factors(n, confidence, ended_at_failure=self.ended_at_failure)
         return plain * lower, plain * upper
@@ -89,7 +86,7 @@ class CrowFit(_TimesFit, Outlook):
         return unwrap(lower), unwrap(upper)
 
     def beta_bounds(self, confidence: float = 0.9) -> tuple[float, float]:
-        """Return exact (lower, upper) bounds on beta, the same with or without the correction."""
+        """Return exact (lower, upper) bounds on beta."""
         tail, (k, total) = limits.tail(confidence), self._slope_law
         lower, upper = special.gammaincinv(k, tail), special.gammainccinv(k, tail)
         return float(lower) / total, float(upper) / total
@@ -100,21 +97,21 @@ class CrowFit(_TimesFit, Outlook):
         with np.errstate(over="ignore"):
             return float(self.end * np.exp(((1 - chance) ** (-1 / k) - 1) / self._plain_beta))
 
-    def trend(self, *, significance: float = 0.1) -> Verdict:
+    def trend(self, *, significance: float = 0.1) -> verdicts.Verdict:
         """Return the Laplace test: is the time between failures changing at all?"""
         return verdicts.laplace(self._fractions, significance)
 
-    def goodness_of_fit(self, *, significance: float = 0.1, seed: int = 1) -> Verdict:
+    def goodness_of_fit(self, *, significance: float = 0.1, seed: int = 1) -> verdicts.Verdict:
         """Return the Cramér-von Mises test of the power law, with a simulated p-value."""
         return verdicts.cramer_von_mises(self._fractions, significance, seed)
 
     @property
     def _plain_beta(self) -> float:
-        return _plain_beta(self.times, self.end)
+        return self.times.size / self._slope_law[1]
 
     @property
     def _slope_law(self) -> tuple[float, float]:
-        return self._fractions.size, self.times.size / self._plain_beta
+        return self._fractions.size, -float(np.log(self.times / self.end).sum())
 
     @property
     def _fractions(self) -> Array:
@@ -151,7 +148,7 @@ def crow_amsaa(times: ArrayLike, end: float | None = None, bias_corrected: bool 
     free = n - (2 if end is None else 1) if corrected else n
     if free == 0:
         _checks.complain("bias_corrected", "needs 3 times if a failure ended the test, not 2.")
-    beta = _plain_beta(t, stop) * (free / n)
+    beta = free / -float(np.log(t / stop).sum())
     return CrowFit(beta, stop, t, end is None, corrected)
 
 
@@ -163,7 +160,3 @@ def duane(times: ArrayLike) -> DuaneFit:
     across = x - x.mean()
     beta = float(across @ (y - y.mean()) / (across @ across))
     return DuaneFit(beta, stop, t, math.exp(y.mean() - beta * x.mean()))
-
-
-def _plain_beta(times: Array, end: float) -> float:
-    return times.size / -float(np.log(times / end).sum())

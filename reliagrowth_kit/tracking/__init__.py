@@ -17,9 +17,8 @@ show a trend is a `SteadyFit`. `advise` says what to do about a fit, given a tar
 """
 
 from reliagrowth_kit._crow.bounds import bound_factors
-from reliagrowth_kit._crow.curve import PowerLaw
+from reliagrowth_kit._crow.curve import Forecast, PowerLaw, SteadyFit
 from reliagrowth_kit._crow.limits import MAX_FAILURES, MAX_INTERVALS, MAX_STAGES
-from reliagrowth_kit._crow.outlook import Forecast, SteadyFit
 from reliagrowth_kit._crow.times import CrowFit, DuaneFit, crow_amsaa, duane
 from reliagrowth_kit._crow.verdicts import Verdict
 from reliagrowth_kit.tracking.advice import Advice, advise
@@ -34,13 +33,16 @@ from reliagrowth_kit.tracking.simulation import (
     stage_curve,
     study,
 )
-from reliagrowth_kit.tracking.stage_results import (
+from reliagrowth_kit.tracking.stages import (
     DiscreteCrowFit,
     GompertzFit,
     LloydLipowFit,
     StageFit,
+    discrete_crow,
+    gompertz,
+    lloyd_lipow,
+    stage_fits,
 )
-from reliagrowth_kit.tracking.stages import discrete_crow, gompertz, lloyd_lipow, stage_fits
 
 __all__ = [
     "MAX_FAILURES",

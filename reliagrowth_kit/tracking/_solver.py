@@ -1,4 +1,4 @@
-"""The profile likelihood of the curves for stages, and the searches over it.
+"""The searches that fit the curves for stages, and the profile likelihood that bounds them.
 
 The profile l(y) is the largest binomial log-likelihood among the allowed curves that give one
 stage the level y. A level is 1 - R, or for Gompertz -ln R. In those terms Lloyd-Lipow and Gompertz
@@ -66,19 +66,62 @@ def best_curve(n: Array, f: Array, log_odds: Any, stage: Any, pace: Any = None) 
     return log_likelihood(n, f, -np.expm1(-levels)), *np.exp(-ends)
 
 
-def best_pace(n: Array, f: Array, log_odds: Any, stage: Any, zooms: int = 3) -> Array:
-    """Return the pace of the best Gompertz curve that gives a stage these log odds of failure."""
+def profile(
+    n: Array, f: Array, log_odds: Any, stage: Any, gompertz: bool, zooms: int = 3
+) -> tuple[Any, ...]:
+    """Return l, and then the parameters of the best curve that gives a stage these log odds."""
+    if not gompertz:
+        return best_curve(n, f, log_odds, stage)
 
     def heights(speeds: Array) -> Array:  # squares put more points near a pace of 1
         return best_curve(n, f, log_odds, stage, 1 - speeds**2)[0]
 
     zeros = 0 * (log_odds + stage)
-    return 1 - highest(heights, zeros + 1e-4, zeros + 1, 16, zooms) ** 2
+    pace = 1 - highest(heights, zeros + 1e-4, zeros + 1, 16, zooms) ** 2
+    return *best_curve(n, f, log_odds, stage, pace), pace
 
 
-def profile(n: Array, f: Array, log_odds: Array, stage: Any, gompertz: bool, zooms: int) -> Array:
-    pace = best_pace(n, f, log_odds, stage, zooms) if gompertz else None
-    return best_curve(n, f, log_odds, stage, pace)[0]
+def likeliest(n: Array, f: Array, gompertz: bool) -> list[float]:
+    """Return the initial reliability, the limit and any pace, by maximum likelihood."""
+    log_odds = highest(lambda x: profile(n, f, x, n.size, gompertz)[0], -FARTHEST, FARTHEST, 24)
+    height, *parameters = profile(n, f, log_odds, n.size, gompertz)
+    failing = float(f.sum() / n.sum())
+    if height <= log_likelihood(n, f, failing + 0 * n) + 1e-9:
+        return [1 - failing, 1 - failing, *[1.0] * gompertz]
+    return [float(round(float(x)) if min(x, 1 - x) < 1e-11 else x) for x in parameters]
+
+
+def closest(n: Array, f: Array, gompertz: bool) -> list[float]:
+    """Return the same parameters by least squares."""
+    k, seen = np.arange(1.0, n.size + 1), 1 - f / n
+    if not gompertz:
+        early, late = 1 / k, 1 - 1 / k  # the weights of initial and of limit in each stage
+        # The best point of a square is the free solution, or else the best along one of its edges.
+        pairs = [np.linalg.lstsq(np.column_stack([early, late]), seen)[0].tolist()]
+        for edge in (0, 1):
+            pairs.append([edge, late @ (seen - edge * early) / (late @ late)])
+            pairs.append([early @ (seen - edge * late) / (early @ early), edge])
+        allowed = np.clip(pairs, 0, 1)
+        return allowed[np.sum((allowed @ [early, late] - seen) ** 2, axis=1).argmin()].tolist()
+
+    # The errors can have several minima, so pace and depth = ln(limit / initial) are both scanned,
+    # one within the other; the limit is then a quotient. Scanning powers of 0..1 puts more points
+    # where the curve is sensitive: at a pace near 1 and a depth near 0.
+    def best_limits(speeds: Array, roots: Array) -> tuple[Array, Array]:
+        decay = (1 - speeds[..., None] ** 2) ** (k - 1)
+        shapes = np.exp(-DEEPEST * roots[..., None] ** 4 * decay)
+        limits = np.minimum(shapes @ seen / np.sum(shapes**2, axis=-1), 1)
+        return limits, -np.sum((limits[..., None] * shapes - seen) ** 2, axis=-1)
+
+    def best_roots(speeds: Array) -> Array:
+        return highest(lambda roots: best_limits(speeds, roots)[1], 0 * speeds, 0 * speeds + 1)
+
+    speed = highest(lambda speeds: best_limits(speeds, best_roots(speeds))[1], 0, 1)
+    root = best_roots(speed)
+    limit, height = best_limits(speed, root)
+    if np.ptp(seen) == 0 or -height >= n.size * seen.var() * (1 - 1e-10):
+        return [float(seen.mean()), float(seen.mean()), 1.0]
+    return [float(limit * np.exp(-DEEPEST * root**4)), float(limit), float(1 - speed**2)]
 
 
 def crow_shapes(n: Array, log_betas: Array) -> Array:
@@ -87,6 +130,36 @@ def crow_shapes(n: Array, log_betas: Array) -> Array:
     logs = betas * np.log(total / total[-1]) - np.log(n)
     logs[..., 1:] += np.log(-np.expm1(-betas * np.log1p(n[1:] / total[:-1])))
     return logs
+
+
+def likeliest_crow(n: Array, f: Array) -> tuple[float, Array]:
+    """Return ln(beta), and ln(chance of failure) of each stage, by maximum likelihood."""
+    failed, passed = f > 0, f < n
+    successes, failures = (n - f)[passed], f.sum()
+
+    def at_best_scale(log_betas: Array) -> Array:
+        logs = crow_shapes(n, log_betas)
+        logs -= logs.max(axis=1, keepdims=True)
+        # The worst stage's chance c solves sum(successes * odds of failure) = failures, or is 1.
+        # That sum is convex in c, so Newton's method falls steadily to the root from above it.
+        shape = np.exp(logs[:, passed])
+        worst = 1 / np.maximum((shape * (1 + successes / failures)).max(axis=1), 1)
+        for _ in range(100):
+            odds = worst[:, None] * shape / (1 - worst[:, None] * shape)
+            excess = np.maximum(odds @ successes - failures, 0)
+            step = excess / np.maximum((odds * (1 + odds)) @ successes, failures)
+            worst *= 1 - step
+            if step.max() < 1e-14:
+                break
+        return logs + np.log(worst)[:, None]
+
+    def heights(log_betas: Array) -> Array:
+        logs = at_best_scale(log_betas)
+        return logs[:, failed] @ f[failed] + np.log(-np.expm1(logs[:, passed])) @ successes
+
+    # With failures in the first stage alone, or the last, the likelihood rises to the very end.
+    log_beta = float(highest(heights, *LOG_BETAS)) if f[:-1].any() else LOG_BETAS[1]
+    return log_beta, at_best_scale(np.array([log_beta]))[0]
 
 
 def crow_profile(n: Array, f: Array, log_odds: Array) -> Array:

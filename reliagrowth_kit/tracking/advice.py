@@ -9,13 +9,13 @@ import numpy as np
 
 from reliagrowth_kit import _checks
 from reliagrowth_kit._crow import limits
-from reliagrowth_kit._crow.outlook import SteadyFit
+from reliagrowth_kit._crow.curve import SteadyFit
 from reliagrowth_kit._crow.times import CrowFit
 from reliagrowth_kit._crow.verdicts import Verdict
 from reliagrowth_kit._evidence import exact_bounds
 from reliagrowth_kit._results import Result
 from reliagrowth_kit.tracking.grouped import GroupedFit
-from reliagrowth_kit.tracking.stage_results import GompertzFit, StageCurve
+from reliagrowth_kit.tracking.stages import StageCurve, gompertz
 
 FAR = 10  # times the test so far: a forecast beyond this is no basis for a plan
 FEW = 5  # failures, under which approximate bounds are rough
@@ -129,7 +129,7 @@ def _proven(fit: StageCurve, confidence: float) -> float:
     if f.sum() < FEW:
         lowers.append(exact_bounds(int(n.sum() - f.sum()), int(n.sum()), confidence)[0])
     elif n.size >= 3:  # Lloyd-Lipow goes on rising after one great fix, and Gompertz need not
-        lowers.append(GompertzFit._by_likelihood(n, f).reliability_bounds(confidence)[0])
+        lowers.append(gompertz(n, f, "likelihood").reliability_bounds(confidence)[0])
     if n[-1] >= 2 * FEW:  # no curve can follow a relapse
         lowers.append(fit.observed[-1])
     return min(lowers)

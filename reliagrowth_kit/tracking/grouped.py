@@ -21,8 +21,8 @@ from numpy.typing import ArrayLike
 
 from reliagrowth_kit import _checks
 from reliagrowth_kit._crow import limits
-from reliagrowth_kit._crow.limits import Array
-from reliagrowth_kit._crow.outlook import Outlook
+from reliagrowth_kit._crow.curve import Outlook
+from reliagrowth_kit._crow.limits import MAX_INTERVALS, MAX_TIME, MIN_TIME, Array
 from reliagrowth_kit._crow.search import bisect
 from reliagrowth_kit._crow.verdicts import Verdict, chi_square, normal_trend
 from reliagrowth_kit._lazy import pd
@@ -32,6 +32,8 @@ from reliagrowth_kit._lazy import pd
 class GroupedFit(Outlook):
     """The Crow-AMSAA fit to the `failures` of intervals with these `ends`."""
 
+    beta: float
+    end: float
     ends: Array
     failures: Array
 
@@ -70,14 +72,9 @@ class GroupedFit(Outlook):
 
     def to_frame(self) -> pd.DataFrame:
         """Return one row for each interval, with the fit beside what was seen."""
-        return pd.DataFrame(
-            {
-                "end": self.ends,
-                "failures": self.failures.astype(np.int64),
-                "fitted_failures": self._expected,
-                "fitted_current_mtbf": self.mtbf_at(self.ends),
-            }
-        )
+        seen = {"end": self.ends, "failures": self.failures.astype(np.int64)}
+        fitted = {"fitted_failures": self._expected, "fitted_current_mtbf": self.mtbf_at(self.ends)}
+        return pd.DataFrame(seen | fitted)
 
     @property
     def _rows(self) -> tuple[Array, Array]:
@@ -89,7 +86,7 @@ class GroupedFit(Outlook):
 
     @property
     def _slope_law(self) -> tuple[float, float]:
-        # A N, in a form that keeps its digits where intervals are narrow.
+        # The Gamma law of that variance has k = A N. This form suits narrow intervals too.
         widths = np.minimum(self.beta * _widths(self.ends), 700)
         scores = self.beta * np.log(self.ends / self.end) + np.append(0, widths / np.expm1(widths))
         shape = max(float(self._expected @ scores**2), 1e-3)
@@ -97,11 +94,11 @@ class GroupedFit(Outlook):
 
 
 def crow_amsaa_grouped(ends: ArrayLike, failures: ArrayLike) -> GroupedFit:
-    """Fit the Crow-AMSAA model to the failures counted in 2 to `MAX_INTERVALS` intervals.
-
-    The first interval starts at 0, and each other where the one before it ends.
-    """
-    t, f = limits.intervals(ends, failures)
+    """Fit the Crow-AMSAA model to the failures counted in adjoining intervals, from time 0."""
+    t = limits.column("ends", ends, fewest=2, most=MAX_INTERVALS, low=MIN_TIME, high=MAX_TIME)
+    for i in np.flatnonzero(np.diff(t) <= 0)[:1]:
+        _checks.refuse(f"ends (row {i + 2})", t[i + 1], f"later than the {t[i]:.12g} before it")
+    f = limits.counts_beside("ends", t.size, "failures", failures)
     if not f.any():
         _checks.complain("failures", "are all 0, so there is no growth rate to estimate.")
     for which, others in (("first", f[1:]), ("last", f[:-1])):

@@ -21,15 +21,13 @@ from reliagrowth_kit._crow.limits import MAX_FAILURES, MAX_INTERVALS, MAX_STAGES
 from reliagrowth_kit._crow.times import crow_amsaa, duane
 from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Progress, Result
-from reliagrowth_kit.tracking.stage_results import curve
+from reliagrowth_kit.tracking.stages import curve
 
 Counts = NDArray[np.int64]
 
 MAX_RUNS = 100_000
-MAX_SIMULATED_FAILURES = 20_000_000
-"""The limit on runs times expected failures."""
-MAX_EXPECTED_FAILURES = 95_000
-"""So far below `MAX_FAILURES` that a simulated record is never too long to fit."""
+MAX_SIMULATED_FAILURES = 20_000_000  # in a study: runs times expected failures
+MAX_EXPECTED_FAILURES = 95_000  # so far below MAX_FAILURES that no record is too long to fit
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -134,9 +132,7 @@ def simulate_stages(
     """Return (trials, failures), given each stage's true reliability and its, or all, `trials`."""
     true = limits.column("reliability", reliability, fewest=1, most=MAX_STAGES, low=0, high=1)
     each = trials if hasattr(trials, "__len__") else [trials] * true.size
-    n = limits.counts("trials", each, fewest=0, most=MAX_STAGES, low=1).astype(np.int64)
-    if n.size != true.size:
-        _checks.complain("trials", f"must have {true.size:,} rows, one a stage, not {n.size:,}.")
+    n = limits.counts_beside("reliability", true.size, "trials", each, low=1).astype(np.int64)
     return n, np.random.default_rng(_checks.seed(seed)).binomial(n, 1 - true)
 
 
@@ -149,10 +145,7 @@ def study(
     seed: int = 1,
     progress: Progress | None = None,
 ) -> Study:
-    """Simulate and fit many tests, each ended at ``truth.end`` or else at so many `failures`.
-
-    The limits are `MAX_RUNS`, and `MAX_SIMULATED_FAILURES` in all.
-    """
+    """Simulate and fit up to `MAX_RUNS` tests, each as by `simulate_times`."""
     failures = _stop_after(truth, failures, fewest=3)
     most = min(MAX_RUNS, int(MAX_SIMULATED_FAILURES / max(failures or truth._count, 1)))
     runs = _checks.whole("runs", runs, at_least=1, at_most=most)

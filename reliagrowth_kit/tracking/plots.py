@@ -11,7 +11,7 @@ from reliagrowth_kit._crow.limits import MAX_TIME, MIN_TIME, Array
 from reliagrowth_kit._words import amount, percent
 from reliagrowth_kit.tracking import CrowFit, GroupedFit, PowerLaw, StageFit, SteadyFit, Study
 from reliagrowth_kit.tracking.advice import planned
-from reliagrowth_kit.tracking.stage_results import StageCurve
+from reliagrowth_kit.tracking.stages import StageCurve
 from reliagrowth_kit.ui import theme
 
 __all__ = ["coverage", "duane", "estimates", "failures", "mtbf", "stage_failures", "stages"]

@@ -16,6 +16,7 @@ from reliagrowth_kit.taaf.advice import (
     EstimatePath,
     advise,
     estimate_path,
+    weigh,
 )
 from reliagrowth_kit.taaf.comparison import (
     LossByLotSize,
@@ -24,7 +25,6 @@ from reliagrowth_kit.taaf.comparison import (
     loss_by_lot_size,
 )
 from reliagrowth_kit.taaf.designs import thesis_design, unusual_designs, wide_design
-from reliagrowth_kit.taaf.evidence import weigh
 from reliagrowth_kit.taaf.experiment import FACTORS, anova, interaction, main_effects, study
 from reliagrowth_kit.taaf.lookahead import LookAhead
 from reliagrowth_kit.taaf.rules import FixedFraction, ReliabilityGoal, Rule, UExp, UMax

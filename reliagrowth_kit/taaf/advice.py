@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from reliagrowth_kit import _checks as check
+from reliagrowth_kit._evidence import Weighing
 from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Result
 from reliagrowth_kit._words import amount, percent
@@ -52,8 +54,6 @@ class Advice(Result):
         Look-ahead only: the credible interval for the reliability now.
     if_failure, if_success
         The rule's forecasts of its estimate after one more test.
-    outlook
-        Look-ahead only: for batches of 1 to 64 more tests, the units gained less those destroyed.
     """
 
     record: str
@@ -66,7 +66,6 @@ class Advice(Result):
     band: tuple[float, float] | None
     if_failure: float
     if_success: float
-    outlook: dict[int, float] | None = field(default=None, compare=False)
 
     _shown = ("stop", "reliability", "first_signal", "reason")
 
@@ -161,14 +160,13 @@ def advise(
     prefer, and `level` is the probability of its credible interval.
     """
     text, lot_size, rule, level = _checked(record, lot_size, rule, level)
-    left, band, outlook = lot_size - len(text), None, None
+    left, band = lot_size - len(text), None
     if isinstance(rule, LookAhead):
         belief, t = _until_signal(text, lot_size, rule)
         belief.observe(text[t:])  # with no more verdicts needed, whole stages go at once
         now, (if_failure, if_success) = belief.mean(), belief.forecasts()
         net = belief.margins(left, now)
         stop = bool(net.max() <= 0)
-        outlook = {h: x for h, x in zip(HORIZONS, net.tolist(), strict=True) if h <= left}
         first = t if stop or t < len(text) else None
         band = belief.band(level)
         why = _why_look_ahead(left, now, belief.growth(), net)
@@ -179,9 +177,7 @@ def advise(
         why = _why(text, lot_size, rule, now, if_failure, if_success, stop)
 
     why = why if left else "no units are left"
-    return Advice(
-        text, lot_size, rule, stop, now, first, why, band, if_failure, if_success, outlook
-    )
+    return Advice(text, lot_size, rule, stop, now, first, why, band, if_failure, if_success)
 
 
 def estimate_path(
@@ -206,6 +202,25 @@ def estimate_path(
     return EstimatePath(text, lot_size, rule, mean, stop, band[:, 0], band[:, 1])
 
 
+def weigh(record: Record, rule: LookAhead) -> Weighing:
+    """Weigh a record against the belief in `rule`, with the broad prior as its rival.
+
+    The belief stands without the guard's curves, which would excuse any long record. The result's
+    `successes` and `trials` are the tests since the last fix. With no belief the ratio is 1.
+    """
+    text, rule = _checked_record(record), check.instance("rule", rule, LookAhead)
+    log_ratio, since = 0.0, len(text.rpartition("F")[2])
+    if rule.initial is not None or rule.limit is not None:
+        believed = Belief(rule, guarded=False).observe(text)
+        log_ratio = _broad_evidence(text) - believed.log_evidence
+    return Weighing(log_ratio, since, since)
+
+
+@lru_cache(maxsize=2)
+def _broad_evidence(text: str) -> float:
+    return Belief(LookAhead()).observe(text).log_evidence
+
+
 def first_signal(text: str, lot_size: int, rule: Rule) -> int:
     """Return where a rule stops in the record of a whole lot, reading no further than that."""
     if isinstance(rule, LookAhead):
@@ -214,7 +229,7 @@ def first_signal(text: str, lot_size: int, rule: Rule) -> int:
     return steps.first_signal(passed, lot_size, rule._settings(lot_size), logs)
 
 
-def checked_record(record: Any) -> str:
+def _checked_record(record: Any) -> str:
     """Return a record as a string of S and F."""
     if not isinstance(record, str):
         record = "".join(map(_letter, check.items("record", record, most=MAX_LOT_SIZE)))
@@ -225,7 +240,7 @@ def checked_record(record: Any) -> str:
 
 
 def _checked(record: Any, lot_size: Any, rule: Any, level: Any) -> tuple[str, int, Rule, float]:
-    lot_size, text = checked_lot_size(lot_size), checked_record(record)
+    lot_size, text = checked_lot_size(lot_size), _checked_record(record)
     rule = LookAhead() if rule is None else checked_rule(rule)
     if len(text) > lot_size:
         check.refuse("lot_size", lot_size, f"at least the {len(text):,} tests in the record")

@@ -111,6 +111,14 @@ def test_with_a_record_the_hidden_truth_moves_no_tab():
     assert rows(page) == before and "the record suggests" in text(page)
 
 
+@pytest.mark.parametrize(("before", "after"), [("SFSS", "SFSSSS"), ("SFSS", ""), ("", "SFSS")])
+def test_a_record_or_a_run_is_drawn_whichever_was_pinned(before, after):
+    page = dashboard(record=before)
+    page.pin()
+    page.set(record=after)
+    assert page.error is None and figures(page)
+
+
 def test_a_record_longer_than_the_lot_is_refused():
     page = dashboard(record="SSFS", lot_size=3)
     assert "at least the 4 tests" in page.error

@@ -6,7 +6,7 @@ from typing import Any
 from reliagrowth_kit import taaf
 from reliagrowth_kit._evidence import passed
 from reliagrowth_kit._words import amount, counted, percent
-from reliagrowth_kit.taaf.dashboard import _settings, _study_view, _views
+from reliagrowth_kit.taaf.dashboard import _settings, _views
 from reliagrowth_kit.ui import source, trials
 from reliagrowth_kit.ui.controls import Values
 from reliagrowth_kit.ui.page import Page
@@ -139,7 +139,7 @@ _SPEC = Spec(
     compute=_compute,
     answer=_answer,
     code=_code,
-    views=[*_views.VIEWS, _study_view.VIEW],
+    views=_views.VIEWS,
     follow=_settings.follow,
     assumptions=[
         "Each test destroys one unit, and tests are independent given the reliability.",

@@ -2,16 +2,19 @@
 
 from dataclasses import replace
 from functools import partial
+from itertools import combinations
 from typing import Any
 
 from reliagrowth_kit import _checks, taaf
 from reliagrowth_kit.taaf import lookahead
+from reliagrowth_kit.taaf.plots import _words
 from reliagrowth_kit.ui import controls, trials
 from reliagrowth_kit.ui.controls import Choice, Control, Flag, Number, Values
 from reliagrowth_kit.ui.spec import Group
 
 SCENARIO = ("growth", "rate", "lot_size", "initial", "limit", "fix_probability", "as_published")
 _MOST_RUNS = 10_000
+_PAIRS = [" x ".join(pair) for pair in combinations(taaf.FACTORS, 2)][1:]  # not estimator x rule
 
 
 def _smallest_lot(values: Values) -> int:
@@ -92,6 +95,19 @@ OTHER_RULES = [
 ]
 RUNS = Number("runs", "Runs of each scenario", 1000, low=100, high=2000, log=True, whole=True,
               sweep=False, tip="Four times the runs halve the standard errors.")
+ANALYSIS = [
+    Choice("analysis", "Show", "main_effects", options={
+        "main_effects": "Main effects",
+        "interaction": "An interaction",
+        "anova": "Analysis of variance",
+    }, tip="Three ways to read the 243 rows."),
+    Choice("measure", "Measure", "utility_lost", tip="Each is taken at the rule's first signal.",
+           options={name: label for name, (label, _) in _words.MEASURES.items()}),
+    Choice("factors", "Factors", "estimator x lot_size",
+           options={pair: _words.term(pair) for pair in _PAIRS},
+           when=lambda values: values["analysis"] == "interaction",
+           tip="The first gives the lines, and the second the horizontal axis."),
+]
 # fmt: on
 
 RULE_CONTROLS = [x.name for x in (*GROUPS[1].controls, *OTHER_RULES) if isinstance(x, Control)]

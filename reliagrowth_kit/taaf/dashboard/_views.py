@@ -1,4 +1,4 @@
-"""The page's tabs on one run, a real record and the rules compared."""
+"""The page's tabs."""
 
 from functools import partial
 from typing import Any
@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from reliagrowth_kit import taaf
 from reliagrowth_kit._results import Progress
-from reliagrowth_kit.taaf import plots
+from reliagrowth_kit.taaf import plots, published
 from reliagrowth_kit.taaf.dashboard import _settings
 from reliagrowth_kit.taaf.plots import _words
 from reliagrowth_kit.ui import trials
@@ -31,11 +31,12 @@ def sentence(clause: str) -> str:
 
 
 def _this_lot(run: Run) -> list[Block]:
-    pinned = run.pinned if isinstance(run.pinned, type(run.result)) else None
-    return (_one_run if isinstance(run.result, taaf.Run) else _one_record)(run.result, pinned)
+    lot = run.result
+    pinned = run.pinned if isinstance(run.pinned, type(lot)) else None
+    if isinstance(lot, taaf.Advice):
+        caption = "Reliability along the record, with its 90% band. Crosses are failures."
+        return [Figure(partial(plots.belief, lot, pinned=pinned), caption, height=300)]
 
-
-def _one_run(lot: taaf.Run, pinned: taaf.Run | None) -> list[Block]:
     def draw(left: Axes, right: Axes) -> None:
         plots.reliability(lot, left, pinned=pinned)
         plots.utility(lot, right, pinned=pinned)
@@ -60,19 +61,6 @@ def _stops(lot: taaf.Run) -> Table:
     }
     formats = dict(zip(list(table)[3:], (".4g", ",.1f", ".1%"), strict=True))
     return Table(table, "The rules in this lot. One is partly luck: see Many runs.", formats, [0])
-
-
-def _one_record(advice: taaf.Advice, pinned: taaf.Advice | None) -> list[Block]:
-    def draw(left: Axes, right: Axes) -> None:
-        plots.belief(advice, left, pinned=pinned)
-        plots.outlook(advice, right, pinned=pinned)
-
-    caption = (
-        "Left: reliability along the record, with its 90% band. Crosses are failures. Right: "
-        "what each further test should add through fixes, with a tenth more for what it teaches, "
-        "less the unit that it destroys. Testing goes on while any bar is above zero."
-    )
-    return [Figure(draw, caption, panels=2, height=300)]
 
 
 def _verdicts(run: Run) -> list[Block]:
@@ -119,9 +107,9 @@ def _many_runs(run: Run) -> list[Block]:
         _settings.scenario(values), _with_nothing(run), runs=runs, seed=values["seed"]
     )
     table: dict[str, Any] = {"Rule": found.names}
-    for name, spec in _words.FORMATS.items():
+    for name, (label, spec) in _words.MEASURES.items():
         pairs = zip(found.mean[name], found.standard_error[name], strict=True)
-        table[_words.MEASURES[name]] = [f"{mean:{spec}} ± {error:{spec}}" for mean, error in pairs]
+        table[label] = [f"{mean:{spec}} ± {error:{spec}}" for mean, error in pairs]
     caption = (
         f"{_ranking(found)} All rules meet the same {runs:,} runs of the whole lot, on "
         f"{_curve(run)}. Utility is the working units left, and its loss is a share of the peak. "
@@ -198,8 +186,48 @@ def _lot_size(run: Run) -> list[Block]:
     ]
 
 
+def _study(run: Run) -> list[Block]:
+    printed, measure = published.printed_study(), run.values["measure"]
+    table, origin = printed, "From the 243 rows as printed."
+    if run.job is not None:
+        table, origin = run.job, f"From {run.values['runs']:,} fresh runs of each row."
+    overlap = "Fries's estimator was run with U-max only, so estimator and rule overlap."
+    note = Note("The study keeps the thesis's scenarios and rules, whatever is set on the left.")
+
+    if run.values["analysis"] == "anova":
+        draw = partial(plots.anova, published.anova_beside(run.job), measure=measure)
+        caption = (
+            f"{origin} The twelve largest Type III sums of squares of Table B.2. The printed ones "
+            "rest on the thesis's own random numbers, so there is no pass or fail."
+        )
+        return [Figure(draw, caption), note]
+    if run.values["analysis"] == "interaction":
+        first, second = run.values["factors"].split(" x ")
+        draw = partial(plots.interaction, table, first=first, second=second, measure=measure)
+        reading = "Where lines are not parallel, one factor's effect depends on the other."
+        return [Figure(draw, f"{origin} {reading} {overlap}"), note]
+
+    effects = taaf.main_effects(table, measure)
+    means = {
+        "Factor": effects["factor"].map(_words.term),
+        "Level": effects["level"].map(_words.level),
+        "Rows": effects["rows"],
+        "Printed": taaf.main_effects(printed, measure)["mean"],
+        **({} if run.job is None else {"Simulated": effects["mean"]}),
+    }
+    formats = dict.fromkeys(("Printed", "Simulated"), _words.MEASURES[measure][1])
+    draw = partial(plots.main_effects, table, measure=measure)
+    caption = f"{origin} A steep line is a factor that matters. {overlap}"
+    return [Figure(draw, caption), Table(means, "The mean at each level.", formats), note]
+
+
+def _simulate_study(run: Run, progress: Progress) -> Any:
+    return taaf.study(_settings.runs(run.values), run.values["seed"], progress=progress)
+
+
 _NEEDS = (*_settings.RULE_CONTROLS, "runs", "seed", "as_published", "record")
 _ALL_DESIGNS = Job("Try the rules on every design", _try_designs, _NEEDS)
+_STUDY = Job("Simulate it", _simulate_study, ("runs", "seed"))
 VIEWS = [
     View("This lot", _this_lot, formerly=("One run",)),
     View(YOUR_DATA, _verdicts, _settings.SO_FAR, formerly=("What now?",)),
@@ -207,4 +235,5 @@ VIEWS = [
     View("Many runs", _many_runs, [_settings.RUNS]),
     View("Many curves", _designs, job=_ALL_DESIGNS, more=True),
     View("Lot size", _lot_size, more=True),
+    View("The study", _study, _settings.ANALYSIS, _STUDY, more=True),
 ]

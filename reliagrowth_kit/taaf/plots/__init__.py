@@ -16,20 +16,6 @@ from reliagrowth_kit.taaf import lookahead
 from reliagrowth_kit.taaf.plots import _words
 from reliagrowth_kit.ui import theme
 
-__all__ = [
-    "MOST_TESTS",
-    "anova",
-    "belief",
-    "comparison",
-    "estimates",
-    "interaction",
-    "loss_by_lot_size",
-    "main_effects",
-    "outlook",
-    "reliability",
-    "utility",
-]
-
 MOST_TESTS = 5000
 """The estimates in a run are drawn no further than this."""
 
@@ -103,21 +89,6 @@ def belief(advice: taaf.Advice, ax: Axes, *, pinned: taaf.Advice | None = None) 
     heights = (1 - 1.5 * gap, 1 + 0.03 * gap) if gap < 0.2 else (0, 1.01)
     theme.axes(ax, _TESTS, "Reliability", x=(0, 1.02 * t[-1]), y=heights, whole="x")
     _few_ticks(ax)
-    return ax
-
-
-def outlook(advice: taaf.Advice, ax: Axes, *, pinned: taaf.Advice | None = None) -> Axes:
-    """Draw what look-ahead expects each batch of further tests to gain, net, for each test."""
-    found = advice.outlook or {}, (pinned.outlook if pinned else None) or {}
-    now, before = ([units / tests for tests, units in one.items()] for one in found)
-    ax.bar(range(len(now)), now, 0.7, color=[theme.MAIN if x > 0 else theme.MUTED for x in now])
-    ax.plot(before, marker="o", markersize=4, **theme.PINNED_LINE)
-    ax.axhline(0, color=theme.INK, linewidth=1)
-    low, high = min(-0.1, *now, *before, 0), max(0.1, *now, *before, 0)
-    heights = 1.1 * low, 1.1 * high
-    theme.axes(ax, "Further tests", "Net working units per test", x=(-0.6, 6.6), y=heights)
-    _few_ticks(ax)
-    ax.set_xticks(range(len(now)), map(str, found[0]))
     return ax
 
 
@@ -208,8 +179,8 @@ def loss_by_lot_size(result: taaf.LossByLotSize, ax: Axes) -> Axes:
 
 
 def _measure_axes(ax: Axes, xlabel: str, measure: str, ends: tuple[float, float]) -> None:
-    percent = "y" if _words.FORMATS[measure].endswith("%") else ""
-    theme.axes(ax, xlabel, _words.MEASURES[measure], x=ends, percent=percent)
+    label, spec = _words.MEASURES[measure]
+    theme.axes(ax, xlabel, label, x=ends, percent="y" if spec.endswith("%") else "")
 
 
 def main_effects(table: pd.DataFrame, ax: Axes, *, measure: str = "utility_lost") -> Axes:
@@ -256,7 +227,7 @@ def anova(beside: pd.DataFrame, ax: Axes, *, measure: str = "utility_lost") -> A
     ax.hlines(rows, terms["printed"], terms["kit"], color=theme.MUTED, linewidth=1)
     ax.plot(terms["printed"], rows, "s", color=theme.PAPER, markersize=9, label="Printed")
     ax.plot(terms["kit"], rows, "o", color=theme.MAIN, markersize=5, label="Recomputed")
-    xlabel = f"{_words.MEASURES[measure]}: sum of squares (logarithmic scale)"
+    xlabel = f"{_words.MEASURES[measure][0]}: sum of squares (logarithmic scale)"
     theme.axes(ax, xlabel, "", y=(len(terms) - 0.5, -0.5), log="x")
     ax.set_yticks(rows, terms["source"].map(_words.term))
     theme.legend(ax)

@@ -1,16 +1,10 @@
 """The study's measures, factors and levels, in a reader's words."""
 
-MEASURES = {
-    "utility_lost": "Utility lost",
-    "fraction_tested": "Share of the lot tested",
-    "achieved_reliability": "Reliability achieved",
-    "lag": "Lag (tests past the peak)",
-}
-FORMATS = {
-    "utility_lost": ".2%",
-    "fraction_tested": ".2%",
-    "achieved_reliability": ".3f",
-    "lag": ",.1f",
+MEASURES = {  # the label and the format
+    "utility_lost": ("Utility lost", ".2%"),
+    "fraction_tested": ("Share of the lot tested", ".2%"),
+    "achieved_reliability": ("Reliability achieved", ".3f"),
+    "lag": ("Lag (tests past the peak)", ",.1f"),
 }
 _FACTORS = {
     "estimator": "Estimator",

@@ -27,7 +27,7 @@ import numpy as np
 from reliagrowth_kit import _checks as check
 from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Progress, Result
-from reliagrowth_kit.taaf._solver import truth
+from reliagrowth_kit.taaf._solver import steps
 from reliagrowth_kit.taaf.advice import MAX_PATH_TESTS, EstimatePath, estimate_path, first_signal
 from reliagrowth_kit.taaf.lookahead import LookAhead
 from reliagrowth_kit.taaf.rules import FixedFraction, Rule, UExp, UMax, checked_rule
@@ -111,8 +111,8 @@ def run_once(
     chosen, level = checked_rules(rules), check.number("level", level, above=0, below=1)
     draws, passed, actual = np.empty(lot_size), np.empty(lot_size, bool), np.empty(lot_size + 1)
     with np.errstate(over="ignore"):  # the generator's integers are meant to wrap round
-        truth.uniforms(run_keys(check.seed(seed), 0, 1)[0], draws)
-    peak, peak_trial = truth.grow(draws, scenario._truth(), lot_size, passed, actual)
+        steps.uniforms(run_keys(check.seed(seed), 0, 1)[0], draws)
+    peak, peak_trial = steps.grow(draws, scenario._truth(), lot_size, passed, actual)
     record = "".join(np.where(passed, "S", "F"))
     signals = {rule.name: first_signal(record, lot_size, rule) for rule in chosen}
     return Run(scenario, record, actual, float(peak), peak_trial, chosen, signals, level)

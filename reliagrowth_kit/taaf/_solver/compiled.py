@@ -7,7 +7,7 @@ from numba.extending import register_jitable
 
 from reliagrowth_kit._jit import jit
 from reliagrowth_kit.taaf import lookahead
-from reliagrowth_kit.taaf._solver import steps, truth
+from reliagrowth_kit.taaf._solver import steps
 from reliagrowth_kit.taaf._solver.steps import NO_SIGNAL
 from reliagrowth_kit.taaf.lookahead import FLOOR, FRAGILE, HORIZONS, LAST_STAGE, PATIENCE, UPSET
 from reliagrowth_kit.taaf.rules import Rule
@@ -18,7 +18,7 @@ for _formula in (
 ):
     register_jitable(error_model="numpy", forceinline=True)(_formula)
 _first_signal = jit(error_model="numpy")(steps.first_signal)
-_uniforms, _grow = jit()(truth.uniforms), jit()(truth.grow)
+_uniforms, _grow = jit()(steps.uniforms), jit()(steps.grow)
 
 _TABLES_TOO_SHORT = -2
 

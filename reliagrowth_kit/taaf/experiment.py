@@ -159,10 +159,8 @@ def _column(table: Any, name: str) -> np.ndarray:
 
 def _levels(table: pd.DataFrame, factor: str) -> dict[Any, np.ndarray]:
     """Return which rows have each level: names in order of appearance, numbers ascending."""
-    column = table[factor]
-    if column.dtype.kind not in "if":
-        column = column.astype(str)
-    levels = column.unique().tolist()
+    numeric = table[factor].dtype.kind in "if"
+    column = table[factor] if numeric else table[factor].astype(str)
+    codes, levels = column.factorize(sort=numeric)
     check.whole(f"the number of levels of {factor}", len(levels), at_most=5)
-    ordered = sorted(levels) if column.dtype.kind in "if" else levels
-    return {level: (column == level).to_numpy(bool) for level in ordered}
+    return {level: codes == i for i, level in enumerate(levels.tolist())}

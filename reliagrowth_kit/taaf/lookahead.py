@@ -104,13 +104,8 @@ class LookAhead(Rule):
     def curves(self, stages: int) -> np.ndarray:
         """Return the prior's 512 equally likely growth curves as columns, to 1,024 stages."""
         stages = check.whole("stages", stages, at_least=1, at_most=LAST_STAGE + 1)
-        return self._levels(np.arange(stages))[:, :CURVES]
-
-    def _levels(self, failures: np.ndarray) -> np.ndarray:
-        """Return R by stage and curve, with the guard's curves last."""
-        initial, limit = _ends(self)
-        progress = (np.minimum(failures, LAST_STAGE)[:, None] / _HALF_LIFE) ** _STEEPNESS
-        return np.clip(limit - (limit - initial) / (1 + progress), 1e-12, 1 - 1e-12)
+        blocks = [levels(self, index) for index in range(math.ceil(stages / BLOCK))]
+        return np.vstack(blocks)[:stages, :CURVES]
 
 
 @lru_cache(maxsize=8)
@@ -170,8 +165,11 @@ def prior(rule: LookAhead) -> np.ndarray:
 
 @lru_cache(maxsize=48)
 def levels(rule: LookAhead, index: int) -> np.ndarray:
-    """Tabulate R by stage and curve."""
-    return rule._levels(index * BLOCK + np.arange(BLOCK))
+    """Tabulate R by stage and curve, with the guard's curves last."""
+    initial, limit = _ends(rule)
+    failures = np.minimum(index * BLOCK + np.arange(BLOCK), LAST_STAGE)
+    progress = (failures[:, None] / _HALF_LIFE) ** _STEEPNESS
+    return np.clip(limit - (limit - initial) / (1 + progress), 1e-12, 1 - 1e-12)
 
 
 @lru_cache(maxsize=16)

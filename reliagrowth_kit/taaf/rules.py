@@ -3,10 +3,7 @@
 After t tests with m failures, the last c tests being successes, an estimator gives the reliability
 now (e), after one more failure (f) and after one more success (s). It is Lloyd and Lipow's
 smoothing, with weight a and the last finished stage's estimate P, or else Fries's, which can be
-negative early in a record; `textbook` has both. With n = N - t - 1 units left after one more test::
-
-    U-max stops if  n max(f, s)         <= (n + 1) e
-    U-exp stops if  n (f (1 - e) + s e) <  (n + 1) e
+negative early in a record. One more test leaves n = N - t - 1 units. `textbook` has the formulas.
 
 Smoothing is undefined before the first failure, and Fries's at it too. There the rule of
 succession, (successes + 1) / (t + 2), stands in, and neither rule signals. These are the forms in

@@ -34,12 +34,10 @@ def checked_lot_size(value: Any, name: str = "lot_size") -> int:
 
 @dataclass(frozen=True)
 class Scenario:
-    """A lot and its true growth curve.
+    """A lot and its true growth curve: "fries", "lloyd_lipow", "gompertz" or "custom".
 
     Parameters
     ----------
-    growth
-        "fries", "lloyd_lipow", "gompertz" or "custom".
     rate
         The curve's g. Fries (0.01 to 1) and Gompertz (0 to 1) grow faster as it falls, and not
         at all at 1. For Lloyd-Lipow it is the gap between the limit and the start.

@@ -100,12 +100,9 @@ class Decision(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """Return the expected loss and its two parts, by the last stage tested."""
-        columns = {
-            "testing": self.testing_losses,
-            "release": self.release_losses,
-            "expected_loss": self.losses,
-        }
-        return pd.DataFrame(columns, index=pd.Index(self.stopping_stages, name="stop_after_stage"))
+        parts = {"testing": self.testing_losses, "release": self.release_losses}
+        index = pd.Index(self.stopping_stages, name="stop_after_stage")
+        return pd.DataFrame(parts, index).assign(expected_loss=self.losses)
 
     def item_values(self, successes: Sequence[int]) -> Array:
         """Return what `item_value` would be after each number of further successes in a row."""
@@ -146,11 +143,10 @@ class Decision(Result):
             )
         endless = np.isinf(self.posterior.expected_lengths)
         if endless.any():
+            entry = " Only the item rule can enter such a stage." if self.test_cost else ""
             notes.append(
                 f"From stage {done + 1 + endless.argmax()} on, a stage's expected length is "
-                "infinite: the prior gives real weight to a design that almost never fails."
-                + " Only the item rule can enter such a stage."
-                * bool(self.test_cost)
+                f"infinite: the prior gives real weight to a design that almost never fails.{entry}"
             )
         if self.rule == "stage" and self.posterior.successes_since and len(endless):
             notes.append(
@@ -178,7 +174,7 @@ def decide(
     costs = _check_costs(test_cost, release_cost, loss)
     rule = _checks.choice("rule", rule, ("stage", "item"))
     now = posterior._history.now
-    plans = rules.plans(now, costs)
+    plans = rules.Plans(now, costs)
     value = float(rules.item_value(now, costs))
     ahead = int(plans.best)
     stop = ahead == 0 and not (rule == "item" and value > costs.test)
@@ -256,9 +252,8 @@ class LossTable(Result):
             for done, row in enumerate(self.rows)
             for stage, value in enumerate(row, done)
         ]
-        return pd.DataFrame(
-            lines, columns=["stages_done", "stop_after_stage", "expected_loss", "best"]
-        )
+        names = ["stages_done", "stop_after_stage", "expected_loss", "best"]
+        return pd.DataFrame(lines, columns=names)
 
 
 def loss_table(
@@ -267,9 +262,7 @@ def loss_table(
     """Return the expected losses before any test and after each finished stage; see `decide`."""
     posterior = _as_posterior(posterior)
     costs = _check_costs(test_cost, release_cost, loss)
-    history = posterior._history
-    beliefs = [*(stage.start for stage in history.finished), history.last_start]
-    plans = [rules.plans(belief, costs) for belief in beliefs]
+    plans = [rules.Plans(belief, costs) for belief in posterior._history.starts]
     rows = tuple(plan.losses for plan in plans)
     best = tuple(done + int(plan.best) for done, plan in enumerate(plans))
     return LossTable(posterior, costs.test, costs.release, loss, rows, best)

@@ -19,8 +19,7 @@ import numpy as np
 from reliagrowth_kit import _checks
 from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Result
-from reliagrowth_kit.bayes_stopping._solver import curve
-from reliagrowth_kit.bayes_stopping._solver.mixture import Array, History, Shapes, run_filter
+from reliagrowth_kit.bayes_stopping._solver.mixture import Array, History, Shapes, quantiles
 
 MAX_STAGES = 200
 MIN_STRENGTH = 1e-6
@@ -163,13 +162,7 @@ class Posterior(Result):
     @cached_property
     def _history(self) -> History:
         shapes = Shapes(self.prior.strength, self.prior.increments)
-        return run_filter(shapes, self.stage_lengths, self.successes_since)
-
-    @cached_property
-    def _moments(self) -> Array:
-        moments = curve.moments(self._history)
-        moments.flags.writeable = False
-        return moments
+        return History(shapes, self.stage_lengths, self.successes_since)
 
     @property
     def stages_done(self) -> int:
@@ -189,17 +182,17 @@ class Posterior(Result):
     @property
     def mean(self) -> Array:
         """E[R] of every design, past ones included, given all the data."""
-        return self._moments[0]
+        return self._history.moments[0]
 
     @property
     def mean_failure(self) -> Array:
         """E[1 - R] of every design, accurate even where `mean` rounds to 1."""
-        return self._moments[1]
+        return self._history.moments[1]
 
     @property
     def mean_square_failure(self) -> Array:
         """E[(1 - R)²] of every design."""
-        return self._moments[2]
+        return self._history.moments[2]
 
     @property
     def reliability(self) -> float:
@@ -209,12 +202,12 @@ class Posterior(Result):
     def quantiles(self, chances: Sequence[float] = (0.05, 0.5, 0.95)) -> Array:
         """Return exact quantiles of the reliability of the design in hand."""
         wanted = _checks.numbers("chances", chances, fewest=1, most=1000, above=0, below=1)
-        return curve.quantiles([self._history.now], np.array(wanted))[:, 0]
+        return quantiles([self._history.now], np.array(wanted))[:, 0]
 
     @property
     def expected_lengths(self) -> Array:
         """Items expected in the rest of this stage and in each later one; some may be infinite."""
-        return curve.future_lengths(self._history.now)
+        return self._history.now.future_lengths()[:-1]
 
     def length_probability(self, items: int, *, stage: int | None = None) -> float:
         """Return the chance that a stage, by default this one, takes exactly so many more items."""
@@ -222,7 +215,7 @@ class Posterior(Result):
         first = self.stages_done + 1
         stage = first if stage is None else stage
         stage = _checks.whole("stage", stage, at_least=first, at_most=self.prior.stages + 1)
-        belief = curve.future_mixtures(self._history.now)[stage - first]
+        belief = self._history.now.future_mixtures()[stage - first]
         then_fails = float(belief.after_successes(items - 1).failure_moment(1))
         return min(math.exp(belief.log_chance_of_run(items - 1)) * then_fails, 1.0)
 
@@ -241,9 +234,9 @@ class Posterior(Result):
         level = _checks.number("level", level, above=0, below=1)
         draws, rng = self._check_draws(draws), np.random.default_rng(_checks.seed(seed))
         chances = np.array([1 - level, 1 + level]) / 2
-        ends = curve.quantiles(curve.future_mixtures(self._history.now), chances)
+        ends = quantiles(self._history.now.future_mixtures(), chances)
         if self.stages_done:
-            past = np.sort(curve.draw_past(self._history, draws, rng)[:-1])
+            past = np.sort(self._history.draw_past(draws, rng)[:-1])
             ranks = np.minimum(chances * draws, draws - 1).astype(int)
             # No earlier design is better than the one in hand, whatever the sampling error.
             ends = np.hstack([np.minimum(past[:, ranks].T, ends[:, :1]), ends])
@@ -252,8 +245,8 @@ class Posterior(Result):
     def sample(self, draws: int = 1000, *, seed: int = 1) -> Array:
         """Draw whole growth curves exactly, one a row; at most `MAX_DRAWN_VALUES` numbers."""
         draws, rng = self._check_draws(draws), np.random.default_rng(_checks.seed(seed))
-        past = curve.draw_past(self._history, draws, rng)
-        future = 1 - curve.draw_future(self._history.now, 1 - past[-1], rng)[1:]
+        past = self._history.draw_past(draws, rng)
+        future = 1 - self._history.now.draw_future(1 - past[-1], rng)[1:]
         return np.vstack([past, np.maximum(future, past[-1])]).T
 
     def to_frame(self) -> pd.DataFrame:
@@ -277,8 +270,6 @@ def _as_posterior(belief: Prior | Posterior) -> Posterior:
 
 def _check_room(name: str, failures: int, stages: int) -> None:
     if failures > stages:
-        _checks.complain(
-            name,
-            f"holds {failures:,} failures, but the prior allows at most {stages:,}, since each "
-            f"ends a stage. Give the prior more stages (up to {MAX_STAGES}).",
-        )
+        trouble = f"holds {failures:,} failures, but the prior allows at most {stages:,}"
+        mend = f"Give the prior more stages (up to {MAX_STAGES})."
+        _checks.complain(name, f"{trouble}, since each ends a stage. {mend}")

@@ -19,7 +19,7 @@ import numpy as np
 from reliagrowth_kit import _checks
 from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Progress, Result
-from reliagrowth_kit.bayes_stopping._solver import curve, rules
+from reliagrowth_kit.bayes_stopping._solver import rules
 from reliagrowth_kit.bayes_stopping._solver.mixture import Array, Mixture
 from reliagrowth_kit.bayes_stopping.decision import _check_costs
 from reliagrowth_kit.bayes_stopping.posterior import Posterior, Prior, _as_posterior
@@ -28,10 +28,8 @@ MAX_RUNS = 500_000
 MAX_SIMULATION_WORK = 10**9
 _BATCH = 4000
 _MEANS = ("expected_stages", "expected_items", "final_reliability")
-
-# What is kept of each run: three things that happened, then three as they were expected.
-_KEPT = 6
-_STAGES, _ITEMS, _FAILURE, _MEAN_ITEMS, _MEAN_FAILURE, _MEAN_LOSS = range(_KEPT)
+# What is logged of each run: three things that happened, then three as they were expected.
+_LOG = ("stages", "tried", "failure", "mean_items", "mean_failure", "mean_loss")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -118,102 +116,76 @@ def simulate(
     report = _checks.progress(progress)
 
     now, rng = posterior._history.now, np.random.default_rng(seed)
-    ways = {"fixed plan": _follow_plan, "stage rule": _follow_stage_rule}
-    ways["item rule"] = _follow_item_rule
-    kept = np.empty((len(ways), _KEPT, runs))
+    ways = {"fixed plan": _fixed_plan, "stage rule": _stage_rule, "item rule": _item_rule}
+    logs = np.zeros((len(ways), runs), [(name, float) for name in _LOG]).view(np.recarray)
     for start in range(0, runs, _BATCH):
-        end = min(start + _BATCH, runs)
-        programs = _draw_programs(now, end - start, rng)
-        kept[..., start:end] = [follow(now, costs, *programs) for follow in ways.values()]
-        report(end / runs)
+        size = min(_BATCH, runs - start)
+        # Each design's true Q, and the items that it would take to fail, as [design, run].
+        c = now.draw_counts(size, rng)
+        failure = now.draw_future(rng.beta(now.q[c], now.p[c]), rng)
+        # Geometric by inversion, in floats: a nearly perfect design outlasts any integer type.
+        hazard = -np.log1p(-np.clip(failure, 1e-100, 1 - 1e-16))
+        lengths = 1 + np.floor(rng.standard_exponential(failure.shape) / hazard)
+        for follow, log in zip(ways.values(), logs[:, start : start + size], strict=True):
+            follow(now, costs, lengths, log)
+            log.failure = failure[log.stages.astype(int), np.arange(size)]
+        report((start + size) / runs)
 
-    fixed, by_stage, by_item = (_summarise(*way, costs) for way in zip(ways, kept, strict=True))
-    saving = kept[1, _MEAN_LOSS] - kept[2, _MEAN_LOSS]
+    fixed, by_stage, by_item = (_summarise(*way, costs) for way in zip(ways, logs, strict=True))
+    saving = logs[1].mean_loss - logs[2].mean_loss
     inputs = posterior, costs.test, costs.release, loss, runs, seed
     saved = float(saving.mean()), _standard_error(saving)
     return Simulation(*inputs, fixed, by_stage, by_item, *saved)
 
 
-def _draw_programs(now: Mixture, runs: int, rng: np.random.Generator) -> tuple[Array, Array]:
-    """Draw each design's true Q, and the items it would take to fail, both as [design, run]."""
-    c = curve.draw_counts(now, runs, rng)
-    failure = curve.draw_future(now, rng.beta(now.q[c], now.p[c]), rng)
-    # Geometric by inversion, in floats: a nearly perfect design outlasts any integer type.
-    hazard = -np.log1p(-np.clip(failure, 1e-100, 1 - 1e-16))
-    return failure, 1 + np.floor(rng.standard_exponential(failure.shape) / hazard)
-
-
-def _follow_plan(now: Mixture, costs: rules.Costs, failure: Array, lengths: Array) -> Array:
-    plans = rules.plans(now, costs)
+def _fixed_plan(now: Mixture, costs: rules.Costs, lengths: Array, log: np.recarray) -> None:
+    plans = rules.Plans(now, costs)
     ahead = int(plans.best)
-    kept = np.empty((_KEPT, failure.shape[1]))
-    kept[_STAGES], kept[_ITEMS], kept[_FAILURE] = ahead, lengths[:ahead].sum(0), failure[ahead]
-    kept[_MEAN_ITEMS], kept[_MEAN_LOSS] = plans.items[ahead], plans.losses[ahead]
-    kept[_MEAN_FAILURE] = curve.future_failure_moments(now, 1)[ahead]
-    return kept
+    log.stages, log.tried = ahead, lengths[:ahead].sum(0)
+    log.mean_items, log.mean_loss = plans.items[ahead], plans.losses[ahead]
+    log.mean_failure = now.future_failure_moments(1)[ahead]
 
 
-def _follow_stage_rule(now: Mixture, costs: rules.Costs, failure: Array, lengths: Array) -> Array:
+def _stage_rule(now: Mixture, costs: rules.Costs, lengths: Array, log: np.recarray) -> None:
     """Take all runs through the stages together, dropping each when no plan pays."""
-    kept, active, belief = _start(now, failure.shape[1])
-    first = rules.plans(now, costs)
-    kept[_MEAN_LOSS] = first.losses[first.best]
-    planned = np.full(len(active), first.best)
-    for ahead in range(len(failure)):
-        plans, rows = rules.plans(belief, costs), np.arange(len(active))
-        losses, best = plans.losses, plans.best
-        kept[_MEAN_LOSS, active] -= losses[rows, planned] - losses[rows, best]
+    active, belief = np.arange(len(log)), now.after_successes(np.zeros((len(log), 1)))
+    first = rules.Plans(now, costs)
+    planned, log.mean_loss = first.best, first.losses[first.best]
+    for length in lengths:
+        plans, rows = rules.Plans(belief, costs), np.arange(len(active))
+        best = plans.best
+        log.mean_loss[active] -= plans.losses[rows, planned] - plans.losses[rows, best]
+        log.mean_failure[active] = belief.failure_moment(1)
         going = best > 0
-        _release(kept, active[~going], ahead, failure, _select(belief, ~going))
         active, planned = active[going], best[going] - 1
         if not len(active):
             break
-        length = lengths[ahead, active]
-        kept[_ITEMS, active] += length
-        kept[_MEAN_ITEMS, active] += plans.items[going, 1]
-        belief = _fail_and_fix(_select(belief, going).after_successes(length[:, None] - 1))
-    return kept
+        log.stages[active] += 1
+        log.tried[active] += length[active]
+        log.mean_items[active] += plans.items[going, 1]
+        belief = _fail_and_fix(belief[going].after_successes(length[active, None] - 1))
 
 
-def _follow_item_rule(now: Mixture, costs: rules.Costs, failure: Array, lengths: Array) -> Array:
+def _item_rule(now: Mixture, costs: rules.Costs, lengths: Array, log: np.recarray) -> None:
     """Take all runs through the stages together, dropping each that stops before it fails."""
-    kept, active, belief = _start(now, failure.shape[1])
-    for ahead in range(len(failure)):
-        length = lengths[ahead, active]
+    active, belief = np.arange(len(log)), now.after_successes(np.zeros((len(log), 1)))
+    for length in lengths:
         # Successes only push towards stopping: to try the failing item is to try them all.
-        last_item = belief.after_successes(length[:, None] - 1)
+        last_item = belief.after_successes(length[active, None] - 1)
         going = rules.item_rule_goes_on(last_item, costs)
-        stopped, stopping = active[~going], _select(belief, ~going)
-        successes = rules.successes_to_stop(stopping, costs)
-        released = stopping.after_successes(successes[:, None])
-        _release(kept, stopped, ahead, failure, released)
-        kept[_ITEMS, stopped] += successes
-        kept[_MEAN_LOSS, stopped] = costs.release * released.failure_moment(costs.power)
-        active = active[going]
+        stopped, active = active[~going], active[going]
+        successes = rules.successes_to_stop(belief[~going], costs)
+        released = belief[~going].after_successes(successes[:, None])
+        log.tried[stopped] += successes
+        log.mean_failure[stopped] = released.failure_moment(1)
+        log.mean_loss[stopped] = costs.release * released.failure_moment(costs.power)
         if not len(active):
             break
-        kept[_ITEMS, active] += length[going]
-        belief = _fail_and_fix(_select(last_item, going))
-    kept[_MEAN_ITEMS] = kept[_ITEMS]
-    kept[_MEAN_LOSS] += costs.test * kept[_ITEMS]
-    return kept
-
-
-def _start(now: Mixture, runs: int) -> tuple[Array, np.ndarray, Mixture]:
-    """Return an empty log, the numbers of the runs still going, and a belief for each."""
-    tried, log_weights = np.full((runs, 1), now.tried), np.tile(now.log_weights, (runs, 1))
-    beliefs = Mixture(now.shapes, now.design, tried, log_weights)
-    return np.zeros((_KEPT, runs)), np.arange(runs), beliefs
-
-
-def _release(kept: Array, runs: np.ndarray, ahead: int, failure: Array, belief: Mixture) -> None:
-    kept[_STAGES, runs], kept[_FAILURE, runs] = ahead, failure[ahead, runs]
-    kept[_MEAN_FAILURE, runs] = belief.failure_moment(1)
-
-
-def _select(belief: Mixture, chosen: np.ndarray) -> Mixture:
-    tried = np.asarray(belief.tried)[chosen]
-    return Mixture(belief.shapes, belief.design, tried, belief.log_weights[chosen])
+        log.stages[active] += 1
+        log.tried[active] += length[active]
+        belief = _fail_and_fix(last_item[going])
+    log.mean_items = log.tried
+    log.mean_loss += costs.test * log.tried
 
 
 def _fail_and_fix(belief: Mixture) -> Mixture:
@@ -231,16 +203,16 @@ def _standard_error(values: Array) -> float:
     return float((values - values[0]).std(ddof=1) / np.sqrt(len(values)))
 
 
-def _summarise(name: str, kept: Array, costs: rules.Costs) -> Outcome:
+def _summarise(name: str, log: np.recarray, costs: rules.Costs) -> Outcome:
     return Outcome(
         name=name,
-        expected_loss=float(kept[_MEAN_LOSS].mean()),
-        standard_error=_standard_error(kept[_MEAN_LOSS]),
-        expected_stages=float(kept[_STAGES].mean()),
-        expected_items=float(kept[_MEAN_ITEMS].mean()),
-        final_reliability=max(1 - float(kept[_MEAN_FAILURE].mean()), 0.0),
-        losses=costs.test * kept[_ITEMS] + costs.release * kept[_FAILURE] ** costs.power,
-        stages=kept[_STAGES].copy(),
-        items=kept[_ITEMS].copy(),
-        reliabilities=1 - kept[_FAILURE],
+        expected_loss=float(log.mean_loss.mean()),
+        standard_error=_standard_error(log.mean_loss),
+        expected_stages=float(log.stages.mean()),
+        expected_items=float(log.mean_items.mean()),
+        final_reliability=max(1 - float(log.mean_failure.mean()), 0.0),
+        losses=costs.test * log.tried + costs.release * log.failure**costs.power,
+        stages=log.stages.copy(),
+        items=log.tried.copy(),
+        reliabilities=1 - log.failure,
     )

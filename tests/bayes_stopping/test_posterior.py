@@ -42,7 +42,7 @@ def test_sixty_long_stages():
     assert posterior.log_evidence == close(-682.5258284765807)
     expected = [0.01528665488667, 5.509796084035e-4, 7.549118432974e-5]
     assert posterior.mean_failure[[0, 29, 60]] == close(expected)
-    assert posterior._history.now.expected_length() == close(19049.99464578)
+    assert posterior._history.now.future_lengths()[0] == close(19049.99464578)
 
 
 def test_the_weights_of_a_case_small_enough_to_work_by_hand():

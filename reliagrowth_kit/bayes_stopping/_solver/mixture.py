@@ -11,20 +11,26 @@ it by one, and a fix thins it from c to d with the beta-binomial probability
 
 where (x)_n = x (x + 1) ... (x + n - 1). Nothing is subtracted, so nothing cancels, and i stages
 cost O(i³) whatever their lengths. The paper's sum has 2^i terms of alternating sign.
+
+The other designs follow. Forwards, Q_{k+1} = Q_k Beta(B_{k+1}, a_{k+1}). Backwards, given the
+counts c before a fix and d after it, R_l = R_{l+1} Beta(x, y) with x = A_l + T_l - c and
+y = a_{l+1} + c - d. In both, the Beta factor is independent of what it multiplies.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Array: TypeAlias = NDArray[np.float64]
+from reliagrowth_kit._lazy import special
+
+Array = NDArray[np.float64]
+_HALVINGS = 42  # leaves a quantile within 1.2e-13
 
 
 def log_sum(logs: Array, axis: int = -1) -> Array:
@@ -64,7 +70,7 @@ class Shapes:
         self.tail: Array = a[::-1].cumsum()[-2::-1]
         self.gain: Array = a[1:-1]
         # A tail that is 1 but for rounding would give 1e16 items in place of infinity.
-        self.endless = self.tail <= 1 + 1e-12
+        self.finite = self.tail > 1 + 1e-12
 
     @cached_property
     def _log_series(self) -> tuple[Array, Array]:
@@ -85,20 +91,17 @@ class Shapes:
 
 
 class Mixture:
-    """The belief about one design, counted from 0.
+    """The belief about one design; or many, with rows of `log_weights` and a column `tried`."""
 
-    It can hold many programs at once: `log_weights` then has a row for each, and `tried` is a
-    column.
-    """
-
-    def __init__(
-        self, shapes: Shapes, design: int, tried: float | Array, log_weights: Array
-    ) -> None:
+    def __init__(self, shapes: Shapes, design: int, tried: Any, log_weights: Array) -> None:
         self.shapes, self.design, self.tried, self.log_weights = shapes, design, tried, log_weights
         c = np.arange(log_weights.shape[-1])
         self.p: Array = shapes.head[design] + (tried - c)
         self.q: Array = shapes.tail[design] + c
         self.total = shapes.strength + tried
+
+    def __getitem__(self, rows: np.ndarray) -> Mixture:
+        return Mixture(self.shapes, self.design, self.tried[rows], self.log_weights[rows])
 
     @cached_property
     def weights(self) -> Array:
@@ -106,23 +109,29 @@ class Mixture:
 
     def failure_moment(self, power: int) -> Array:
         """Return E[Q^power]."""
-        terms = self.weights
-        for k in range(power):
-            terms = terms * ((self.q + k) / (self.total + k))
-        return terms.sum(-1)
+        factors = ((self.q + k) / (self.total + k) for k in range(power))
+        return math.prod(factors, start=self.weights).sum(-1)
 
-    def expected_length(self) -> Array:
-        """Return E[1/Q], the items expected up to and including the next failure."""
-        if self.shapes.endless[self.design]:
-            return np.full(self.log_weights.shape[:-1], np.inf)
-        return (self.weights * ((self.total - 1) / (self.q - 1))).sum(-1)
+    def future_failure_moments(self, power: int) -> Array:
+        """Return E[Q^power] for this design and each later one."""
+        tail = self.shapes.tail[self.design :]
+        ratios = [(tail + k) / (tail[0] + k) for k in range(power)]
+        return self.failure_moment(power)[..., None] * np.prod(ratios, axis=0)
+
+    def future_lengths(self) -> Array:
+        """Return E[1/Q], the items up to the next failure, for this design and each later one."""
+        tail, finite = self.shapes.tail[self.design :], self.shapes.finite[self.design :]
+        lengths = np.full((*self.weights.shape[:-1], len(tail)), np.inf)
+        if finite[0]:
+            first = (self.weights * ((self.total - 1) / (self.q - 1))).sum(-1, keepdims=True)
+            lengths[..., finite] = first * ((tail[0] - 1) / (tail[finite] - 1))
+        return lengths
 
     def _tilted(self, successes: float | Array) -> Array:
         """Return log w_c plus the log chance of the successes under c, relative to c = 0."""
-        falls = np.log1p(successes / self.p[..., 1:]).cumsum(-1)
-        logs = self.log_weights + np.zeros((*falls.shape[:-1], 1))
-        logs[..., 1:] -= falls
-        return logs
+        falls = np.log1p(successes / self.p)
+        falls[..., 0] = 0
+        return self.log_weights - falls.cumsum(-1)
 
     def after_successes(self, successes: float | Array) -> Mixture:
         logs = self._tilted(successes)
@@ -146,37 +155,96 @@ class Mixture:
         logs = log_sum(joint, axis=0)
         return Mixture(self.shapes, self.design + 1, self.tried, logs[0]), np.exp(joint - logs)
 
+    def future_mixtures(self) -> list[Mixture]:
+        """Return the beliefs about this design and each later one."""
+        mixtures = [self]
+        while mixtures[-1].design < self.shapes.stages:
+            mixtures.append(mixtures[-1].after_fix()[0])
+        return mixtures
 
-@dataclass(frozen=True)
-class Stage:
-    """A finished stage: the belief at its start and at its failure, and P(c | d) over its fix."""
+    def draw_counts(self, draws: int, rng: np.random.Generator) -> np.ndarray:
+        return rng.choice(len(self.q), size=draws, p=self.weights / self.weights.sum())
 
-    start: Mixture
-    failed: Mixture
-    back: Array
+    def draw_future(self, failure: Array, rng: np.random.Generator) -> Array:
+        """Carry draws of Q for this design through every later fix, as [design, draw]."""
+        tail, gain = self.shapes.tail[self.design + 1 :], self.shapes.gain[self.design :]
+        factors = rng.beta(tail[:, None], gain[:, None], size=(len(gain), len(failure)))
+        return np.vstack([failure, factors]).cumprod(0)
 
 
-@dataclass(frozen=True)
+def quantiles(mixtures: list[Mixture], chances: Array) -> Array:
+    """Return exact quantiles of R, as [chance, design]."""
+    weights, p, q = np.stack([(each.weights, each.p, each.q) for each in mixtures], axis=1)
+    # All components that matter, of all designs, in one flat list.
+    design, c = (weights > 1e-18).nonzero()
+    weights, p, q = weights[design, c], p[design, c], q[design, c]
+    firsts = design.searchsorted(np.arange(len(mixtures)))
+    middle = np.full((len(chances), len(mixtures)), 0.5)
+    for step in 0.25 / 2.0 ** np.arange(_HALVINGS):
+        below = np.add.reduceat(weights * special.betainc(p, q, middle[:, design]), firsts, axis=1)
+        middle += np.where(below < chances[:, None], step, -step)
+    return middle
+
+
 class History:
-    """Everything that the forward pass leaves behind."""
+    """The filter's pass over a record, which ends in the belief `now`, and the way back from it."""
 
-    finished: list[Stage]
-    last_start: Mixture
-    now: Mixture
-    log_evidence: float
+    def __init__(self, shapes: Shapes, stage_lengths: Sequence[int], successes_since: int) -> None:
+        belief = Mixture(shapes, 0, 0.0, np.zeros(1))
+        self.starts = [belief]  # of each stage, the present one included
+        self.fixes: list[tuple[Array, Array]] = []  # x by c, and P(c | d)
+        self.log_evidence = 0.0
+        for length in stage_lengths:
+            survived = belief.after_successes(length - 1)
+            then_fails = math.log(survived.failure_moment(1))
+            self.log_evidence += belief.log_chance_of_run(length - 1) + then_fails
+            failed = survived.after_failure()
+            belief, back = failed.after_fix()
+            self.starts.append(belief)
+            self.fixes.append((failed.p, back))
+        self.log_evidence += belief.log_chance_of_run(successes_since)
+        self.now = belief.after_successes(successes_since)
 
+    @cached_property
+    def moments(self) -> Array:
+        """The rows E[R], E[Q] and E[Q²], with a column for each design."""
+        now, shapes, j = self.now, self.now.shapes, self.now.design
+        result = np.empty((3, shapes.stages + 1))
+        result[1:, j:] = now.future_failure_moments(1), now.future_failure_moments(2)
 
-def run_filter(shapes: Shapes, stage_lengths: Sequence[int], successes_since: int) -> History:
-    """Take in the finished stages one by one, then the unfinished one."""
-    belief = Mixture(shapes, 0, 0.0, np.zeros(1))
-    finished = []
-    log_evidence = 0.0
-    for length in stage_lengths:
-        survived = belief.after_successes(length - 1)
-        log_evidence += belief.log_chance_of_run(length - 1) + math.log(survived.failure_moment(1))
-        failed = survived.after_failure()
-        fixed, back = failed.after_fix()
-        finished.append(Stage(belief, failed, back))
-        belief = fixed
-    log_evidence += belief.log_chance_of_run(successes_since)
-    return History(finished, belief, belief.after_successes(successes_since), log_evidence)
+        # Each vector is a moment split by count: u of 1, r of R, v of Q and h of Q².
+        u = now.weights
+        r, v = u * now.p / now.total, u * now.q / now.total
+        h = v * (now.q + 1) / (now.total + 1)
+        result[0, j:] = r.sum() + v.sum() * np.append(0, shapes.gain[j:].cumsum()) / shapes.tail[j]
+        for design in reversed(range(j)):
+            (p, back), counts = self.fixes[design], np.arange(len(u))
+            x, y = p[:, None], shapes.gain[design] + np.maximum(counts[:, None] - counts, 0)
+            share = back / (x + y)
+            h = (share / (x + y + 1) * (y * (y + 1) * u + 2 * x * y * v + x * (x + 1) * h)).sum(1)
+            v = (share * (y * u + x * v)).sum(1)
+            r = (share * x) @ r
+            u = back @ u
+            result[:, design] = r.sum(), v.sum(), h.sum()
+            # Undo this stage's failure, which had raised the count by one.
+            u, r, v, h = u[1:], r[1:], v[1:], h[1:]
+        result = np.minimum(result, 1)
+        result.flags.writeable = False
+        return result
+
+    def draw_past(self, draws: int, rng: np.random.Generator) -> Array:
+        """Draw R exactly, as [design, draw], from the first design to the one in hand."""
+        now = self.now
+        result = np.empty((now.design + 1, draws))
+        d = now.draw_counts(draws, rng)
+        result[-1] = rng.beta(now.p[d], now.q[d])
+        for design in reversed(range(now.design)):
+            x, back = self.fixes[design]
+            # Column d's cumulative chances are laid on [d, d + 1], so one search serves all draws.
+            cumulative, size = back.cumsum(0), len(back)
+            ladder = (cumulative / cumulative[-1] + np.arange(size)).T.ravel()
+            found = ladder.searchsorted(d + rng.random(draws), side="right")
+            c = np.minimum(found - d * size, size - 1)
+            result[design] = result[design + 1] * rng.beta(x[c], now.shapes.gain[design] + (c - d))
+            d = c - 1
+        return result

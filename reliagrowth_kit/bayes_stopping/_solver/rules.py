@@ -11,41 +11,34 @@ A success lowers every E[Q^n] and raises E[1/Q]. So once a rule says stop, more 
 it so, and the first such count can be found by bisection.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from reliagrowth_kit.bayes_stopping._solver import curve
 from reliagrowth_kit.bayes_stopping._solver.mixture import Array, Mixture, log_run
 
 _SUMMED_TERMS = 5000
 
 
-@dataclass(frozen=True)
-class Costs:
-    """C, K and n."""
-
-    test: float
-    release: float
-    power: int
-
-    def of_items(self, items: Array) -> Array:
-        """Return what the items cost; free tests stay free in a stage of infinite mean length."""
-        return self.test * items if self.test else np.zeros_like(items)
+class Costs(NamedTuple):
+    test: float  # C
+    release: float  # K
+    power: int  # n
 
 
-@dataclass(frozen=True)
 class Plans:
     """The fixed plans on offer: entry k of the last axis tests k more stages and then releases."""
 
-    items: Array
-    testing: Array
-    release: Array
-    pays: np.ndarray
-
-    @property
-    def losses(self) -> Array:
-        return self.testing + self.release
+    def __init__(self, now: Mixture, costs: Costs) -> None:
+        self.release = costs.release * now.future_failure_moments(costs.power)
+        self.items = np.zeros_like(self.release)
+        self.items[..., 1:] = now.future_lengths()[..., :-1].cumsum(-1)
+        # Free tests stay free in a stage of infinite mean length.
+        self.testing = costs.test * self.items if costs.test else np.zeros_like(self.items)
+        self.losses = self.testing + self.release
+        # Not a difference of two losses, in which a tiny gain would round away.
+        saved = self.release[..., :1] * np.append(0, share_removed(now, costs.power))
+        self.pays = saved > self.testing
 
     @property
     def best(self) -> np.ndarray:
@@ -60,16 +53,6 @@ def share_removed(now: Mixture, power: int) -> Array:
     return share if power == 1 else share * (tail[0] + tail[1:] + 1) / (tail[0] + 1)
 
 
-def plans(now: Mixture, costs: Costs) -> Plans:
-    release = costs.release * curve.future_failure_moments(now, costs.power)
-    items = np.zeros_like(release)
-    items[..., 1:] = curve.future_lengths(now).cumsum(-1)
-    testing = costs.of_items(items)
-    # Not a difference of two losses, in which a tiny gain would round away.
-    saved = release[..., :1] * np.append(0, share_removed(now, costs.power))
-    return Plans(items, testing, release, pays=saved > testing)
-
-
 def item_value(now: Mixture, costs: Costs) -> Array:
     """Return the fall in release loss expected from one more item."""
     one_fix = share_removed(now, costs.power)[:1].sum()  # 0 when no fix is left
@@ -77,7 +60,7 @@ def item_value(now: Mixture, costs: Costs) -> Array:
 
 
 def item_rule_goes_on(now: Mixture, costs: Costs) -> np.ndarray:
-    return (item_value(now, costs) > costs.test) | plans(now, costs).pays.any(-1)
+    return (item_value(now, costs) > costs.test) | Plans(now, costs).pays.any(-1)
 
 
 def successes_to_stop(now: Mixture, costs: Costs) -> Array:

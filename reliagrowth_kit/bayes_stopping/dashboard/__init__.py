@@ -1,11 +1,17 @@
-"""The live page of `bayes_stopping`."""
+"""The live page of `bayes_stopping`: its answer, with the reasons to doubt it."""
 
+import math
 from typing import Any
 
+import numpy as np
+
 from reliagrowth_kit import bayes_stopping as bs
-from reliagrowth_kit._words import counted
+from reliagrowth_kit._evidence import exact_bounds, passed
+from reliagrowth_kit._lazy import special
+from reliagrowth_kit._words import amount, counted, percent
 from reliagrowth_kit.bayes_stopping import published
-from reliagrowth_kit.bayes_stopping.dashboard import _settings, _views, _words
+from reliagrowth_kit.bayes_stopping.dashboard import _settings, _views
+from reliagrowth_kit.bayes_stopping.decision import _run_of
 from reliagrowth_kit.ui import source
 from reliagrowth_kit.ui.controls import Values
 from reliagrowth_kit.ui.page import Page
@@ -19,6 +25,109 @@ def _compute(values: Values) -> bs.Decision:
     if values["rule"] == "stage":
         return bs.advise(belief, **costs)
     return bs.decide(belief, **costs, rule="item")
+
+
+def _verdict(decision: bs.Decision, *, declining: bool, proven: bool) -> str:
+    belief = decision.posterior
+    if belief.stages_done == belief.prior.stages:
+        return "the prior has no stage left, so it cannot weigh another fix"
+    if decision.stop and declining:
+        return "the model would stop, but is in doubt"
+    if decision.stop:
+        return "stop and release" if proven else "stop and release only if you trust the prior"
+    if count := decision.successes_to_stop:
+        return f"go on, but stop after {_run_of(count)}"
+    if decision.best_stage > belief.stages_done:
+        return f"go on, and plan to stop after stage {decision.best_stage}"
+    return "go on"
+
+
+def _outlook(decision: bs.Decision, chosen_rule: str) -> str:
+    """Say what is expected to follow, and where the two rules differ."""
+    belief, loss = decision.posterior, amount(decision.losses[0])
+    lower, median, upper = belief.quantiles()
+    band = f"90% band on this prior {percent(lower)} to {percent(upper)}"
+    if not lower <= belief.reliability <= upper:
+        band += f"; skewed, with median {percent(median)}"
+    now, worth = f"{percent(belief.reliability)} ({band})", amount(decision.item_value)
+    item = f"one more item is worth {worth} and costs {amount(decision.test_cost)}"
+    if decision.stop:
+        text = f"Expect a reliability of {now} and a loss of {loss}."
+        if math.isfinite(further := min(decision.losses[1:], default=math.inf)):
+            text += f" Testing to another failure or more would lose {amount(further)}."
+        if decision.item_value > decision.test_cost:
+            text += f" The two rules disagree: the item rule would go on, as {item}."
+        return text
+    instead = f"Releasing now, at {now}, would lose {loss}."
+    items = amount(decision.expected_items).replace("∞", "endlessly many")
+    text = (
+        f"expect {items} more items, costing {amount(decision.expected_cost)}, a reliability of "
+        f"{percent(decision.final_reliability)} and a total loss of {amount(decision.planned_loss)}"
+    )
+    if decision.best_stage > belief.stages_done:
+        return f"Through stage {decision.best_stage}, {text}. {instead}"
+    why = "a stage could run very long" if chosen_rule == "stage" else "the two rules disagree"
+    return (
+        f"This is the item rule's advice: {item}. The stage rule would stop ({why}). Up to the "
+        f"next failure, {text}; later fixes can lower that. {instead}"
+    )
+
+
+def _stage_counts(belief: bs.Posterior) -> tuple[np.ndarray, np.ndarray]:
+    """Return the items and the failures of each stage, the present one last."""
+    items = np.array([*belief.stage_lengths, belief.successes_since])
+    return items, np.arange(len(items)) < belief.stages_done
+
+
+def _conflict(belief: bs.Posterior, weighing: bs.Weighing) -> str:
+    items, failures = _stage_counts(belief)
+    expected = items @ belief.prior.update().mean_failure[: len(items)]
+    how = "grows unlike it"
+    if not 0.8 < failures.sum() / expected < 1.25:
+        how = f"is {'worse' if failures.sum() > expected else 'better'} than it allows"
+    ratio = amount(weighing.ratio) if weighing.ratio < 1e12 else "over a trillion"
+    return (
+        f"The record contradicts the prior, and {how}: one constant reliability explains it "
+        f"{ratio} times as well."
+    )
+
+
+def _alone(belief: bs.Posterior, weighing: bs.Weighing) -> str:
+    text, since = passed(weighing.successes, weighing.trials), belief.successes_since
+    if belief.stages_done and since:
+        text += f" over all designs; since the last fix, {passed(since, since)}"
+    elif belief.stages_done:
+        text += " over all designs; the design in hand is untested"
+    return f"The record alone: {text}." if weighing.trials else ""
+
+
+def _decline(belief: bs.Posterior) -> str:
+    """Say so if the latest stages fail far more often than even the updated belief allows."""
+    items, failures = (counts[::-1] for counts in _stage_counts(belief))
+    tried, failed = items.cumsum(), failures.cumsum()
+    rate = (items * belief.mean_failure[belief.stages_done :: -1]).cumsum() / np.maximum(tried, 1)
+    chances = np.where(failed > 2, special.betainc(failed, tried - failed + 1, rate), 1)
+    if chances[last := int(chances.argmin())] > 0.001:
+        return ""
+    return (
+        f"{failed[last]:,} of the last {tried[last]:,} trials failed, far more than the model can "
+        "explain. A fix may have done harm, which it rules out."
+    )
+
+
+def _unproven(decision: bs.Decision, record: str) -> str:
+    """Say so if a release rests on a reliability that the later trials do not bear out."""
+    if not (decision.stop and record):
+        return ""
+    late, where = record[len(record) // 2 :], "In the later half of the record"
+    if 2 * late.count("F") >= record.count("F") - 1:
+        late, where = record, "The record shows little growth, and"
+    if exact_bounds(late.count("S"), len(late))[1] >= decision.posterior.reliability:
+        return ""
+    return (
+        f"This release rests on the gains that the prior expects from fixes. {where} only "
+        f"{passed(late.count('S'), len(late))}."
+    )
 
 
 def _basis(values: Values, belief: bs.Posterior) -> str:
@@ -39,22 +148,23 @@ def _answer(values: Values, decision: bs.Decision) -> Answer:
         when = f"In stage {done + 1}"
     if values["stages_seen"] < _settings.stages_recorded(values):
         when += " (looking back)"
-    unproven = _words.unproven(decision, _settings.record_seen(values))
+    decline, unproven = _decline(belief), _unproven(decision, _settings.record_seen(values))
     offers = [_settings.fitted(values)] if weighing.conflict or unproven else []
     if done == belief.prior.stages < bs.MAX_STAGES:
         offers.append(_settings.more_room(values))
-    doubt = _words.decline(belief) or unproven
+    verdict = _verdict(decision, declining=bool(decline), proven=weighing.conflict or not unproven)
+    cautions = list(filter(None, [decline or unproven, *decision.cautions]))
     return Answer(
-        f"{when}: {_words.verdict(decision, proven=weighing.conflict or not unproven).lower()}.",
-        _words.outlook(decision, values["rule"]),
+        f"{when}: {verdict}.",
+        _outlook(decision, values["rule"]),
         measure="Expected loss to come",
         value=decision.planned_loss,
-        format=_words.money_format(decision),
+        format=_views.money_format(decision),
         decision="stop" if decision.stop else "go on",
-        cautions=[] if weighing.conflict else [*filter(None, [doubt]), *decision.cautions],
+        cautions=[] if weighing.conflict else cautions,
         basis=_basis(values, belief),
-        alone=_words.alone(belief, weighing),
-        conflict=_words.conflict(belief, weighing),
+        alone=_alone(belief, weighing),
+        conflict=_conflict(belief, weighing) if weighing.conflict else None,
         offers=offers,
     )
 

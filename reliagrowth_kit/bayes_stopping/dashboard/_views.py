@@ -1,17 +1,29 @@
 """The page's tabs."""
 
+import math
 from functools import partial
 from typing import Any
 
 from reliagrowth_kit import bayes_stopping as bs
 from reliagrowth_kit._results import Progress
+from reliagrowth_kit._words import percent
 from reliagrowth_kit.bayes_stopping import plots
-from reliagrowth_kit.bayes_stopping.dashboard import _settings, _words
+from reliagrowth_kit.bayes_stopping.dashboard import _settings
 from reliagrowth_kit.ui.blocks import Block, Figure, Note, Table
 from reliagrowth_kit.ui.controls import Choice, Number, seed
 from reliagrowth_kit.ui.spec import YOUR_DATA, Job, Run, View
 
 _WAYS = ["Fixed plan", "Stage rule (the paper's)", "Item rule"]
+
+
+def money_format(decision: bs.Decision) -> str:
+    """Return a table's format for losses, which suits any unit of currency."""
+    return f",.{min(max(3 - math.floor(math.log10(decision.losses[0] or 1)), 0), 12)}f"
+
+
+def _percent_format(reliability: float) -> str:
+    """Return a table's format that keeps a high reliability from rounding to 100%."""
+    return f".{max(-math.floor(math.log10(max(1 - reliability, 1e-9))) - 2, 1)}%"
 
 
 def _losses(run: Run) -> list[Block]:
@@ -24,8 +36,8 @@ def _losses(run: Run) -> list[Block]:
         "Release loss": decision.release_losses,
         "Total": decision.losses,
     }
-    formats = dict.fromkeys(list(table)[2:], _words.money_format(decision))
-    formats["Reliability released"] = _words.percent_format(belief.mean[-1])
+    formats = dict.fromkeys(list(table)[2:], money_format(decision))
+    formats["Reliability released"] = _percent_format(belief.mean[-1])
     at_start = bs.decide(belief.prior, **costs) if belief.items_tried else None
     draw = partial(plots.losses, decision, before=at_start, pinned=run.pinned)
     caption = (
@@ -39,40 +51,33 @@ def _losses(run: Run) -> list[Block]:
     ]
 
 
-def _curve(run: Run, band: bs.Band, height: int) -> Figure:
-    belief = band.posterior
-    before = belief.prior.band(band.level) if belief.items_tried else None
-    pinned = run.pinned.posterior if run.pinned else None
-    caption = (
-        f"Lines are expected values, and shading holds {100 * band.level:.10g}% of the belief at "
+def _growth(run: Run) -> list[Block]:
+    belief, level = run.result.posterior, run.values["level"]
+    band, done = belief.band(level), belief.stages_done
+    before = belief.prior.band(level) if belief.items_tried else None
+    draw = partial(plots.growth, band, before=before, pinned=run.pinned and run.pinned.posterior)
+    reading = (
+        f"Lines are expected values, and shading holds {percent(level, None)} of the belief at "
         "each stage. Dots are the share of a stage's items that worked."
     )
-    return Figure(partial(plots.growth, band, before=before, pinned=pinned), caption, height=height)
-
-
-def _your_data(run: Run) -> list[Block]:
-    return [_curve(run, run.result.posterior.band(run.values["level"]), height=280)]
-
-
-def _growth(run: Run) -> list[Block]:
-    belief = run.result.posterior
-    band, done = belief.band(run.values["level"]), belief.stages_done
+    tried = [*belief.stage_lengths, belief.successes_since, *[None] * (belief.prior.stages - done)]
     table = {
         "Stage": band.stages,
-        "Items tried": [*belief.stage_lengths, belief.successes_since]
-        + [None] * (belief.prior.stages - done),
+        "Items tried": tried,
         "Before any test": belief.prior.mean,
         "Now": band.mean,
         "Band, from": band.lower,
         "Band, to": band.upper,
         "Items to the next failure": [*[None] * done, *belief.expected_lengths, None],
     }
-    formats = dict.fromkeys(list(table)[2:6], _words.percent_format(band.mean[-1]))
+    formats = dict.fromkeys(list(table)[2:6], _percent_format(band.mean[-1]))
+    formats["Items to the next failure"] = ",.1f"
     caption = "Expected values. The design in hand is marked; the last one is never tested."
-    return [
-        _curve(run, band, height=330),
-        Table(table, caption, {**formats, "Items to the next failure": ",.1f"}, [done]),
-    ]
+    return [Figure(draw, reading, height=280), Table(table, caption, formats, [done])]
+
+
+def _your_data(run: Run) -> list[Block]:
+    return _growth(run)[:1]
 
 
 def _loss_table(run: Run) -> list[Block]:
@@ -87,7 +92,7 @@ def _loss_table(run: Run) -> list[Block]:
         table[str(last)] = [
             row[last - done] / unit if last >= done else None for done, row in enumerate(found.rows)
         ]
-    formats = dict.fromkeys(list(table)[1:], amount or _words.money_format(run.result))
+    formats = dict.fromkeys(list(table)[1:], amount or money_format(run.result))
     marked = [(done, str(best)) for done, best in enumerate(found.best_stages)]
     caption = (
         f"The paper's Table 1 for this record: expected loss to come{words}, by the last stage "
@@ -122,7 +127,7 @@ def _simulate(run: Run, progress: Progress) -> bs.Simulation:
 def _rules(run: Run) -> list[Block]:
     if run.job is None:
         return [Note("Try both rules, and a plan fixed in advance, on simulated growth curves.")]
-    amount = _words.money_format(run.result)
+    amount = money_format(run.result)
     result, outcomes = run.job, run.job.outcomes
     table = {
         "Way of stopping": _WAYS,

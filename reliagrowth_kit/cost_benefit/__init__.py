@@ -21,27 +21,31 @@ G(t)     the integral of exp(-d x) f(x) from 0 to t
 
 from reliagrowth_kit.cost_benefit.case import MAX_FAULT_TIMES, Case, MixedCase
 from reliagrowth_kit.cost_benefit.costs import CostParts, FaultClass
-from reliagrowth_kit.cost_benefit.detection import Detection, Exponential, Lomax, Weibull
+from reliagrowth_kit.cost_benefit.detection import (
+    Detection,
+    Exponential,
+    HazardRate,
+    Lomax,
+    Weibull,
+    hazard_rate,
+)
 from reliagrowth_kit.cost_benefit.evidence import FaultCount, fault_range, fit_prior, weigh
-from reliagrowth_kit.cost_benefit.hazard import HazardRate, hazard_rate
 from reliagrowth_kit.cost_benefit.limits import MAX_CLASSES, MAX_FAULTS, MAX_HOURS
 from reliagrowth_kit.cost_benefit.optimum import (
     BreakEven,
+    CostSurface,
     Optimum,
     PlanReview,
     break_even,
-    optimize,
-    review,
-)
-from reliagrowth_kit.cost_benefit.simulation import MAX_RUNS, Spread, cost_spread, simulate
-from reliagrowth_kit.cost_benefit.variation import (
-    CostSurface,
     class_table,
     cost_surface,
     hours_to_show,
+    optimize,
+    review,
     sensitivity,
     sensitivity_tables,
 )
+from reliagrowth_kit.cost_benefit.simulation import MAX_RUNS, Spread, cost_spread, simulate
 
 __all__ = [
     "MAX_CLASSES",

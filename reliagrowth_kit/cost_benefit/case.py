@@ -12,16 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from reliagrowth_kit import _checks
+from reliagrowth_kit.cost_benefit import limits
 from reliagrowth_kit.cost_benefit.costs import Costs, FaultClass
 from reliagrowth_kit.cost_benefit.detection import Detection, Lomax, UpdatedLomax
-from reliagrowth_kit.cost_benefit.limits import (
-    MAX_CLASSES,
-    MAX_FAULTS,
-    MAX_HOURS,
-    Array,
-    points,
-    unwrap,
-)
+from reliagrowth_kit.cost_benefit.limits import MAX_CLASSES, MAX_FAULTS, Array, points, unwrap
 
 MAX_FAULT_TIMES = 100_000
 _ROOM = MAX_FAULTS * (1 + 1e-12)  # the limit, with room for rounding in a sum
@@ -66,9 +60,8 @@ class Case(Costs):
         """
         hours, times = check_record(hours, fault_times)
         (left,), changes = _after(self, hours, [times], times.size)
-        return replace(
-            self, expected_faults=left.expected_faults, detection=left.detection, **changes
-        )
+        changes |= {"expected_faults": left.expected_faults, "detection": left.detection}
+        return replace(self, **changes)
 
     def stopping_threshold(self, hours: ArrayLike) -> Any:
         """Return the fault intensity above which one more hour of test pays.
@@ -104,7 +97,7 @@ class MixedCase(Costs):
                 _checks.complain("classes", f"has the name {_checks.brief(name)} more than once.")
         object.__setattr__(self, "classes", tuple(classes))
         _checks.number("expected_faults of all classes", self.expected_faults, at_most=_ROOM)
-        if self.faults_shape and any(map(learns_rate, self.classes)):
+        if self.faults_shape and self._learns_rate:
             _checks.refuse("faults_shape", self.faults_shape, "None if a class has a Lomax law")
 
     @property
@@ -126,7 +119,7 @@ class MixedCase(Costs):
                 _checks.choice("fault_times (each name)", name, names)
             times = [check_record(hours, given.get(name, ()), f" of '{name}'")[1] for name in names]
             seen = sum(map(len, times))
-        elif any(map(learns_rate, self.classes)):
+        elif self._learns_rate:
             _checks.refuse("fault_times", given, "a dict from class name to times")
         else:
             times, seen = [np.empty(0)] * len(names), check_record(hours, given)[1].size
@@ -147,8 +140,8 @@ def check_case(case: Any) -> Case | MixedCase:
 
 def check_record(hours: float, fault_times: ArrayLike, of: str = "") -> tuple[float, Array]:
     """Return the hours tested, and the times of the faults within them."""
-    hours = _checks.number("hours", hours, at_least=0, at_most=MAX_HOURS)
-    times = points(f"fault_times{of}", fault_times, at_most=MAX_HOURS, most=MAX_FAULT_TIMES)
+    hours = _checks.number("hours", hours, at_least=0, at_most=limits.MAX_HOURS)
+    times = points(f"fault_times{of}", fault_times, at_most=limits.MAX_HOURS, most=MAX_FAULT_TIMES)
     if not times.ndim:
         _checks.refuse(f"fault_times{of}", fault_times, "a list")
     for i in np.flatnonzero(times > hours)[:1]:
@@ -157,16 +150,13 @@ def check_record(hours: float, fault_times: ArrayLike, of: str = "") -> tuple[fl
     return hours, times
 
 
-def learns_rate(kind: FaultClass) -> bool:
-    """Whether the faults of a class share an uncertain rate."""
-    return isinstance(kind.detection, Lomax | UpdatedLomax)
-
-
-def rate_belief(kind: FaultClass, faults_shape: float | None) -> UpdatedLomax:
-    """Return what a class that `learns_rate` believes of it."""
-    law: Any = kind.detection
+def rate_belief(kind: FaultClass, faults_shape: float | None) -> UpdatedLomax | None:
+    """Return what is believed of the rate that the faults of a class share; None if it is known."""
+    law = kind.detection
     if isinstance(law, Lomax):
         return UpdatedLomax(law.shape, law.scale, kind.expected_faults, 0, faults_shape)
+    if not isinstance(law, UpdatedLomax):
+        return None
     for name, given, implied in (
         ("expected_faults", kind.expected_faults, law.faults_left),
         ("faults_shape", faults_shape, law.initial_shape and law.initial_shape + law.seen),
@@ -190,8 +180,7 @@ def _after(
             _checks.complain("fault_times", "must be empty when expected_faults is 0.")
         law = kind.detection._aged(hours)
         left = surprise * kind.expected_faults * float(kind.detection._survival(t))
-        if learns_rate(kind):
-            old = rate_belief(kind, g)
+        if old := rate_belief(kind, g):
             scale = old.scale + float(x.sum()) + x.size * old.hours
             law = replace(old, shape=old.shape + x.size, scale=scale)
             law = replace(law, hours=old.hours + hours, seen=old.seen + x.size)

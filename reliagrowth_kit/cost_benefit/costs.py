@@ -16,25 +16,14 @@ from numpy.typing import ArrayLike
 from reliagrowth_kit import _checks
 from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Result
-from reliagrowth_kit.cost_benefit.detection import Detection
-from reliagrowth_kit.cost_benefit.limits import (
-    MAX_FAULTS,
-    MAX_HOURS,
-    MAX_INTEREST,
-    MAX_MONEY,
-    MAX_RATIO,
-    Array,
-    points,
-    settle,
-    unwrap,
-)
+from reliagrowth_kit.cost_benefit import limits
+from reliagrowth_kit.cost_benefit.detection import Detection, Lomax, UpdatedLomax
+from reliagrowth_kit.cost_benefit.limits import MAX_HOURS, Array, points, settle, unwrap
 
 HOURS_A_YEAR = 8760
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _DOUBLINGS = 2.0 ** np.arange(-40, 41)
-_EXPOSURES: Array = np.concatenate(
-    [2.0 ** np.arange(-40, -3), np.arange(1, 50) / 10, np.arange(5, 46)]
-)
+_EXPOSURES: Array = np.r_[2.0 ** np.arange(-40, -3), np.arange(1, 50) / 10, np.arange(5, 46)]
 
 
 @dataclass(frozen=True)
@@ -49,8 +38,8 @@ class FaultClass:
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip():
             _checks.refuse("name", self.name, "some text")
-        settle(self, "expected_faults", at_least=0, at_most=MAX_FAULTS)
-        settle(self, "penalty_ratio", at_least=0, at_most=MAX_RATIO)
+        settle(self, "expected_faults", at_least=0, at_most=limits.MAX_FAULTS)
+        settle(self, "penalty_ratio", at_least=0, at_most=limits.MAX_RATIO)
         if not isinstance(self.detection, Detection):
             _checks.refuse("detection", self.detection, "a Lomax, an Exponential or a Weibull")
 
@@ -91,19 +80,15 @@ class Costs:
     faults_shape: float | None = None
 
     def __post_init__(self) -> None:
-        settle(self, "hourly_cost", at_least=0, at_most=MAX_MONEY)
-        settle(self, "fix_cost", at_least=0, at_most=MAX_MONEY)
+        settle(self, "hourly_cost", at_least=0, at_most=limits.MAX_MONEY)
+        settle(self, "fix_cost", at_least=0, at_most=limits.MAX_MONEY)
         settle(self, "annual_rate", at_least=0, at_most=1)
         settle(self, "hours_a_year", at_least=1e-3, at_most=MAX_HOURS)
         _checks.choice("valued", self.valued, ("release", "today"))
-        if self.field_discount is not None:
-            settle(self, "field_discount", at_least=0, at_most=1)
-        if self.field_mean_hours is not None:
-            settle(self, "field_mean_hours", at_least=0, at_most=MAX_HOURS)
-        if self.max_hours is not None:
-            settle(self, "max_hours", at_least=0, at_most=self._priced_hours)
-        if self.faults_shape is not None:
-            settle(self, "faults_shape", at_least=0.05, at_most=1e30)
+        settle(self, "field_discount", optional=True, at_least=0, at_most=1)
+        settle(self, "field_mean_hours", optional=True, at_least=0, at_most=MAX_HOURS)
+        settle(self, "max_hours", optional=True, at_least=0, at_most=self._priced_hours)
+        settle(self, "faults_shape", optional=True, at_least=0.05, at_most=1e30)
         given = (self.field_discount is not None) + (self.field_mean_hours is not None)
         if given == 2:
             _checks.complain("field_discount", "or field_mean_hours may be given, not both.")
@@ -155,13 +140,21 @@ class Costs:
         raise NotImplementedError
 
     @property
+    def _learns_rate(self) -> bool:
+        return any(isinstance(c.detection, Lomax | UpdatedLomax) for c in self._classes)
+
+    @property
     def _interest(self) -> float:
         # So small a rate changes no digit, and dividing by it would lose them all.
         return self.annual_rate / self.hours_a_year if self.annual_rate > 1e-30 else 0.0
 
     @property
     def _priced_hours(self) -> float:
-        return min(MAX_HOURS, MAX_INTEREST / self._interest) if self._interest else MAX_HOURS
+        return min(MAX_HOURS, limits.MAX_INTEREST / self._interest) if self._interest else MAX_HOURS
+
+    @property
+    def _longest(self) -> float:
+        return self._priced_hours if self.max_hours is None else self.max_hours
 
     def _hours(self, hours: ArrayLike) -> Array:
         return points("hours", hours, at_most=self._priced_hours)
@@ -198,7 +191,7 @@ class Costs:
         knots = [np.array([0, end]), _DOUBLINGS]
         knots += [c.detection._hours_at(_EXPOSURES) for c in self._classes]
         if self._interest:
-            knots.append(np.arange(3, MAX_INTEREST, 3) / self._interest)
+            knots.append(np.arange(3, limits.MAX_INTEREST, 3) / self._interest)
         hours = np.sort(np.minimum(np.concatenate(knots), end))
         return np.append(0.0, hours[1:][np.diff(hours) > 1e-9 * hours[1:] + 1e-100])
 

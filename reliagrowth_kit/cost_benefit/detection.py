@@ -26,9 +26,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from reliagrowth_kit import _checks
-from reliagrowth_kit._lazy import special
+from reliagrowth_kit._lazy import pd, special
+from reliagrowth_kit._results import Result
 from reliagrowth_kit.cost_benefit.limits import MAX_HOURS, MIN_SCALE, Array, points, settle, unwrap
 
+MAX_RATES = 10_000
 Counts = NDArray[np.int64]
 _KNOWN = 1e30  # a shape g that no float can tell from a known mean
 
@@ -59,9 +61,9 @@ class Detection(ABC):
         """Return the law of the further time, for a fault that has survived these hours."""
         return self
 
-    @abstractmethod
     def _exposure(self, t: Array) -> Array:
-        """Return the cumulative hazard, -ln S(t)."""
+        """Return the cumulative hazard, -ln S(t), for a law that has a formula for it."""
+        raise NotImplementedError
 
     @abstractmethod
     def _hours_at(self, exposure: Array) -> Array:
@@ -246,10 +248,6 @@ class UpdatedLomax(Detection):
     def _density(self, t: Array) -> Array:
         return self._mix(t, np.exp, self._rates.h)
 
-    def _exposure(self, t: Array) -> Array:
-        with np.errstate(divide="ignore"):
-            return -np.log(self._survival(t))
-
     def _hours_at(self, exposure: Array) -> Array:
         # This only places grid points, so the Lomax law of the same mean rate is near enough.
         scale = self.shape / (self._rates.hidden @ self._rates.h)
@@ -270,6 +268,41 @@ class Rates(NamedTuple):
     left: Array
     hidden: Array
     log_total: float
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class HazardRate(Result):
+    """The `density` of the hazard rate at some `rates` (per fault and hour), and its moments."""
+
+    detection: Detection
+    rates: Array
+    density: Array
+    mean: float
+    standard_deviation: float
+
+    _shown = ("mean", "standard_deviation")
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the columns rate and density."""
+        return pd.DataFrame({"rate": self.rates, "density": self.density})
+
+
+def hazard_rate(detection: Detection, rates: ArrayLike | None = None) -> HazardRate:
+    """Return the belief about the rate: the prior of a `Lomax`, or its posterior after a test.
+
+    Give ``case.detection`` or ``case.after(...).detection``, and up to `MAX_RATES` rates at which
+    to evaluate the density: by default, wherever it is visible.
+    """
+    law = UpdatedLomax(detection.shape, detection.scale) if type(detection) is Lomax else detection
+    if not isinstance(law, UpdatedLomax):
+        _checks.refuse("detection", detection, "a Lomax, the only law whose rate is uncertain")
+    grid = law._rates
+    mean = float(grid.weights @ grid.h)
+    deviation = math.sqrt(grid.weights @ (grid.h - mean) ** 2)
+    if rates is None:
+        rates = np.linspace(max(mean - 5 * deviation, 0), mean + 5 * deviation, 301)[1:]
+    h = np.atleast_1d(points("rates", rates, at_most=1e30, most=MAX_RATES))
+    return HazardRate(detection, h, np.exp(law._log_density(h) - grid.log_total), mean, deviation)
 
 
 def chance_of_at_least(count: Any, means: Array, shape: float | None) -> Array:

@@ -1,4 +1,4 @@
-"""Is the prior to be believed? The faults seen are weighed against it, and can suggest another.
+"""What is believed about the faults and their rate, and whether the faults seen bear it out.
 
 Given the rate, the number seen by T is Poisson with mean lambda F(T), or negative binomial if
 lambda is uncertain. A record in either tail of that law, averaged over the rate, is a conflict.
@@ -15,14 +15,7 @@ from reliagrowth_kit import _checks
 from reliagrowth_kit._evidence import CONFLICT_RATIO
 from reliagrowth_kit._lazy import special
 from reliagrowth_kit._results import Result
-from reliagrowth_kit.cost_benefit.case import (
-    Case,
-    MixedCase,
-    check_case,
-    check_record,
-    learns_rate,
-    rate_belief,
-)
+from reliagrowth_kit.cost_benefit.case import Case, MixedCase, check_case, check_record, rate_belief
 from reliagrowth_kit.cost_benefit.detection import Lomax, Rates, UpdatedLomax, chance_of_at_least
 from reliagrowth_kit.cost_benefit.limits import MAX_FAULTS, MAX_HOURS, MIN_SCALE, Array
 
@@ -132,11 +125,10 @@ def fit_prior(
 
 def _uncertain_rate(case: Case | MixedCase, faults: float) -> Rates | None:
     """Return the belief about the rate, fine enough for so many faults; None if it is known."""
-    if not any(map(learns_rate, case._classes)):
-        return None
-    if len(case._classes) > 1:
+    if case._learns_rate and len(case._classes) > 1:
         _checks.complain("case", "can be weighed only if no class among several has a Lomax law.")
-    return rate_belief(case._classes[0], case.faults_shape)._grid(faults)
+    belief = rate_belief(case._classes[0], case.faults_shape)
+    return belief._grid(faults) if belief else None
 
 
 def _vague(hours: float, faults: int) -> Rates:

@@ -39,6 +39,8 @@ def unwrap(values: Array | float) -> Any:
     return float(values) if np.ndim(values) == 0 else values
 
 
-def settle(instance: object, name: str, **bounds: float) -> None:
+def settle(instance: object, name: str, *, optional: bool = False, **bounds: float) -> None:
     """Check a numeric field of a frozen dataclass, and store it as a float."""
-    object.__setattr__(instance, name, _checks.number(name, getattr(instance, name), **bounds))
+    value = getattr(instance, name)
+    if value is not None or not optional:
+        object.__setattr__(instance, name, _checks.number(name, value, **bounds))

@@ -1,4 +1,4 @@
-"""The cheapest duration, and how a planned one compares.
+"""The cheapest duration, how a planned one compares, and how both move with the inputs.
 
 The cost can have several local minima: with wear-out faults it first rises, and may or may not
 fall back below the cost of no test. So every change of its slope from falling to rising is found,
@@ -7,17 +7,28 @@ and the cheapest of these, of no test and of the longest allowed test is the ans
 The cost is linear in the penalty ratio k, so each break-even ratio is a quotient.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from reliagrowth_kit import _checks
-from reliagrowth_kit._results import Result
+from reliagrowth_kit._lazy import pd
+from reliagrowth_kit._results import Progress, Result
 from reliagrowth_kit.cost_benefit.case import Case, MixedCase, check_case
 from reliagrowth_kit.cost_benefit.costs import CostParts, Costs
-from reliagrowth_kit.cost_benefit.limits import MAX_RATIO, Array
+from reliagrowth_kit.cost_benefit.limits import MAX_FAULTS, MAX_MONEY, MAX_RATIO, Array, points
 
+MAX_RATIOS = 200
+MAX_VALUES = 50
+MAX_SURFACE_HOURS = 5_000
+PAPER_RATIOS = (5, 7.5, 10, 12.5, 15, 17.5, 20, 22.5, 25)
+_PARAMETERS: tuple[str, ...] = ("hourly_cost", "fix_cost", "expected_faults", "annual_rate")
+_PARAMETERS += ("field_discount", "field_mean_hours")
 _STEPS = 17
 
 
@@ -107,6 +118,28 @@ class BreakEven(Result):
     _shown = ("testing_pays", "hours", "plan_pays", "plan_is_best")
 
 
+@dataclass(frozen=True, repr=False, eq=False)
+class CostSurface(Result):
+    """Total `costs`, a row for each penalty ratio and a column for each duration.
+
+    `best_hours` and `best_costs` give the exact optimum of each row, on the grid or off it.
+    """
+
+    case: Case
+    hours: Array
+    penalty_ratios: Array
+    costs: Array
+    best_hours: Array
+    best_costs: Array
+
+    _shown = ("penalty_ratios", "best_hours", "best_costs")
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the costs, indexed by penalty ratio, with a column for each duration."""
+        rows = pd.Index(self.penalty_ratios, name="penalty_ratio")
+        return pd.DataFrame(self.costs, rows, pd.Index(self.hours, name="hours"))
+
+
 def optimize(case: Case | MixedCase) -> Optimum:
     """Return the duration of least expected total cost; of equals, the shortest.
 
@@ -121,7 +154,7 @@ def optimize(case: Case | MixedCase) -> Optimum:
 
 def review(case: Case | MixedCase, hours: float) -> PlanReview:
     """Return what a planned duration costs, and how much of that the best one would save."""
-    hours = _checks.number("hours", hours, at_least=0, at_most=_longest(check_case(case)))
+    hours = _checks.number("hours", hours, at_least=0, at_most=check_case(case)._longest)
     return PlanReview(hours, case.total_cost(hours), optimize(case))
 
 
@@ -130,7 +163,7 @@ def break_even(case: Case, hours: float | None = None) -> BreakEven:
     _checks.instance("case", case, Case)
     plan_pays = plan_is_best = None
     if hours is not None:
-        hours = _checks.number("hours", hours, at_least=0, at_most=_longest(case))
+        hours = _checks.number("hours", hours, at_least=0, at_most=case._longest)
     if hours:
         plan_pays = _ratio(_ratio_to_pay(case, np.array([hours]))[0])
         plan_is_best = _ratio_to_be_best(case, hours)
@@ -143,14 +176,106 @@ def break_even(case: Case, hours: float | None = None) -> BreakEven:
     return BreakEven(case, hours, _ratio(lowest), plan_pays, plan_is_best)
 
 
-def _longest(case: Costs) -> float:
-    return case._priced_hours if case.max_hours is None else case.max_hours
+def hours_to_show(case: Case | MixedCase, *, planned: float = 0) -> Array:
+    """Return 201 even durations for a figure, taking in every minimum and the planned hours."""
+    best = optimize(case)
+    planned = _checks.number("planned", planned, at_least=0, at_most=case._priced_hours)
+    medians = [float(c.detection._hours_at(np.log([2.0]))[0]) for c in case._classes]
+    # The test alone costs more than all the penalties from here on, so nothing of note follows.
+    hopeless = 2 * best.cost_untested / case.hourly_cost if case.hourly_cost else np.inf
+    typical = min(2 * max(medians), hopeless) or 2 * max(medians)
+    end = min(max(typical, 2 * max((best.hours, *best.local_minima))), case._longest or np.inf)
+    end = min(max(end, 1.25 * planned), case._priced_hours)
+    return np.linspace(0, end if end > 1e-100 else 1.0, 201)
+
+
+def cost_surface(
+    case: Case, hours: ArrayLike | None = None, penalty_ratios: ArrayLike = PAPER_RATIOS
+) -> CostSurface:
+    """Return the total cost over up to `MAX_SURFACE_HOURS` durations and `MAX_RATIOS` ratios."""
+    _checks.instance("case", case, Case)
+    ratios = _ratios(penalty_ratios)
+    if hours is None:
+        hours = hours_to_show(replace(case, penalty_ratio=ratios.max()))
+    t = np.atleast_1d(points("hours", hours, at_most=case._priced_hours, most=MAX_SURFACE_HOURS))
+    unit = replace(case, penalty_ratio=1).cost_parts(t)
+    costs = unit.testing + unit.fixing + np.outer(ratios, unit.penalty)
+    best = [optimize(replace(case, penalty_ratio=k)) for k in ratios]
+    best_hours, best_costs = np.array([(b.hours, b.cost) for b in best]).T
+    return CostSurface(case, t, ratios, costs, best_hours, best_costs)
+
+
+def sensitivity(
+    case: Case,
+    parameter: str,
+    values: ArrayLike,
+    *,
+    penalty_ratios: ArrayLike = PAPER_RATIOS,
+    hold_penalty: bool = False,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """Return the optimum for each of up to `MAX_VALUES` values of an input, at each penalty ratio.
+
+    The columns are the `parameter` (a cost, expected_faults, annual_rate or either field_ input),
+    penalty_ratio, hours and cost. The paper holds the ratio, so that a dearer fix means a dearer
+    field fault too. With `hold_penalty` the ratios refer to the case's own `fix_cost`.
+    """
+    _checks.instance("case", case, Case)
+    _checks.choice("parameter", parameter, _PARAMETERS)
+    hold = _checks.flag("hold_penalty", hold_penalty) and parameter == "fix_cost"
+    levels = _checks.numbers("values", values, fewest=1, most=MAX_VALUES, above=0 if hold else None)
+    ratios, report = _ratios(penalty_ratios), _checks.progress(progress)
+    rows = []
+    for done, value in enumerate(levels, 1):
+        change: dict[str, Any] = {parameter: value}
+        if parameter.startswith("field_"):
+            change = {"field_discount": None, "field_mean_hours": None} | change
+        for ratio in ratios.tolist():
+            change["penalty_ratio"] = ratio * case.fix_cost / value if hold else ratio
+            best = optimize(replace(case, **change))
+            rows.append((value, ratio, best.hours, best.cost))
+        report(done / len(levels))
+    return pd.DataFrame(rows, columns=[parameter, "penalty_ratio", "hours", "cost"])
+
+
+def sensitivity_tables(
+    case: Case, *, penalty_ratios: ArrayLike = PAPER_RATIOS
+) -> dict[str, pd.DataFrame]:
+    """Return the paper's three `sensitivity` tables for any case, by the name of the input.
+
+    As in the paper, each cost moves by a half either way, and the faults by two sevenths.
+    """
+    _checks.instance("case", case, Case)
+    tables = {}
+    for name, step, limit in (
+        ("hourly_cost", 1 / 2, MAX_MONEY),
+        ("fix_cost", 1 / 2, MAX_MONEY),
+        ("expected_faults", 2 / 7, MAX_FAULTS),
+    ):
+        base = getattr(case, name)
+        values = sorted({base - base * step, base, min(base + base * step, limit)})
+        tables[name] = sensitivity(case, name, values, penalty_ratios=penalty_ratios)
+    return tables
+
+
+def class_table(case: Case | MixedCase, hours: float) -> pd.DataFrame:
+    """Return each class's expected faults found and left, and its fixing and penalty costs."""
+    hours, rows = _checks.number("hours", hours), []
+    for kind in check_case(case)._classes:
+        alone = replace(case, classes=[kind]) if isinstance(case, MixedCase) else case
+        parts, left = alone.cost_parts(hours), alone.faults_left(hours)
+        rows.append((kind.name, kind.expected_faults - left, left, parts.fixing, parts.penalty))
+    return pd.DataFrame(rows, columns=["name", "found", "left", "fixing", "penalty"])
+
+
+def _ratios(values: ArrayLike) -> Array:
+    bounds = {"at_least": 0, "at_most": MAX_RATIO}
+    return np.array(_checks.numbers("penalty_ratios", values, fewest=1, most=MAX_RATIOS, **bounds))
 
 
 def _grid(case: Costs) -> Array:
     """Return the positive hours at which to look, ending at the longest test."""
-    end = _longest(case)
-    hours = np.append(case._knots[case._knots < end], end)
+    hours = np.append(case._knots[case._knots < case._longest], case._longest)
     return hours[hours > 1e-100]
 
 

@@ -158,12 +158,15 @@ def test_a_release_is_doubted_while_the_recent_pace_of_faults_pays(page):
     assert page.result.hours == 0 and page.answer.startswith("The model would release, but")
     assert "recent pace" in page.cautions[1]
     page.set(hourly_cost=1300)  # five faults in 1,500 hours save 1,233 an hour
-    assert page.answer.startswith("Release now.")
+    assert "in doubt" in page.answer and "many more may be left" in page.cautions[1]
 
 
-def test_a_release_after_a_late_run_of_faults_is_cautioned(page):
+def test_a_release_after_a_late_run_of_faults_is_doubted(page):
     page.set(hours=8000, fault_times="6000 6500 7000 7500 7900")
     assert page.result.hours == 0 and "not slowing down" in page.cautions[1]
+    assert page.answer.startswith("The model would release, but is in doubt.")
+    page.set(fault_times="300 900 1800 3000 5200")
+    assert page.answer.startswith("Release now.") and "slowing" not in text(page)
 
 
 def test_a_limit_that_cuts_nothing_short_is_not_blamed(page):

@@ -1,14 +1,15 @@
-"""The live page of `cost_benefit`."""
+"""The live page of `cost_benefit`: its answer, with the reasons to doubt it."""
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 from reliagrowth_kit import cost_benefit as cb
-from reliagrowth_kit._words import amount, counted, typed
+from reliagrowth_kit._words import amount, counted, percent, typed
 from reliagrowth_kit.cost_benefit.costs import HOURS_A_YEAR
-from reliagrowth_kit.cost_benefit.dashboard import _settings, _views, _words
+from reliagrowth_kit.cost_benefit.dashboard import _settings, _views
 from reliagrowth_kit.ui import source
 from reliagrowth_kit.ui.controls import Values
 from reliagrowth_kit.ui.page import Page
@@ -38,18 +39,14 @@ def _steady(hours: float, times: tuple[float, ...]) -> bool:
     return len(times) >= 3 and sum(times) >= len(times) * hours / 2
 
 
-def _pace_pays(case: cb.Case | cb.MixedCase, hours: float, times: tuple[float, ...]) -> bool:
-    """Whether faults are not slowing down, and at the later half's pace more test would pay."""
+def _cautions(values: Values, best: cb.Optimum, count: cb.FaultCount) -> Iterator[str]:
+    unit, log, case = _settings.unit(values), _settings.LOG.read(values), best.case
+    hours, times = _settings.record(values)
     ratio = min(kind.penalty_ratio for kind in case._classes)
     saved = sum(time > hours / 2 for time in times) * case.fix_cost * (ratio * case.discount - 1)
-    return _steady(hours, times) and saved > case.hourly_cost * hours / 2
-
-
-def _cautions(values: Values, best: cb.Optimum, count: cb.FaultCount) -> Iterator[str]:
-    unit, log, record = _settings.unit(values), _settings.LOG.read(values), _settings.record(values)
-    if not best.hours and _pace_pays(best.case, *record):
+    if _steady(hours, times) and not best.hours and saved > case.hourly_cost * hours / 2:
         yield "Faults are not slowing down, and at their recent pace a longer test would pay."
-    elif (count.seen >= 10 or not best.hours) and _steady(*record):
+    elif _steady(hours, times) and (count.seen >= 10 or not best.hours):
         yield "Faults are not slowing down, so many more may be left than the prior allows."
     elif count.mistimed:
         yield "The faults' times do not fit the belief about how soon a fault shows."
@@ -57,22 +54,60 @@ def _cautions(values: Values, best: cb.Optimum, count: cb.FaultCount) -> Iterato
         yield "Each failure counts as a new fault. If one fault recurs, keep only its first row."
     if log and log.end and values["hours"] not in (0, log.end):
         yield f"The log ends at {typed(log.end)}, so your {typed(values['hours'])} is not used."
-    if count.hours and not (values["hours"] or (log and log.end)):
+    if hours and not (values["hours"] or (log and log.end)):
         yield "The test is taken to end at its last fault. If it ran on, fill in “Tested so far”."
     if unit != "hours" and values["annual_rate"] and values["hours_a_year"] == HOURS_A_YEAR:
         yield f"Interest assumes 8,760 {unit} of test a year: see “Interest and dates”."
 
 
+def _outlook(best: cb.Optimum, unit: str, *, begun: bool) -> str:
+    left, (fewest, most) = best.case.expected_faults, cb.fault_range(best.case)
+    faults, spread = f"{amount(left, 2, whole=True)} faults", f"(90% range {fewest:,} to {most:,})"
+    if not fewest <= left <= most:
+        spread = f"(skewed: the median is {cb.fault_range(best.case, 1e-9)[0]:,})"
+    if not best.hours and 0 < left < 0.001:
+        return "The model expects under 0.001 faults in the field."
+    if not best.hours:
+        return f"Expect {faults} in the field {spread}, at a cost of {amount(best.cost)}."
+    low, high = best.flat_range()
+    place = 2 - math.floor(math.log10(high or 1))
+    low, high = round(low, place) or float(f"{low:.1g}"), round(high, place)
+    return (
+        f"Anything from about {amount(low)} to {amount(high)} {unit} costs within 1% of the best. "
+        f"Expect a total cost of {amount(best.cost)}, which is {amount(best.saving, 2)} less than "
+        f"if you released now, and to find {amount(best.faults_found, 2, whole=True)} of the "
+        f"{faults}{' that remain' * begun} {spread}."
+    )
+
+
+def _conflict(count: cb.FaultCount, seen: str) -> str:
+    side, chance = ("many", count.at_least) if count.at_least < 0.5 else ("few", count.at_most)
+    return (
+        f"The record contradicts the prior: {seen}, where it expected {amount(count.expected, 2)}. "
+        f"The chance of so {side} was {percent(max(chance, 1e-300))}."
+    )
+
+
+def _alone(count: cb.FaultCount, times: tuple[float, ...], unit: str) -> str:
+    slowest, fastest = count.bounds()
+    if not count.seen:
+        return f"The record alone: at least {amount(1 / fastest)} {unit} to a fault (95% bound)."
+    late = sum(time > count.hours / 2 for time in times)
+    return (
+        f"The record alone: a fault every {amount(count.hours / count.seen)} {unit} (90% bounds "
+        f"{amount(1 / fastest)} to {amount(1 / slowest)}), with {late:,} in the later half."
+    )
+
+
 def _answer(values: Values, best: cb.Optimum) -> Answer:
     (hours, times), unit = _settings.record(values), _settings.unit(values)
     count = cb.weigh(_settings.first_case(values), hours, times)
+    seen = f"{counted(len(times), 'fault')} in {amount(hours, whole=True)} {unit}"
     basis = "No test yet: this rests on the prior alone"
     if hours or times:
         whose = "An example of" if times and not _settings.LOG.own(values) else "Your"
-        basis = (
-            f"{whose} {counted(len(times), 'fault')} in {amount(hours, whole=True)} {unit}. The "
-            "faults left, and their range, lean on how soon a fault is believed to show"
-        )
+        leaning = "The faults left, and their range, lean on how soon a fault is believed to show"
+        basis = f"{whose} {seen}. {leaning}"
     if values["detection"] == "classes":
         basis += ". The classes are " + ("yours" if _settings.CLASSES.own(values) else "an example")
     mendable = count.conflict or (count.mistimed and isinstance(best.case, cb.Case))
@@ -81,17 +116,27 @@ def _answer(values: Values, best: cb.Optimum) -> Answer:
     if longer := _longer(values, best, hours):
         offers.append(Offer("Allow a longer test", {"max_hours": longer}))
         cautions.append("This is the longest test allowed; a longer one would cost less.")
-    doubted = (count.mistimed and max(times) > hours / 2) or _pace_pays(best.case, hours, times)
+    detail = _outlook(best, unit, begun=hours > 0)
+    if best.hours:
+        headline = f"Test for {amount(best.hours, whole=True)}{' more' * (hours > 0)} {unit}."
+    elif longer:
+        headline = "The longest test allowed is used up."
+    elif _steady(hours, times) or (count.mistimed and max(times) > hours / 2):
+        headline = "The model would release, but is in doubt."
+        detail = f"On its prior, no further test pays for itself. {detail}"
+    else:
+        headline, detail = "Release now.", f"No further test pays for itself. {detail}"
     return Answer(
-        *_words.advice(best, unit, begun=hours > 0, doubted=doubted, cut_short=bool(longer)),
+        headline,
+        detail,
         measure=f"Best {unit} of test",
         value=best.hours,
         format=",.0f" if not 0 < best.hours < 100 else ".3g",
         decision="test" if best.hours else "release",
         cautions=cautions,
         basis=basis,
-        alone=_words.alone(count, times, unit),
-        conflict=_words.conflict(count, unit),
+        alone=_alone(count, times, unit) if hours else "",
+        conflict=_conflict(count, seen) if count.conflict else None,
         offers=offers,
     )
 

@@ -100,16 +100,12 @@ def _ratios(run: Run) -> list[Block]:
         return [_ONE_CLASS]
     allowed = planned <= (case.max_hours or 0)
     even = cb.break_even(case, planned if allowed else None)
-    table: dict[str, list[Any]] = {
-        "Break-even": [
-            "Some test is cheaper than none, above",
-            f"Your {amount(planned, whole=True)} {_unit(run)} are cheaper than none, above",
-            f"Your {amount(planned, whole=True)} {_unit(run)} are the best length, at",
-        ],
-        "Penalty ratio, k": [even.testing_pays, even.plan_pays, even.plan_is_best],
-    }
-    if not planned:
-        table = {name: column[:1] for name, column in table.items()}
+    turns = {"Some test is cheaper than none, above": even.testing_pays}
+    if planned:
+        yours = f"Your {amount(planned, whole=True)} {_unit(run)}"
+        turns[f"{yours} are cheaper than none, above"] = even.plan_pays
+        turns[f"{yours} are the best length, at"] = even.plan_is_best
+    table = {"Break-even": list(turns), "Penalty ratio, k": list(turns.values())}
     title = "Where the decision turns, if it does."
     title += "" if allowed else " Your plan is past the longest test allowed, so it has no figures."
     ratio = case.penalty_ratio or 10
@@ -139,8 +135,7 @@ def _sensitivity(run: Run) -> list[Block]:
 
 def _spread(run: Run) -> list[Block]:
     best, runs = run.result, {name: run.values[name] for name in ("runs", "seed")}
-    untested, tested = (cb.cost_spread(best.case, hours, **runs) for hours in (0, best.hours))
-    both = (untested, tested)
+    both = [cb.cost_spread(best.case, hours, **runs) for hours in (0, best.hours)]
     table = {
         "Choice": ["Release now", "Best"],
         "Mean": [spread.mean for spread in both],
@@ -148,7 +143,7 @@ def _spread(run: Run) -> list[Block]:
         "Standard deviation": [spread.standard_deviation for spread in both],
         **{f"{p:.0%} stay under": [s.quantile(p) for s in both] for p in (0.05, 0.5, 0.95)},
     }
-    draw = partial(plots.spread, tested, untested=untested if best.hours else None, unit=_unit(run))
+    draw = partial(plots.spread, both[1], untested=both[0] if best.hours else None, unit=_unit(run))
     return [
         Figure(draw, "Each run draws the faults and when they show. Lower is better.", height=310),
         _table(run, table, "The total cost over the runs."),

@@ -173,9 +173,9 @@ def _item_rule(now: Mixture, costs: rules.Costs, lengths: Array, log: np.recarra
         # Successes only push towards stopping: to try the failing item is to try them all.
         last_item = belief.after_successes(length[active, None] - 1)
         going = rules.item_rule_goes_on(last_item, costs)
-        stopped, active = active[~going], active[going]
-        successes = rules.successes_to_stop(belief[~going], costs)
-        released = belief[~going].after_successes(successes[:, None])
+        stopped, active, stopping = active[~going], active[going], belief[~going]
+        successes = rules.successes_to_stop(stopping, costs)
+        released = stopping.after_successes(successes[:, None])
         log.tried[stopped] += successes
         log.mean_failure[stopped] = released.failure_moment(1)
         log.mean_loss[stopped] = costs.release * released.failure_moment(costs.power)

@@ -72,22 +72,15 @@ class Shapes:
         # A tail that is 1 but for rounding would give 1e16 items in place of infinity.
         self.finite = self.tail > 1 + 1e-12
 
-    @cached_property
-    def _log_series(self) -> tuple[Array, Array]:
-        """Tables of log((x)_n / n!) for every tail and every gain; H is a ratio of these."""
-        n = np.arange(self.stages)
-        x = np.concatenate([self.tail, self.gain])[:, None]
-        table = np.zeros((len(x), self.stages + 1))
-        table[:, 1:] = np.log((x + n) / (n + 1)).cumsum(1)
-        return table[: len(self.tail)], table[len(self.tail) :]
-
     def log_thinning(self, design: int, size: int) -> Array:
         """Return log H(d | c), indexed [c, d], for the fix that follows this design."""
-        tails, gains = self._log_series
-        removed = np.arange(size)[:, None] - np.arange(size)
-        logs = tails[design + 1, :size] + gains[design][removed] - tails[design, :size, None]
-        logs[removed < 0] = -np.inf
-        return logs
+        # H is a ratio of three terms (x)_n / n!, whose logarithms are tabled by n.
+        x = np.array([[self.tail[design + 1]], [self.gain[design]], [self.tail[design]]])
+        n, table = np.arange(size), np.zeros((3, size))
+        table[:, 1:] = np.log((x + n[:-1]) / n[1:]).cumsum(1)
+        kept, gone, whole = table
+        removed = n[:, None] - n
+        return np.where(removed < 0, -np.inf, kept + gone[removed] - whole[:, None])
 
 
 class Mixture:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 
 from reliagrowth_kit import cost_benefit as cb
@@ -105,8 +106,6 @@ def intensity(best: cb.Optimum, ax: Axes, *, unit: str = "hours") -> Axes:
 
 def surface(result: cb.CostSurface, ax: Axes, *, unit: str = "hours") -> Axes:
     """Draw the total cost at each penalty ratio, and the path of the best duration."""
-    from matplotlib import colormaps
-
     shades = colormaps["Blues"](np.linspace(0.45, 1, len(result.penalty_ratios)))
     ends = []
     for ratio, row, shade in zip(result.penalty_ratios, result.costs, shades, strict=True):

@@ -135,7 +135,7 @@ def _sensitivity(run: Run) -> list[Block]:
 
 def _spread(run: Run) -> list[Block]:
     best, runs = run.result, {name: run.values[name] for name in ("runs", "seed")}
-    both = [cb.cost_spread(best.case, hours, **runs) for hours in (0, best.hours)]
+    untested, tested = both = [cb.cost_spread(best.case, t, **runs) for t in (0, best.hours)]
     table = {
         "Choice": ["Release now", "Best"],
         "Mean": [spread.mean for spread in both],
@@ -143,7 +143,7 @@ def _spread(run: Run) -> list[Block]:
         "Standard deviation": [spread.standard_deviation for spread in both],
         **{f"{p:.0%} stay under": [s.quantile(p) for s in both] for p in (0.05, 0.5, 0.95)},
     }
-    draw = partial(plots.spread, both[1], untested=both[0] if best.hours else None, unit=_unit(run))
+    draw = partial(plots.spread, tested, untested=untested if best.hours else None, unit=_unit(run))
     return [
         Figure(draw, "Each run draws the faults and when they show. Lower is better.", height=310),
         _table(run, table, "The total cost over the runs."),

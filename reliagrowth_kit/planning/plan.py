@@ -157,7 +157,7 @@ def pm2(
     fall = max(1 - float(rate(goal, one_shot) / rate(initial, one_shot)), 0)
     flat, q = Plan(initial, goal, s, d, ends, cutoffs, 0, one_shot), fall / s / d
     if q >= 1 - 1e-12:
-        _checks.complain("goal", _out_of_reach(flat, fall))
+        raise _checks.InputError(_out_of_reach(flat, fall), parameter="goal")
     return replace(flat, pace=q / ((1 - q) * cutoffs[-1]))
 
 
@@ -189,6 +189,6 @@ def _out_of_reach(flat: Plan, fall: float) -> str:
     needs = [f"{name} over {x:.4g}" for name, x in shares.items() if x < 1]
     ceiling, least = (percent(x, 2) if one_shot else amount(x, 4) for x in (flat.potential, start))
     return (
-        f"of {typed(flat.goal)} is out of reach: with every fixable mode fixed, the growth "
-        f"potential is {ceiling}. It needs {' or '.join([*needs, f'a start over {least}'])}."
+        f"{typed(flat.goal)} is out of reach: with every fixable mode fixed, the growth potential "
+        f"is {ceiling}. This goal needs {' or '.join([*needs, f'a start over {least}'])}."
     )

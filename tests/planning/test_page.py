@@ -61,7 +61,7 @@ def test_a_final_test_that_cannot_be_failed_is_refused():
 
 def test_a_goal_past_the_ceiling_is_refused():
     page = dashboard(goal=300)
-    assert "298.5" in page.error
+    assert page.error.startswith("Goal: 300 is out of reach") and "298.5" in page.error
 
 
 def test_a_modest_goal_is_not_made_to_look_risky():
@@ -103,6 +103,13 @@ def test_turning_to_one_shot_items_changes_nothing_that_was_typed():
     assert page.values["goal"] == 250 and "reliability" in page.error
     page.accept("Use the one-shot example")
     assert page.error is None
+
+
+def test_the_one_shot_example_is_not_taken_for_the_users_settings():
+    page = dashboard(one_shot=True)
+    assert page.cautions[-1] == "All settings are still the example's."
+    page.set(goal=0.88)
+    assert page.cautions[-1] == "All settings but “Goal” are still the example's."
 
 
 def test_the_idealized_curve_meets_a_near_goal_by_its_jump():

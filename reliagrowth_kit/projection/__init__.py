@@ -10,13 +10,14 @@ the test) or BD (to be fixed after it). In failure rates, each the reciprocal of
     stein           r_D - theta g               theta = x / (1 + x), N_B ln(1 + x) / x = m
 
 T is `end`. Of the m BD modes, mode j has N_j `failures`, which sum to N_B, and its fix has the
-`effectiveness` d_j. `beta` is the slope of the Crow-AMSAA fit to their first failures.
+`effectiveness` d_j. The Crow-AMSAA fit to their first failures has the slope `beta`, and at T
+the `new_mode_rate` h.
 """
 
 from reliagrowth_kit.projection.estimates import Projection, project
 from reliagrowth_kit.projection.fixes import FixCurve, Fixes, best_fixes, fix_curve
 from reliagrowth_kit.projection.modes import Mode
-from reliagrowth_kit.projection.simulation import SimulatedTest, example, simulate
+from reliagrowth_kit.projection.simulation import SimulatedTest, simulate
 
 __all__ = ["FixCurve", "Fixes", "Mode", "Projection", "SimulatedTest"]
-__all__ += ["best_fixes", "example", "fix_curve", "project", "simulate"]
+__all__ += ["best_fixes", "fix_curve", "project", "simulate"]

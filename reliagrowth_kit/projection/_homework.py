@@ -17,10 +17,7 @@ def draw(random: np.random.Generator) -> Homework:
     mtbfs = {
         "demonstrated": ("the MTBF that the test demonstrated", result.demonstrated),
         "potential": ("the growth potential MTBF", result.potential),
-        "crow": (
-            "Crow's projected MTBF, bias-corrected, with every BD mode fixed",
-            result.projected,
-        ),
+        "crow": ("Crow's bias-corrected MTBF, with every BD mode fixed", result.projected),
         "stein": ("Stein's projected MTBF, with every BD mode fixed", result.stein),
         "within_budget": ("the highest MTBF, by Stein's method, that the budget buys", best.mtbf),
     }

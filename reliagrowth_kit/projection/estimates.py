@@ -1,10 +1,9 @@
 """Crow's projection (with BC modes, Crow Extended) and Stein's."""
 
 import math
-from collections.abc import Collection, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Collection, Iterator
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -24,20 +23,16 @@ _FEW_FAILURES = 15
 
 @dataclass(frozen=True, repr=False)
 class Projection(Result):
-    """The MTBF that the test showed, and what it may be once every BD mode is fixed.
+    """The MTBF that the test `demonstrated`, and what it may be once every BD mode is fixed.
 
     Attributes
     ----------
-    demonstrated
-        The MTBF at the end of the test, before the delayed fixes.
     projected, stein
-        Crow's and Stein's MTBFs after them. Crow's needs two BD modes and Stein's one; else None.
+        Crow's and Stein's MTBFs. Crow's needs two BD modes and Stein's one; else None.
     potential
         The MTBF if the fixes gave all their apparent gain: too hopeful to be a forecast.
     theta, pace
         Stein's share of the BD failure rate found so far, and x / T, which checks a plan's pace.
-    beta, new_mode_rate
-        The Crow-AMSAA fit to the BD modes' first failures: its slope, and its rate at the end.
     trend
         The Laplace test of all the failures. None with BC modes, or without every time.
     """
@@ -78,18 +73,13 @@ class Projection(Result):
         firsts = np.array([mode.first for mode in self.delayed if self.beta], float)
         return verdicts.cramer_von_mises(firsts / self.end, _SIGNIFICANCE, seed=1)
 
-    def rate_bounds(self, confidence: float = 0.9) -> tuple[float, float]:
-        """Return Crow's approximate bounds on the `projected` failure rate, each d_j as known."""
+    def mtbf_bounds(self, confidence: float = 0.9) -> tuple[float, float]:
+        """Return Crow's approximate (lower, upper) bounds on `projected`, each d_j as known."""
         if self.projected is None:
             check.complain("log", "needs two BD modes before Crow's projection has bounds.")
-        rate, y = 1 / self.projected, _z(confidence) ** 2 / self.end
-        upper = rate + y / 2 + math.sqrt(y) * math.sqrt(rate + y / 4)
-        return rate * (rate / upper), upper  # the bounds multiply to rate², which cannot cancel
-
-    def mtbf_bounds(self, confidence: float = 0.9) -> tuple[float, float]:
-        """Return the (lower, upper) MTBFs of `rate_bounds`."""
-        lower, upper = self.rate_bounds(confidence)
-        return 1 / upper, 1 / lower
+        rate, y = 1 / self.projected, limits.normal_point(confidence) ** 2 / self.end
+        highest = rate + y / 2 + math.sqrt(y) * math.sqrt(rate + y / 4)
+        return 1 / highest, highest / rate / rate  # the bounds on the rate multiply to its square
 
     def stein_bounds(
         self, confidence: float = 0.9, fixed: Collection[str] | None = None
@@ -120,7 +110,9 @@ class Projection(Result):
         mean = np.average(means, weights=weight)
         variance = np.average(spreads + (means - mean) ** 2, weights=weight)
         estimate = shown - self.theta * float((1 - stays) @ n)
-        factor = math.exp(_z(confidence) * math.sqrt(math.log1p(variance / estimate**2)))
+        factor = math.exp(
+            limits.normal_point(confidence) * math.sqrt(math.log1p(variance / estimate**2))
+        )
         return self.end / estimate / factor, self.end / estimate * factor
 
     @cached_property
@@ -138,19 +130,13 @@ def project(
 ) -> Projection:
     """Project the MTBF after the delayed fixes.
 
-    Parameters
-    ----------
-    log
-        A DataFrame or a list of dicts, a row for each failure and in any order: its time on one
-        clock, its mode, the mode's kind ("A", "BC" or "BD") and, for a BD mode, the effectiveness
-        of its fix (0 to 1) and perhaps its cost. Without BC modes, a row for each mode will do,
-        with the columns first and failures in place of time.
-    end
-        The set time at which the test ended.
-    bias_corrected
-        Whether the slopes take N - 1 and m - 1 for N and m. The handbooks print both forms.
-    achieved
-        The share of its judged effectiveness that each fix achieves, from 0 to 1.
+    `log` is a DataFrame or a list of dicts, a row for each failure and in any order: its time on
+    one clock, its mode, the mode's kind and, for a BD mode, the effectiveness of its fix (0 to 1)
+    and perhaps its cost. Without BC modes, a row for each mode will do, with the columns first and
+    failures in place of time. The test ended at the set time `end`.
+
+    With `bias_corrected`, the slopes take N - 1 and m - 1 for N and m; the handbooks print both
+    forms. Each fix removes the share `achieved` of what it was judged to.
     """
     end, corrected = limits.within("end", end), check.flag("bias_corrected", bias_corrected)
     modes, times = gather(log, end, check.number("achieved", achieved, at_least=0, at_most=1))
@@ -164,12 +150,11 @@ def project(
         shown *= crow_amsaa(times, end, corrected).beta  # r_D = N beta / T
     elif len(times) == count:
         trend = verdicts.laplace(np.array(times) / end, _SIGNIFICANCE)
-    before = modes, end, corrected, end / shown, trend
-    delayed = [mode for mode in modes if mode.kind == "BD"]
-    if not delayed:
-        return Projection(*before)
+    result = Projection(modes, end, corrected, end / shown, trend)
+    if not (delayed := result.delayed):
+        return result
 
-    m, gain = len(delayed), apparent_gains(delayed).sum()  # g = sum d_j N_j / T
+    m, gain = len(delayed), sum(mode.gain for mode in delayed)  # g = sum d_j N_j / T
     if gain > shown:
         check.complain(
             "log",
@@ -177,30 +162,17 @@ def project(
             f"at the end, so the fixes would remove a rate of {amount(gain / end)} from one of "
             f"{amount(shown / end)}. Check the kinds, or leave out the early part of the test.",
         )
-    left = float(shown - gain)  # r_GP = r_D - g
+    left = shown - gain  # r_GP = r_D - g
     x = _pace(sum(mode.failures for mode in delayed) / m)
-    after: dict[str, Any] = {
-        "potential": end / left if left else math.inf,
-        "stein": end / (left + float(gain) / (1 + x)),  # r_S = r_D - theta g
-        "theta": x / (1 + x),
-        "pace": x / end,
-    }
-    firsts = np.array([mode.first for mode in delayed], float)
-    if m > 1 and firsts[0] < end:
-        beta = crow_amsaa(firsts, end, corrected).beta
-        mean = sum(mode.effectiveness or 0 for mode in delayed) / m
-        after["beta"], after["new_mode_rate"] = beta, m * beta / end  # h = m beta / T
-        after["projected"] = end / (left + mean * m * beta)  # r_P = r_GP + mean(d_j) h
-    return Projection(*before, **after)
-
-
-def _z(confidence: float) -> float:
-    return NormalDist().inv_cdf((1 + limits.confidence(confidence)) / 2)
-
-
-def apparent_gains(modes: Sequence[Mode]) -> limits.Array:
-    """Return d_j N_j: the failures of each mode that its fix would have prevented."""
-    return np.array([(mode.effectiveness or 0) * mode.failures for mode in modes], float)
+    stein = end / (left + gain / (1 + x))  # r_S = r_D - theta g
+    potential = end / left if left else math.inf
+    result = replace(result, potential=potential, stein=stein, theta=x / (1 + x), pace=x / end)
+    if m == 1 or delayed[0].first == end:
+        return result
+    beta = crow_amsaa([mode.first or 0 for mode in delayed], end, corrected).beta
+    mean = sum(mode.effectiveness or 0 for mode in delayed) / m
+    projected = end / (left + mean * m * beta)  # r_P = r_GP + mean(d_j) h
+    return replace(result, projected=projected, beta=beta, new_mode_rate=m * beta / end)
 
 
 def _pace(repeats: float) -> float:
@@ -211,36 +183,35 @@ def _pace(repeats: float) -> float:
     return x
 
 
-def _cautions(result: Projection) -> list[str]:
-    delayed, found = result.delayed, []
+def _cautions(result: Projection) -> Iterator[str]:
+    delayed = result.delayed
     seen = sum(mode.failures for mode in delayed)
     if not delayed:
-        found.append("There is nothing to project: no mode is of kind BD, to be fixed later.")
+        yield "There is nothing to project: no mode is of kind BD, to be fixed later."
     elif not result.theta:
-        found.append("No mode has repeated, so the gain from the fixes is unproven.")
+        yield "No mode has repeated, so the gain from the fixes is unproven."
     elif seen < _FEW_FAILURES:
-        found.append(f"The projections are rough: they rest on {counted(seen, 'BD failure')}.")
+        yield f"The projections are rough: they rest on {counted(seen, 'BD failure')}."
     if delayed and result.projected is None:
         why = "one BD mode" if len(delayed) == 1 else "modes first seen at the very end"
-        found.append(f"Crow's projection is withheld: {why} cannot show how fast new ones come.")
+        yield f"Crow's projection is withheld: {why} cannot show how fast new ones come."
     if result.beta and result.beta >= 1:
-        found.append(
+        yield (
             f"New modes are not thinning out (their slope beta is {amount(result.beta)}), so many "
             "more are to come. That can put Crow's projection below the demonstrated MTBF."
         )
     steady = sum(mode.failures for mode in result.modes if mode.kind != "BC")
     if delayed and result.extended and result.demonstrated > result.end / steady:
-        found.append(
+        yield (
             "The growth curve flatters this design, and so every projection: the modes not yet "
             f"fixed, by themselves, showed an MTBF of only {amount(result.end / steady)}."
         )
     if result.fit.significant:
-        found.append("The BD modes' first failures do not fit the curve behind Crow's projection.")
+        yield "The BD modes' first failures do not fit the curve behind Crow's projection."
     if result.trend and result.trend.significant:
-        found.append(
+        yield (
             f"The failure times show a trend ({result.trend.verdict}), yet with no BC mode the "
             "method takes it that nothing changed during the test."
         )
     if len({"".join(mode.name.casefold().split()) for mode in delayed}) < len(delayed):
-        found.append("Some names differ only in capitals or spaces, and count as two modes.")
-    return found
+        yield "Some names differ only in capitals or spaces, and count as two modes."

@@ -14,7 +14,7 @@ from reliagrowth_kit import _checks as check
 from reliagrowth_kit._crow.limits import Array
 from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Result
-from reliagrowth_kit.projection.estimates import Projection, apparent_gains
+from reliagrowth_kit.projection.estimates import Projection
 from reliagrowth_kit.projection.modes import label
 
 _MOST_MODES, _MOST_COST = 2000, 1e15
@@ -43,7 +43,7 @@ class FixCurve(Result):
     prices: dict[str, float]
     costs: Array
     mtbfs: Array
-    _members: Any  # a row for each set, with a bit for each mode
+    _origins: list[tuple[str, Any, int]]  # by mode: each set's place among the 2 n tried, and n
 
     _shown = ("costs", "mtbfs")
 
@@ -62,10 +62,12 @@ class FixCurve(Result):
         return self._set(place) if place < len(self.costs) else None
 
     def _set(self, place: int) -> Fixes:
-        bits = np.unpackbits(self._members[place], count=len(self.prices), bitorder="little")
-        names = tuple(name for name, bit in zip(self.prices, bits, strict=True) if bit)
+        mtbf, names = float(self.mtbfs[place]), list[str]()
+        for name, origin, before in reversed(self._origins):
+            added, place = divmod(origin.item(place), before)
+            names += [name] * added
         cost = sum(check.exact(self.prices[name]) for name in names)
-        return Fixes(names, float(cost), float(self.mtbfs[place]))
+        return Fixes(tuple(reversed(names)), float(cost), mtbf)
 
 
 def fix_curve(result: Projection, costs: Mapping[str, float] | None = None) -> FixCurve:
@@ -73,9 +75,9 @@ def fix_curve(result: Projection, costs: Mapping[str, float] | None = None) -> F
     delayed = check.instance("result", result, Projection).delayed
     prices = _prices(result, {} if costs is None else costs)
     spent, gained, origins, work = np.zeros(1), np.zeros(1), [], 0
-    for price, gain in zip(prices.values(), apparent_gains(delayed), strict=True):
+    for mode in delayed:
         # The sets so far, then the same sets with this mode added.
-        spent, gained = np.r_[spent, spent + price], np.r_[gained, gained + gain]
+        spent, gained = np.r_[spent, spent + prices[mode.name]], np.r_[gained, gained + mode.gain]
         kept = np.argsort(spent, kind="stable")
         ranked = gained[kept]
         kept = kept[np.r_[True, ranked[1:] > np.maximum.accumulate(ranked)[:-1] * _SLACK]]
@@ -84,18 +86,10 @@ def fix_curve(result: Projection, costs: Mapping[str, float] | None = None) -> F
         if len(kept) > _MOST_SETS or (work := work + len(kept)) > _MOST_WORK:
             limit = f"{_MOST_SETS:,} sets of fixes at once, or {_MOST_WORK:,} in all"
             check.complain("costs", f"pass the limit of {limit}. Round them.")
-        origins.append((kept.astype(np.int32), len(spent) // 2))
+        origins.append((mode.name, kept.astype(np.int32), len(spent) // 2))
         spent, gained = spent[kept], gained[kept]
-
-    members = np.zeros((len(delayed) // 8 + 1, len(spent)), np.uint8)
-    place: Any = np.arange(len(spent))
-    for j, (origin, before) in reversed(list(enumerate(origins))):
-        place = origin[place]
-        added = place >= before
-        members[j // 8] |= added.astype(np.uint8) << j % 8
-        place -= before * added
     mtbfs = 1 / (1 / result.demonstrated - result.theta * gained / result.end)
-    return FixCurve(prices, spent, mtbfs, members.T)
+    return FixCurve(prices, spent, mtbfs, origins)
 
 
 def best_fixes(

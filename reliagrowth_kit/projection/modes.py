@@ -1,6 +1,6 @@
 """Gather the rows of a failure log into modes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,22 +22,24 @@ class Mode:
     effectiveness: float | None = None
     cost: float | None = None
 
+    @property
+    def gain(self) -> float:
+        """d_j N_j: the failures that its fix would have prevented."""
+        return (self.effectiveness or 0) * self.failures
+
 
 def label(cell: Any) -> str:
     """Return a mode's name; spreadsheets turn the name 1 into 1.0."""
     return f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip()
 
 
-def failures_of(log: Any) -> list[Row]:
-    """Return the rows that are failures, each with its number, and without their empty cells."""
+def _failures(log: Any) -> Iterator[Row]:
+    """Yield the rows that are failures, each with its number, and without their empty cells."""
     if hasattr(log, "columns") and hasattr(log, "isna"):
         check.items("log", range(len(log)), most=limits.MAX_FAILURES)
         if not log.columns.is_unique:
             check.refuse("log", list(log.columns), "a table whose columns have different names")
-        cells = log.astype(object).where(~log.isna(), None).to_numpy().tolist()
-        names = list(log.columns)
-        log = [dict(zip(names, row, strict=True)) for row in cells]
-    rows = []
+        log = log.to_dict("records")
     for number, given in enumerate(check.items("log", log, most=limits.MAX_FAILURES), 1):
         if not isinstance(given, Mapping):
             check.refuse(f"log, row {number},", given, "a dict of time, mode, kind, effectiveness")
@@ -46,16 +48,13 @@ def failures_of(log: Any) -> list[Row]:
         if event not in ("failure", "end", "other"):
             check.refuse(f"log, row {number}: event", event, "'failure', 'end' or 'other'")
         if event == "failure" and row.get("failures") != 0:
-            rows.append({"row": number, **row})
-    if not rows:
-        check.complain("log", "holds no failure, so there is nothing to project.")
-    return rows
+            yield {"row": number, **row}
 
 
 def gather(log: Any, end: float, achieved: float) -> tuple[tuple[Mode, ...], list[float]]:
     """Return the modes in the order of their first failures, and every time that is known."""
     groups: dict[str, list[Row]] = {}
-    for row in failures_of(log):
+    for row in _failures(log):
         where = f"log, row {row['row']}:"
         if "kind" in row:
             row["kind"] = check.choice(f"{where} kind", label(row["kind"]).upper(), KINDS)
@@ -74,6 +73,8 @@ def gather(log: Any, end: float, achieved: float) -> tuple[tuple[Mode, ...], lis
         if not name and row.get("kind", "BD") == "BD":
             check.complain(where, "the failure has no mode. Only A and BC may go without one.")
         groups.setdefault(name or f"Unnamed {row['kind']}", []).append(row)
+    if not groups:
+        check.complain("log", "holds no failure, so there is nothing to project.")
     modes = [_mode(name, rows, achieved) for name, rows in groups.items()]
     times = sorted(row["time"] for rows in groups.values() for row in rows if "time" in row)
     return tuple(sorted(modes, key=lambda mode: (mode.first or 0, mode.name))), times

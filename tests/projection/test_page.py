@@ -26,11 +26,12 @@ def answer_of_the_code(page):
 
 
 def test_it_opens_on_a_simulated_example_and_says_so(page):
-    test = projection.example()
+    test = projection.simulate(seed=4)
     assert page.result == projection.project(test.log, test.end)
     best = projection.best_fixes(page.result, budget=50_000)
     assert f"Make {len(best.modes)} of the 19" in page.answer and f"{best.mtbf:.1f}" in page.answer
     assert "Crow's 66.2" in page.answer and "simulated" in text(page)
+    assert "if causes seldom recur" in page.answer and "those not yet seen" in page.answer
 
 
 def test_a_log_without_its_end_is_asked_for_it(page):

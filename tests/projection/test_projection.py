@@ -59,6 +59,10 @@ def test_a_table_by_mode_is_enough():
     assert mtbfs(project(table, 1000)) == mtbfs(project(L, 1000))
 
 
+def test_a_frame_with_nullable_columns_has_empty_cells_too():
+    assert project(pd.DataFrame(L).convert_dtypes(), 1000) == project(L, 1000)
+
+
 def test_rows_that_are_no_failures_do_not_count():
     others = [{"time": 1000, "event": "end"}, {"time": 5, "event": "other", "mode": "x"}]
     log = pd.DataFrame([row | {"event": "failure"} for row in L] + others)
@@ -177,7 +181,8 @@ def test_the_handbook_formulas_in_rates(seed, early_fixes, corrected):
     assert (result.extended, result.pace) == (bool(early_fixes), pytest.approx(x / end))
     y = 1.6448536269514722**2 / end
     half = math.sqrt(crow * y + y * y / 4)
-    assert result.rate_bounds(0.9) == pytest.approx((crow + y / 2 - half, crow + y / 2 + half))
+    rates = 1 / np.array(result.mtbf_bounds(0.9))
+    assert rates == pytest.approx((crow + y / 2 + half, crow + y / 2 - half))
     if not early_fixes:  # Ellner and Hall's own form
         theirs = n - seen + ((1 - d) * theta * count).sum() + (1 - theta) * seen
         assert result.stein == pytest.approx(end / theirs)
@@ -188,7 +193,7 @@ def test_a_trend_a_bad_fit_and_twin_names_are_pointed_out():
     bunched = [row for i in range(12) for row in mode(f"m{i}", 500 + i)] + mode("m", 1)
     assert said(project(bunched, 1000), "do not fit")
     assert said(project(mode("Seal leak", 5) + mode("seal  leak", 9), 10), "count as two modes")
-    assert project(projection.example().log, 2000).cautions == ()
+    assert project(projection.simulate(seed=4).log, 2000).cautions == ()
 
 
 def test_the_best_set_beats_the_best_gain_per_cost():

@@ -24,5 +24,5 @@ def max_pages() -> int:
     """Return how many pages one server keeps open at once."""
     text = os.environ.get(MAX_PAGES) or str(DEFAULT_MAX_PAGES)
     if not (text.isdecimal() and int(text)):
-        _checks.refuse(MAX_PAGES, text, "a whole number above 0")
+        _checks.refuse(f"--max-pages or {MAX_PAGES}", text, "a whole number above 0")
     return int(text)

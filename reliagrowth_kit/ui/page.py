@@ -356,6 +356,7 @@ class Page:
     def _resume(self, stored: Values, changes: Values, notice: str) -> None:
         fresh = self._work.moment
         self._work.go_to(self._stored(json.dumps(stored)))
+        self._typed = work.typed_in(self._spec, self._work.values)
         self._work.compute()  # its result stays in sight if the changes are impossible
         self._stage.draw(self._view)
         self._work.enter(changes)

@@ -120,6 +120,12 @@ def test_a_typed_value_is_not_overwritten_unsaid(page):
     assert "Cost of a fix 7,000 → 0" in text(page)
 
 
+def test_a_typed_value_is_still_guarded_after_a_reload(page):
+    page._restore(json.loads(Page(SPEC, fix_cost=7000).save()), {}, "Line")
+    page.set(record="free")
+    assert "Cost of a fix 7,000 → 0" in page.notice
+
+
 def test_what_only_followed_a_loaded_record_changes_unsaid():
     page = open_page("bayes_stopping", record="SF SSF")
     page.load(page.save())

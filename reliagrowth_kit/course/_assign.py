@@ -6,14 +6,14 @@ nbgrader leaves alone, and the hidden tests look up the answers of that student'
 
 import csv
 import io
+import json
 import secrets
 from contextlib import ExitStack
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from nbformat import NotebookNode, writes
-from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from reliagrowth_kit import _catalog, _checks
 from reliagrowth_kit._homework import Homework, Question
@@ -32,6 +32,8 @@ if isinstance(_answer, str):
 else:
     assert abs(float({name}) - _answer) <= _tolerance + 1e-12 * abs(_answer)
 ### END HIDDEN TESTS"""
+
+Cell = dict[str, Any]
 
 
 def assign(model: str, count: int, out: Path, seed: int | None, nbgrader: bool) -> None:
@@ -93,39 +95,44 @@ def _key(cases: dict[str, Homework], seed: int) -> str:
     return text.getvalue()
 
 
-def _graded(name: str, solution: str, hidden: str = "") -> list[NotebookNode]:
+def _cell(kind: str, source: str, **nbgrader: Any) -> Cell:
+    cell: Cell = {"cell_type": kind, "metadata": {}, "source": source}
+    if nbgrader:
+        flags = dict.fromkeys(("grade", "solution", "locked", "task"), False)
+        cell["metadata"]["nbgrader"] = {"schema_version": 3, **flags, **nbgrader}
+    return cell | ({"execution_count": None, "outputs": []} if kind == "code" else {})
+
+
+def _graded(name: str, solution: str, hidden: str = "") -> list[Cell]:
     """Return a question's answer cell, and the cell that earns its one point."""
     visible = f'assert {name} is not ..., "Not answered yet."\n{hidden}'.strip()
-    plain = {"schema_version": 3, "grade": False, "solution": False, "locked": False, "task": False}
-    answer = {**plain, "grade_id": name, "solution": True}
-    mark = {**plain, "grade_id": f"{name}_mark", "grade": True, "locked": True, "points": 1}
     return [
-        new_code_cell(solution, metadata={"nbgrader": answer}),
-        new_code_cell(visible, metadata={"nbgrader": mark}),
+        _cell("code", solution, grade_id=name, solution=True),
+        _cell("code", visible, grade_id=f"{name}_mark", grade=True, locked=True, points=1),
     ]
 
 
-def _cells(model: str, name: str, case: Homework, nbgrader: bool) -> list[NotebookNode]:
+def _cells(model: str, name: str, case: Homework, nbgrader: bool) -> list[Cell]:
     cells = [
-        new_markdown_cell(f"# Homework on `{model}`: {name}\n\nYour name:\n\n{case.story}"),
-        new_code_cell(f'homework_case = "{name}"  # leave this as it is\n\n{case.data.strip()}'),
+        _cell("markdown", f"# Homework on `{model}`: {name}\n\nYour name:\n\n{case.story}"),
+        _cell("code", f'homework_case = "{name}"  # leave this as it is\n\n{case.data.strip()}'),
     ]
     for number, question in enumerate(case.questions, 1):
         text = f"**Question {number}.** {question.text}\n\nPut your answer in `{question.name}`."
         if not isinstance(question.answer, str):
             text += " Do not round it."
         stub = _STUB.format(question.name)
-        cells.append(new_markdown_cell(text))
-        cells += _graded(question.name, stub) if nbgrader else [new_code_cell(stub)]
+        cells.append(_cell("markdown", text))
+        cells += _graded(question.name, stub) if nbgrader else [_cell("code", stub)]
     return cells
 
 
-def _source_cells(cases: dict[str, Homework]) -> list[NotebookNode]:
+def _source_cells(cases: dict[str, Homework]) -> list[Cell]:
     """Return the lecturer's notebook, from which nbgrader takes the tests."""
     first = next(iter(cases))
     cells = [
-        new_markdown_cell("# For marking only\n\nEach student has a notebook of their own."),
-        new_code_cell(f'homework_case = "{first}"'),
+        _cell("markdown", "# For marking only\n\nEach student has a notebook of their own."),
+        _cell("code", f'homework_case = "{first}"'),
     ]
     for i, question in enumerate(cases[first].questions):
         key = {name: _marks(case.questions[i]) for name, case in cases.items()}
@@ -134,11 +141,15 @@ def _source_cells(cases: dict[str, Homework]) -> list[NotebookNode]:
     return cells
 
 
-def _notebook(cells: list[NotebookNode]) -> str:
+def _notebook(cells: list[Cell]) -> str:
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
-    for i, cell in enumerate(cells):
-        cell.id = f"cell-{i}"  # not random, so that a seed makes the same files
-    return writes(new_notebook(cells=cells, metadata={"kernelspec": kernel})) + "\n"
+    notebook = {
+        "cells": [{"id": f"cell-{i}", **cell} for i, cell in enumerate(cells)],
+        "metadata": {"kernelspec": kernel},
+        "nbformat": 4,
+        "nbformat_minor": 5,
+    }
+    return json.dumps(notebook, indent=1, ensure_ascii=False) + "\n"
 
 
 def _write(files: dict[Path, str]) -> None:

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from reliagrowth_kit import InputError, redesign
 from reliagrowth_kit.redesign import plots, published, textbook
-from reliagrowth_kit.redesign.dashboard import _SPEC, _data, dashboard
+from reliagrowth_kit.redesign.dashboard import _SPEC, _settings, dashboard
 from tests.redesign import cases
 from tests.ui.pages import buttons, figures, press, text
 
@@ -222,7 +222,12 @@ def test_a_belief_far_from_the_present_design_is_doubted_short_of_a_conflict(pag
     ],
 )
 def test_a_history_in_any_layout_gives_the_same_moves(log):
-    assert _data.moves(_SPEC.defaults() | {"moves": log}) == ["fail", "redesign", "pass", "pass"]
+    assert _settings.MOVES.steps(_SPEC.defaults() | {"moves": log}) == [
+        "fail",
+        "redesign",
+        "pass",
+        "pass",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -239,7 +244,7 @@ def test_a_history_in_any_layout_gives_the_same_moves(log):
 )
 def test_a_doubtful_history_is_asked_about(log, cause):
     with pytest.raises(InputError, match=cause) as refusal:
-        _data.moves(_SPEC.defaults() | {"moves": log})
+        _settings.MOVES.steps(_SPEC.defaults() | {"moves": log})
     assert refusal.value.parameter == "moves"
 
 

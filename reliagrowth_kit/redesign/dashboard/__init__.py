@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from reliagrowth_kit.redesign.dashboard import _answer, _data, _game_view, _settings, _views
+from reliagrowth_kit.redesign.dashboard import _answer, _settings, _views
 from reliagrowth_kit.redesign.dashboard._settings import preset
 from reliagrowth_kit.ui import source
 from reliagrowth_kit.ui.controls import Values
@@ -14,7 +14,7 @@ __all__ = ["dashboard"]
 
 
 def _code(values: Values) -> str:
-    program, moves = _settings.first_program(values), _data.moves(values)
+    program, moves = _settings.first_program(values), _settings.MOVES.steps(values)
     given = {name: values[name] for name in (*_settings.PLAIN, "transition")}
     if not values["own_matrix"]:
         matrix = partial(source.call, stay=values["stay"], improve=values["improve"])
@@ -44,19 +44,19 @@ _SPEC = Spec(
         "Real money": preset(budget=2_400_000, unit_cost=8000, test_cost=35_000,
                              redesign_cost=120_000),
         "A choice of moves": preset(budget=800, unit_cost=8, test_cost=100, redesign_cost=120,
-                                    prior=[0.4, 0.3, 0.3], extra_moves=_data.EXAMPLE_EXTRAS),
+                                    prior=[0.4, 0.3, 0.3], extra_moves=_settings.EXAMPLE_EXTRAS),
         "Costly redesigns": preset(redesign_cost=50, prior=[0, 0.7, 0.3]),
         "Good enough to build": preset(redesign_cost=50, prior=[0, 0.3, 0.7]),
         "Accelerated tests": preset(test_cost=2.5, reliabilities=[0.9, 0.945, 0.99],
                                     improve=0.75, acceleration=10),
         "Two states": preset(states=2, budget=200, prior=[0.5, 0.5]),
         "Five states": preset(states=5),
-        "Three moves in": preset(moves=_data.EXAMPLE_MOVES),
+        "Three moves in": preset(moves=_settings.EXAMPLE_MOVES),
     },
     compute=_answer.compute,
     answer=_answer.answer,
     code=_code,
-    views=[*_views.VIEWS, _game_view.VIEW],
+    views=_views.VIEWS,
     follow=_settings.follow,
     assumptions=[
         "The design is in one of a few states, whose reliabilities are known.",

@@ -7,7 +7,7 @@ from reliagrowth_kit import redesign
 from reliagrowth_kit._checks import InputError
 from reliagrowth_kit._evidence import exact_bounds, passed
 from reliagrowth_kit._words import amount, counted, listed, percent, typed
-from reliagrowth_kit.redesign.dashboard import _data, _settings
+from reliagrowth_kit.redesign.dashboard import _settings
 from reliagrowth_kit.redesign.evidence import _designs
 from reliagrowth_kit.redesign.plots._words import systems
 from reliagrowth_kit.ui.controls import Values
@@ -17,7 +17,7 @@ _FLAT = 0.01  # a move that loses less than this share is almost as good
 
 
 def compute(values: Values) -> redesign.Plan:
-    program, moves = _settings.first_program(values), _data.moves(values)
+    program, moves = _settings.first_program(values), _settings.MOVES.steps(values)
     try:
         return redesign.solve(program.after(moves))
     except InputError as error:
@@ -26,14 +26,14 @@ def compute(values: Values) -> redesign.Plan:
 
 
 def answer(values: Values, plan: redesign.Plan) -> Answer:
-    start, moves = _settings.first_program(values), _data.moves(values)
+    start, moves = _settings.first_program(values), _settings.MOVES.steps(values)
     weighing, conflict = redesign.weigh(start, moves), None
     alone, doubts = _record_alone(start, plan.program, moves)
     if weighing.conflict:
         ratio = amount(weighing.ratio, 2) if weighing.ratio < 1e12 else "over a trillion"
         conflict = "The record contradicts the prior: "
         conflict += f"it is {ratio} times as likely if nothing is assumed."
-    own = "your" if _data.own_moves(values) else "the example's"
+    own = "your" if _settings.MOVES.own(values) else "the example's"
     basis = f"After {own} {counted(len(moves), 'move')}, {typed(plan.program.budget)} is left"
     return Answer(
         *_advice(plan, "next" if moves else "first"),
@@ -102,12 +102,12 @@ def _refit(values: Values) -> Offer:
 
 
 def _fitted(values: Values) -> Values:
-    start = _settings.first_program(values)
-    fit, share = redesign.fit_prior(start, _data.moves(values)), round(1 / start.states, 4)
+    start, moves = _settings.first_program(values), _settings.MOVES.steps(values)
+    fit, share = redesign.fit_prior(start, moves), round(1 / start.states, 4)
     prior = [*[share] * (start.states - 1), round(1 - share * (start.states - 1), 4)]
     changes: Values = {"prior": prior, "reliabilities": list(fit.reliabilities)}
     if fit.transition != start.transition:
         changes |= {"transition": _settings.in_digits(fit.transition), "own_matrix": True}
     if fit.extra_moves != start.extra_moves:
-        changes["extra_moves"] = _data.written(fit.extra_moves)
+        changes["extra_moves"] = _settings.written(fit.extra_moves)
     return changes

@@ -1,20 +1,42 @@
 """The page's controls, and the program that they describe."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from reliagrowth_kit import _checks, redesign
+from reliagrowth_kit import _checks, records, redesign
 from reliagrowth_kit._checks import InputError
-from reliagrowth_kit.redesign.dashboard import _data
-from reliagrowth_kit.ui.controls import Control, Flag, Matrix, Number, Numbers, Values
+from reliagrowth_kit.records._moves import Moves
+from reliagrowth_kit.ui.controls import Flag, History, Matrix, Number, Numbers, Sheet, Values
 from reliagrowth_kit.ui.spec import Group
+
+Move = redesign.Test | redesign.Redesign
 
 _MONEY = ("budget", "unit_cost", "test_cost", "redesign_cost")
 PLAIN = (*_MONEY, "reliabilities", "prior", "acceleration")
-_PAPER = {"unit_cost": 1}
+EXAMPLE_MOVES = "move\nredesign\npass\nfail\n"
+_STEPS = {"redesign": "Redesigned", "pass": "Test passed", "fail": "Test failed"}
+CHANCES = (
+    "A test needs its chance of passing in each state, such as 0.3 0.7 0.99. A redesign needs its "
+    "matrix row after row, or just the chances that it does nothing and that a change helps."
+)
+_EXAMPLE = [
+    ("bench", "test", 60, (0.3, 0.7, 0.99)),
+    ("overhaul", "redesign", 260, (0.2, 0.3, 0.5, 0, 0.4, 0.6, 0, 0, 1)),
+]
+_COLUMNS = [
+    records.Column("name", type="text", names="move"),
+    records.Column("kind", "Test or redesign", type="word", words={"test": "", "redesign": ""}),
+    records.Column("cost", names="price", optional=True),
+    records.Column("chances", type="numbers", names="probabilities, matrix", optional=True),
+]
+_TABLE = records.Table("extra_moves", _COLUMNS, _EXAMPLE)
+EXAMPLE_EXTRAS = _TABLE.write(_EXAMPLE)
 
 
 def _paper_matrix(values: Values) -> np.ndarray:
@@ -35,12 +57,13 @@ def _editable_matrix(values: Values) -> list[list[float]]:
 
 def _price(name: str, label: str, default: float, symbol: str, tip: str, *ends: float) -> Number:
     """Return a slider whose low end, high end and step keep pace with the price of a system."""
+    usual: Values = dict(zip(("low", "high", "step"), ends, strict=True))
 
     def scaled(values: Values) -> Values:
         scale = 10.0 ** round(math.log10(min(max(values["unit_cost"], 1e-9), 1e12)))
-        return {end: x * scale for end, x in zip(("low", "high", "step"), ends, strict=True)}
+        return {end: x * scale for end, x in usual.items()}
 
-    return Number(name, label, default, symbol=symbol, tip=tip, varies=scaled, **scaled(_PAPER))
+    return Number(name, label, default, symbol=symbol, tip=tip, varies=scaled, **usual)
 
 
 def _most_acceleration(values: Values) -> float:
@@ -51,6 +74,59 @@ def _most_acceleration(values: Values) -> float:
 
 def _by_sliders(values: Values) -> bool:
     return not values["own_matrix"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Extras(Sheet):
+    def clean(self, value: Any) -> str:
+        """Take the library's own list of moves as well as text."""
+        listed = isinstance(value, list | tuple) and all(isinstance(x, Move) for x in value)
+        return self.owned(written(value)) if listed else super().clean(value)
+
+
+def written(extra: Sequence[Move]) -> str:
+    """Return the text of a table of extra moves."""
+    rows = [
+        (m.name, "test", m.cost, tuple(m.pass_probabilities))
+        if isinstance(m, redesign.Test)
+        else (m.name, "redesign", m.cost, tuple(np.array(m.transition).round(12).ravel().tolist()))
+        for m in extra
+    ]
+    return _TABLE.write(rows) if rows else ""
+
+
+def _extras(values: Values) -> list[Move]:
+    reading = EXTRAS.read(values)
+    return [_move(row, values["states"]) for row in reading.data] if reading else []
+
+
+def _move(row: Values, states: int) -> Move:
+    name, cost, chances = row["name"], row["cost"] or 0, row["chances"] or ()
+    try:
+        if row["kind"] == "test" and len(chances) == states:
+            return redesign.Test(name, cost, chances)
+        if row["kind"] == "redesign" and len(chances) == 2:
+            return redesign.Redesign(name, cost, redesign.transition_matrix(states, *chances))
+        if row["kind"] == "redesign" and len(chances) == states**2:
+            return redesign.Redesign(name, cost, np.reshape(chances, (states, -1)))
+        raise InputError(f"{len(chances)} chances do not fit {states} states. {CHANCES}")
+    except InputError as error:
+        _checks.complain("extra_moves,", f"{_checks.brief(name)}: {error}")
+
+
+def offered(values: Values) -> tuple[Move, ...]:
+    """Return the extra moves, or none while their table is at fault."""
+    try:
+        return tuple(_extras(values))
+    except InputError:
+        return ()
+
+
+@lru_cache(maxsize=4)
+def _vocabulary(extra: tuple[Move, ...]) -> Values:
+    steps = _STEPS | {word: word for move in extra for word in move.outcomes}
+    tests = ("test", *(move.name for move in extra if isinstance(move, redesign.Test)))
+    return {"options": steps, "record": Moves("moves", (), steps=steps, tests=tests)}
 
 
 # fmt: off
@@ -90,10 +166,20 @@ TRANSITION = Matrix(
     _editable_matrix({"states": 3, "stay": 0.05, "improve": 0.25}), symbol="u",
     row="From {}", column="To {}", tip="Type your own chances. Each row must sum to 1.",
 )
+MOVES = History(
+    "moves", "Your moves so far", [], **_vocabulary(()),
+    varies=lambda values: _vocabulary(offered(values)), examples=(EXAMPLE_MOVES,),
+    placeholder="Oldest first, such as: redesign, fail, redesign, pass. Or paste a log.",
+    tip="Enter what has happened, on the plan or off it. Every tab then counts from now.",
+)
+EXTRAS = _Extras(
+    "extra_moves", "Further kinds of test and redesign", "", record=_TABLE,
+    new_row=("Move {}", "test"), examples=(EXAMPLE_EXTRAS,), tip=CHANCES,
+)
 # fmt: on
 
-_LEFT = [item for group in GROUPS for item in group.controls if isinstance(item, Control)]
-PROGRAM = [control.name for control in (*_LEFT, TRANSITION)] + _data.NAMES
+_LEFT: list[Any] = [control for group in GROUPS for control in group.controls]
+PROGRAM = [c.name for each in (*_LEFT, TRANSITION, MOVES, EXTRAS) for c in (each, *each.companions)]
 
 
 def first_program(values: Values) -> redesign.Program:
@@ -103,7 +189,7 @@ def first_program(values: Values) -> redesign.Program:
         _checks.refuse("states", values["states"], allowed)
     transition = values["transition"] if values["own_matrix"] else _paper_matrix(values)
     given = {name: values[name] for name in PLAIN}
-    return redesign.Program(transition=transition, extra_moves=_data.extras(values), **given)
+    return redesign.Program(transition=transition, extra_moves=_extras(values), **given)
 
 
 def follow(name: str, values: Values) -> Values:
@@ -128,10 +214,9 @@ def _resized(values: Values, states: int) -> Values:
     reliabilities, prior, matrix = values["reliabilities"], values["prior"], values["transition"]
     if len(reliabilities) != states:
         redesign.max_acceleration(reliabilities)  # refuses what could not be spread
-        spread = np.linspace(reliabilities[0], reliabilities[-1], states)
-        digits = 3 - int(np.log10(reliabilities[-1] - reliabilities[0]))
-        reliabilities = [reliabilities[0], *(round(r, digits) for r in spread[1:-1].tolist())]
-        reliabilities.append(values["reliabilities"][-1])
+        worst, *between, best = np.linspace(reliabilities[0], reliabilities[-1], states).tolist()
+        digits = 3 - int(np.log10(best - worst))
+        reliabilities = [worst, *(round(r, digits) for r in between), best]
     if prior and len(prior) != states:
         nearest = np.linspace(0, states - 1, len(prior)).round().astype(int)
         prior = [round(x, 12) for x in np.bincount(nearest, prior, states).tolist()]

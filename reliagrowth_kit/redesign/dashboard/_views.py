@@ -1,5 +1,6 @@
-"""The page's tabs, but for the game."""
+"""The page's tabs."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,14 +11,28 @@ from matplotlib.axes import Axes
 from reliagrowth_kit import _checks, redesign
 from reliagrowth_kit._words import percent
 from reliagrowth_kit.redesign import plots
-from reliagrowth_kit.redesign.dashboard import _data, _settings
+from reliagrowth_kit.redesign.dashboard import _settings
 from reliagrowth_kit.redesign.plots._words import systems
 from reliagrowth_kit.ui.blocks import Block, Figure, Note, Table
-from reliagrowth_kit.ui.controls import Number
+from reliagrowth_kit.ui.controls import Action, Number, Steps, seed
 from reliagrowth_kit.ui.spec import YOUR_DATA, Job, Run, View
 
 _MAP_STEPS = 70
 _DEEPEST = 6  # a deeper tree has no room for its labels
+_EVENTS = {"pass": "The test passed.", "fail": "The test failed."}
+_REDESIGNED = "You redesigned. Only tests can tell whether it helped."
+_RULES = (
+    "The design's state is hidden. Test and redesign as you see fit, then build as many working "
+    "systems as you can. Everyone with the same seed has the same luck."
+)
+
+
+def _figure(panels: Sequence[Callable[[Axes], Axes]], caption: str, height: int) -> Figure:
+    def draw(*axes: Axes) -> None:
+        for panel, ax in zip(panels, axes, strict=True):
+            panel(ax)
+
+    return Figure(draw, caption, len(panels), height)
 
 
 def _first_move(run: Run) -> list[Block]:
@@ -30,11 +45,7 @@ def _first_move(run: Run) -> list[Block]:
     table["Systems built"] = [*(p.expected_built for p in plans.values()), now.systems]
     table["Working systems"] = [*(p.value for p in plans.values()), now.build_value]
     found = redesign.policy_map(now, resolution=_MAP_STEPS, quick=True)
-
-    def draw(left: Axes, right: Axes) -> None:
-        plots.policy(found, left)
-        plots.first_moves(plan, right, pinned=run.pinned)
-
+    panels = partial(plots.policy, found), partial(plots.first_moves, plan, pinned=run.pinned)
     caption = (
         "A test tells you about the design, a redesign changes it, and building spends the rest. "
     )
@@ -44,11 +55,10 @@ def _first_move(run: Run) -> list[Block]:
         caption += "The top corner mixes the middle states as your belief does. "
     caption += "A move's worth assumes that you choose well after it."
     whole = Table(table, "From now until you build.", dict.fromkeys(table, ",.1f"), [0])
-    return [Figure(draw, caption, panels=2, height=370), whole]
+    return [_figure(panels, caption, 370), whole]
 
 
-def standing(now: redesign.Program) -> Table:
-    """Return what is known at one point of a program."""
+def _standing(now: redesign.Program) -> Table:
     table = {
         "Budget left": [now.budget],
         **{f"State {i}": [share] for i, share in enumerate(now.prior, 1)},
@@ -60,13 +70,11 @@ def standing(now: redesign.Program) -> Table:
 
 
 def _what_now(run: Run) -> list[Block]:
-    def draw(left: Axes, right: Axes) -> None:
-        plots.history(_settings.first_program(run.values), left, moves=_data.moves(run.values))
-        plots.first_moves(run.result, right)
-
+    start, moves = _settings.first_program(run.values), _settings.MOVES.steps(run.values)
+    panels = partial(plots.history, start, moves=moves), partial(plots.first_moves, run.result)
     caption = "A pass shifts belief to the better (darker) states, and a failure to the worse."
-    caption += f" For a further kind of move: {_data.CHANCES}"
-    return [Figure(draw, caption, panels=2, height=250), standing(run.result.program)]
+    caption += f" For a further kind of move: {_settings.CHANCES}"
+    return [_figure(panels, caption, 250), _standing(run.result.program)]
 
 
 def _tree(run: Run) -> list[Block]:
@@ -103,15 +111,12 @@ def _outcome(run: Run) -> list[Block]:
 
 
 def _matrix(run: Run) -> list[Block]:
-    def draw(left: Axes, right: Axes) -> None:
-        plots.matrix(run.result.program, left)
-        plots.untested(run.result, right)
-
+    panels = partial(plots.matrix, run.result.program), partial(plots.untested, run.result)
     caption = (
         "State 1 is the worst. If a redesign can do harm, redesigning blindly levels off. Tests "
         "let the plan stop when the design is good."
     )
-    return [Figure(draw, caption, panels=2, height=290)]
+    return [_figure(panels, caption, 290)]
 
 
 def _acceleration(run: Run) -> list[Block]:
@@ -121,12 +126,8 @@ def _acceleration(run: Run) -> list[Block]:
     factors = {*np.linspace(1, most, 4).tolist()} - {program.acceleration}
     others = [redesign.solve(replace(program, acceleration=factor)) for factor in factors]
     plans = sorted([run.result, *others], key=lambda plan: plan.program.acceleration)
-
-    def draw(left: Axes, right: Axes | None = None) -> None:
-        plots.acceleration(plans, left, present=program.acceleration)
-        if right:
-            plots.gain(run.job, right)
-
+    curve = partial(plots.acceleration, plans, present=program.acceleration)
+    panels = [curve, partial(plots.gain, run.job)] if run.job else [curve]
     caption = (
         f"Stress multiplies the chance of failing a test by the factor a. At its greatest, "
         f"{most:,.4g}, state 1 fails every test, and you gain "
@@ -134,7 +135,7 @@ def _acceleration(run: Run) -> list[Block]:
     )
     if run.job and program.states > 2:
         caption += " The triangle holds the same beliefs as on the Best move tab."
-    return [Figure(draw, caption, panels=2 if run.job else 1, height=350)]
+    return [_figure(panels, caption, 350)]
 
 
 def _certificate(run: Run) -> list[Block]:
@@ -152,6 +153,63 @@ def _certificate(run: Run) -> list[Block]:
     return [Note(text), Figure(partial(plots.bounds, found), caption, height=150)]
 
 
+def _game(run: Run) -> list[Block]:
+    choices = run.values["choices"]
+    if "build" in choices:  # a second click on Build must not spoil the game
+        choices = choices[: choices.index("build") + 1]
+    game = redesign.play(run.result.program, choices, seed=run.values["seed"])
+    if game.debrief:
+        return _debrief(game, game.debrief)
+    news = _RULES
+    if game.moves:
+        tested = game.moves[-1] != choices[-1]
+        news = f"Move {len(choices)}: {_EVENTS[game.moves[-1][-4:]] if tested else _REDESIGNED}"
+    draw = partial(plots.history, game.program, moves=game.moves)
+    caption = "All that you can know so far. Darker states are more reliable."
+    return [Note(news), Figure(draw, caption, height=250), _standing(game.now)]
+
+
+def _debrief(game: redesign.Game, end: redesign.Debrief) -> list[Block]:
+    text = (
+        f"You built {end.built:,} systems in state {end.state} (reliability {end.reliability:g}), "
+        f"and {end.working:,} of them work. The plan expected {end.best_value:,.1f}. Your choices "
+        f"lost {end.total_loss:,.1f}, and luck {'added' if end.luck >= 0 else 'took'} "
+        f"{abs(end.luck):,.1f}."
+    )
+    truth = [turn.state for turn in end.turns]
+    beliefs = partial(plots.history, game.program, moves=game.moves, truth=truth)
+    table = {
+        "Choice": range(1, len(end.turns) + 1),
+        "Budget": [turn.budget for turn in end.turns],
+        "True state": truth,
+        "You chose": [t.choice + f" ({t.move[-4:]})" * (t.move != t.choice) for t in end.turns],
+        "Best move": [turn.best_action for turn in end.turns],
+        "Lost": [turn.loss for turn in end.turns],
+    }
+    costly = [row for row, turn in enumerate(end.turns) if turn.loss >= 0.05]
+    caption = "A loss is judged on what you could know when you chose, so luck plays no part in it."
+    formats = {"Budget": ",.10g", "Lost": ",.1f"}
+    marked = Table(table, "The choices that lost something are marked.", formats, costly)
+    return [Note(text), _figure([beliefs, partial(plots.losses, end)], caption, 270), marked]
+
+
+_PLAIN = {"test": "Test", "redesign": "Redesign", "build": "Build"}
+_CHOICES = Steps(
+    "choices",
+    "Your next move",
+    [],
+    options=_PLAIN,
+    undo=False,
+    varies=lambda values: {"options": _PLAIN | {m.name: m.name for m in _settings.offered(values)}},
+    tip="Building spends all that is left, and shows the truth.",
+    when=lambda values: "build" not in values["choices"],
+)
+_AGAIN = Action(
+    "Start again",
+    lambda *_: {"choices": []},
+    tip="Change the seed for different luck",
+    when=lambda values: bool(values["choices"]),
+)
 _DEPTH = Number(
     "depth", "Moves ahead", 6, low=1, high=_DEEPEST, whole=True, tip="How far the tree is drawn."
 )
@@ -167,10 +225,11 @@ _PROOF = Job(
 )
 VIEWS = [
     View("Best move", _first_move, formerly=["Map"]),
-    View(YOUR_DATA, _what_now, _data.CONTROLS, formerly=["What now?"]),
+    View(YOUR_DATA, _what_now, [_settings.MOVES, _settings.EXTRAS], formerly=["What now?"]),
     View("Tree", _tree, [_DEPTH]),
     View("Outcome", _outcome),
     View("Matrix", _matrix, [_settings.TRANSITION], more=True),
     View("Acceleration", _acceleration, job=_GAINS, more=True),
     View("Certificate", _certificate, job=_PROOF, more=True),
+    View("Game", _game, [_CHOICES, seed(), _AGAIN], more=True),
 ]

@@ -29,14 +29,16 @@ def programs(quick: bool) -> dict[str, redesign.Program]:
 def delivered(plan: redesign.Plan, truth: redesign.Program) -> float:
     """Return the working systems that a plan gives in a world that it was not made for."""
     links, systems, _ = plan._nodes
-    effects, values = (
-        [move.effects for move in truth.options],
-        np.outer(systems, truth.reliabilities),
-    )
-    for node in np.flatnonzero(links[:, 0] >= 0)[::-1]:
+    effects = [move.effects for move in truth.options]
+
+    @cache
+    def value(node: int) -> np.ndarray:
         move, *onward = links[node]
-        values[node] = sum(m @ values[n] for m, n in zip(effects[move], onward, strict=False))
-    return float(values[0] @ truth.prior)
+        if move < 0:
+            return systems[onward[0]] * np.array(truth.reliabilities)
+        return sum(m @ value(n) for m, n in zip(effects[move], onward, strict=False))
+
+    return float(value(len(links) - 1) @ truth.prior)
 
 
 def loss_row(what: str, losses: dict[str, float], limit: float) -> Loss:

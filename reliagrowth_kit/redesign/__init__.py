@@ -40,14 +40,14 @@ from reliagrowth_kit.redesign.game import MAX_CHOICES, Debrief, Game, Turn, play
 from reliagrowth_kit.redesign.maps import (
     MAX_MAP_RESOLUTION, AccelerationGain, PolicyMap, acceleration_gain, policy_map,
 )
-from reliagrowth_kit.redesign.moves import MAX_STATES, Redesign, Test
 from reliagrowth_kit.redesign.outcomes import (
     MAX_DEPTH, MAX_OUTCOME, MAX_RUNS, MAX_SIMULATED_MOVES, Branch, Outcome, decision_tree,
     outcome_distribution, simulate,
 )
 from reliagrowth_kit.redesign.plan import ACTIONS, Plan, solve
 from reliagrowth_kit.redesign.program import (
-    MAX_BUDGET, MAX_EXTRA_MOVES, MAX_MOVES, Program, max_acceleration, transition_matrix,
+    MAX_BUDGET, MAX_EXTRA_MOVES, MAX_MOVES, MAX_STATES, Program, Redesign, Test, max_acceleration,
+    transition_matrix,
 )
 
 __all__ = [

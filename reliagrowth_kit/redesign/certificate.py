@@ -4,7 +4,6 @@ The optimal value is convex in the belief, so interpolating it linearly never gi
 This is the paper's lattice method, with interpolation on Freudenthal simplices.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,9 +11,8 @@ import numpy as np
 from reliagrowth_kit import _checks as check
 from reliagrowth_kit._results import Progress, Result
 from reliagrowth_kit.redesign._solver.backup import model_of
-from reliagrowth_kit.redesign._solver.ladder import budget_ladder
-from reliagrowth_kit.redesign._solver.lattice import finest, interpolation, lattice, sweep
-from reliagrowth_kit.redesign.plan import Plan, _rounding
+from reliagrowth_kit.redesign._solver.lattice import finest, informed, interpolation, lattice, sweep
+from reliagrowth_kit.redesign.plan import Plan
 
 MAX_LATTICE_BYTES = 400_000_000
 MAX_LATTICE_WORK = 50_000_000_000  # lattice points x states x budget levels
@@ -54,13 +52,11 @@ def certify(
     levels, for two moves). `progress` is called with the fraction done.
     """
     program = check.instance("plan", plan, Plan).program
-    report = check.progress(progress)
-    # Where costs must be rounded, rounding them down keeps the bound true.
-    ladder = budget_ladder(program, math.floor)
-    model, states, levels = model_of(program, ladder), program.states, len(ladder.left)
+    report, model = check.progress(progress), model_of(program)
+    states, levels = program.states, len(model.ladder.left)
     effects = np.concatenate([move.effects for move in program.options])
     # Only the levels that one move can span are held at a time.
-    window = int((ladder.after.max(axis=1) - np.arange(levels)).max(initial=0)) + 1
+    window = int((model.ladder.after.max(axis=1) - np.arange(levels)).max(initial=0)) + 1
     terms = states * len(effects) / 3
     points = min(MAX_LATTICE_BYTES / (8 * window + 64 * terms), MAX_LATTICE_WORK / terms / levels)
     if resolution is None:
@@ -87,7 +83,6 @@ def certify(
         sweep(model, reliability, corners, weights, values, start, stop)
         report(1 - 0.9 * start / levels)
     upper = float(values[0, -1]) * (1 + 1e-12 + 1e-15 * levels)
-    if plan.rounded_costs:  # a cost under one step of the grid is rounded up even here
-        _, loss = _rounding(program, model, plan.value)
-        upper = min(upper + loss, plan.value + plan.rounding_loss)
+    if plan.rounded_costs:  # the lattice has paid them too
+        upper = max(min(upper + plan.rounding_loss, informed(program, model)), plan.value)
     return Certificate(plan, plan.value, upper, resolution)

@@ -8,8 +8,7 @@ import numpy as np
 
 from reliagrowth_kit import _checks as check
 from reliagrowth_kit._evidence import Weighing, log_uniform_evidence
-from reliagrowth_kit.redesign.moves import Redesign, Test
-from reliagrowth_kit.redesign.program import Program
+from reliagrowth_kit.redesign.program import Program, Redesign, Test
 
 _GOOD_FIT = 3  # a ratio under this is no evidence to speak of
 _DOUBT = 0.3  # the share of a doubted redesign that leads to any state alike

@@ -12,9 +12,8 @@ from reliagrowth_kit import _checks as check
 from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Progress, Result
 from reliagrowth_kit._words import typed
-from reliagrowth_kit.redesign.moves import Test
 from reliagrowth_kit.redesign.plan import solve
-from reliagrowth_kit.redesign.program import Program, _money
+from reliagrowth_kit.redesign.program import Program, Test, _money
 
 MAX_CHOICES = 500
 

@@ -66,7 +66,7 @@ class Outcome(Result):
 
 def outcome_distribution(plan: Plan) -> Outcome:
     """Return the chance of each number of working systems, for up to `MAX_OUTCOME` (a million)."""
-    program, (systems, mass) = check.instance("plan", plan, Plan).program, plan._nodes.ends()
+    program, (_, systems, mass) = check.instance("plan", plan, Plan).program, plan._nodes
     if program.systems > MAX_OUTCOME:
         check.complain("plan", f"can build over {MAX_OUTCOME:,} systems: simulate it instead.")
     built = np.array([np.bincount(systems, part, program.systems + 1) for part in mass.T])
@@ -138,7 +138,7 @@ def decision_tree(plan: Plan, *, depth: int = 4) -> Branch:
             kind=move._kind if move else "build",
         )
 
-    return grow(0, (), _money(program.budget), np.array(program.prior), 1.0)
+    return grow(-1, (), _money(program.budget), np.array(program.prior), 1.0)
 
 
 def simulate(

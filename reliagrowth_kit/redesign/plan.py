@@ -12,10 +12,9 @@ from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Progress, Result
 from reliagrowth_kit._words import amount, listed
 from reliagrowth_kit.redesign._solver import backup
-from reliagrowth_kit.redesign._solver.beliefs import every_belief
-from reliagrowth_kit.redesign._solver.ladder import MAX_LEVELS, in_systems, ladder_of
+from reliagrowth_kit.redesign._solver.ladder import in_systems
 from reliagrowth_kit.redesign._solver.lattice import informed
-from reliagrowth_kit.redesign._solver.search import MOST_PASSES, passes
+from reliagrowth_kit.redesign._solver.search import MOST_PASSES, every_belief, passes
 from reliagrowth_kit.redesign._solver.walks import Nodes, follow
 from reliagrowth_kit.redesign.program import Program
 
@@ -91,25 +90,26 @@ def solve(program: Program, *, progress: Progress | None = None) -> Plan:
         openings = np.maximum(openings, backup.action_values(model, graph, prior[None])[0])
         root, worth = backup.best_node(graph, 0, prior)
         if worth > value * (1 + backup.TIE):
-            value, best = worth, (graph, root)
+            value, links = worth, graph.links[: root + 1]
         report(done / (MOST_PASSES + 1))
 
-    nodes = Nodes(*follow(model, *best, prior))
-    moves, (systems, mass), affordable = nodes.links[:, 0], nodes.ends(), program.actions
-    openings[1 + moves[0]] = value
-    counts = np.bincount(1 + moves, np.einsum("ni->n", nodes.mass), len(names))[1:]
-    final = mass.sum(axis=0).clip(max=1)
+    mass = np.zeros((len(links), program.states))
+    mass[-1] = prior
+    nodes, counts = follow(model, links, mass)
+    first, affordable = 1 + links[-1, 0], program.actions
+    openings[first] = value
+    final = np.einsum("ni->i", nodes.mass).clip(max=1)
     worths = zip(names, openings.clip(max=value).tolist(), strict=True)
     rounded, loss = _rounding(program, model, value)
     report(1.0)
     return Plan(
         program=program,
         value=value,
-        first_action=names[1 + moves[0]],
+        first_action=names[first],
         action_values={name: worth for name, worth in worths if name in affordable},
         expected_tests=float(counts[model.outcomes == 2].sum()),
         expected_redesigns=float(counts[model.outcomes == 1].sum()),
-        expected_built=float(np.einsum("n,ni->", systems, mass)),
+        expected_built=float(np.einsum("n,ni->", nodes.systems, nodes.mass)),
         final_belief=tuple(final.tolist()),
         final_reliability=min(1.0, float(final @ model.r)),
         expected_moves=dict(zip(names[1:], counts.tolist(), strict=True)),
@@ -127,7 +127,6 @@ def _rounding(
     The best plan at the true costs is worth `value` or more, so on average it spends at most
     N - value / r_k. At costs higher by the share e it spends e times that more, and each system
     that it then cannot build, with one more for the floor, would have worked with chance r_k.
-    Nor can it beat a plan that sees the state for free.
     """
     budget, costs = in_systems(program)
     paid, true, best = model.ladder.costs, np.array(costs, float), program.reliabilities[-1]
@@ -136,8 +135,4 @@ def _rounding(
     if not rounded:
         return {}, 0.0
     share, room = float((paid / true.clip(1e-200)).max()) - 1, float(budget) * best - value
-    loss = min(share * room + best, room)
-    ladder = ladder_of(budget, costs[: np.count_nonzero(model.outcomes == 1)], MAX_LEVELS)
-    if len(ladder.left):
-        loss = min(loss, float(informed(model._replace(ladder=ladder)) @ program.prior) - value)
-    return rounded, max(loss, 0.0)
+    return rounded, max(min(share * room + best, informed(program, model) - value), 0.0)

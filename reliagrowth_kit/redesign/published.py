@@ -72,7 +72,7 @@ def _program(row: Any, prior: Sequence[float], acceleration: float = 1) -> Progr
 
 def _standard_error(plan: Plan) -> float:
     """Return that of the paper's mean, over its trials, of systems built x their reliability."""
-    systems, mass = plan._nodes.ends()
+    _, systems, mass = plan._nodes
     scores = np.outer(systems, plan.program.reliabilities)
     return float(np.sqrt((mass * (scores - plan.value) ** 2).sum() / _TRIALS))
 

@@ -9,8 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from reliagrowth_kit.redesign.moves import Redesign, Test
-from reliagrowth_kit.redesign.program import Program
+from reliagrowth_kit.redesign.program import Program, Redesign, Test
 
 
 def exact(amount: float) -> Fraction:

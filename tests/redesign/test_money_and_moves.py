@@ -151,3 +151,13 @@ def test_impossible_moves(move, change):
     with pytest.raises(InputError) as refusal:
         replace(move, **change)
     assert [refusal.value.parameter] == list(change)
+
+
+def test_rounding_does_not_let_a_poor_plan_pass_for_the_best(monkeypatch):
+    program = replace(example(5), budget=5e5, unit_cost=500, test_cost=2500.01, redesign_cost=2500)
+    monkeypatch.setattr("reliagrowth_kit.redesign._solver.ladder._DENSEST", 100)
+    good = redesign.solve(program)
+    monkeypatch.setattr("reliagrowth_kit.redesign._solver.search.MOST_PASSES", 1)
+    poor = redesign.solve(program)
+    assert poor.rounded_costs and poor.value + poor.rounding_loss < good.value
+    assert redesign.certify(poor, resolution=4).upper >= good.value

@@ -13,12 +13,12 @@ import numpy as np
 
 from reliagrowth_kit._jit import jit
 from reliagrowth_kit.redesign._solver.ladder import Ladder, budget_ladder
-from reliagrowth_kit.redesign.moves import MAX_STATES
-from reliagrowth_kit.redesign.program import Program
+from reliagrowth_kit.redesign.program import MAX_STATES, Program
 
 BUILD = -1  # in place of a move's number
 TIE = 1e-12  # values this close, relative to their size, differ only by rounding
 _SINGLE_TIE = 1e-6  # the same for gains, which are compared in single precision for speed
+_ABREAST = 4  # nodes that share one reading of the beliefs
 _SLOTS = 4096  # of the hash table that spots repeated nodes
 
 
@@ -36,17 +36,16 @@ class Graph(NamedTuple):
 
     edges: np.ndarray
     vectors: np.ndarray
-    links: np.ndarray  # the move, then the next node after each outcome
+    links: np.ndarray  # the move, then the next node after each outcome; or BUILD, then the level
 
 
-def model_of(program: Program, ladder: Ladder | None = None) -> Model:
-    """Convert a program."""
+def model_of(program: Program) -> Model:
+    """Convert a program, rounding its costs up if they leave too many levels."""
     outcomes = np.array([len(move.outcomes) for move in program.options])
     effects = np.zeros((len(outcomes), 2, program.states, program.states))
     for i, move in enumerate(program.options):
         effects[i, : outcomes[i]] = move.effects
-    ladder = ladder or budget_ladder(program)
-    return Model(np.array(program.reliabilities), effects, outcomes, ladder)
+    return Model(np.array(program.reliabilities), effects, outcomes, budget_ladder(program))
 
 
 def open_levels(model: Model) -> int:
@@ -61,18 +60,17 @@ def back_up(model: Model, beliefs: np.ndarray, start: np.ndarray, stop: np.ndarr
     room = int((stop - start + 1).sum())
     vectors, links = np.empty((room, len(model.r))), np.empty((room, 3), np.int32)
     graph = Graph(np.zeros(len(start) + 1, np.int64), vectors, links)
-    now = np.einsum("bi,i->b", beliefs, model.r)
-    _back_up(model, graph, now, *_look_ahead(model, beliefs), start, stop)
+    _back_up(model, graph, *_look_ahead(model, beliefs), start, stop)
     return graph
 
 
 def action_values(model: Model, graph: Graph, beliefs: np.ndarray, level: int = 0) -> np.ndarray:
     """Return, for each belief, the value of building and of each move (-inf if unaffordable)."""
     values = np.full((1 + len(model.outcomes), len(beliefs)), -np.inf)
-    values[0] = model.ladder.systems[level] * np.einsum("bi,i->b", beliefs, model.r)
-    ahead, _ = _look_ahead(model, beliefs)
+    ahead, reliability = _look_ahead(model, beliefs)
+    values[0] = model.ladder.systems[level] * reliability[BUILD]
     most, best = np.empty(len(beliefs), np.float32), np.empty(len(beliefs), np.int32)
-    for move, below in enumerate(model.ladder.after[level].tolist()):
+    for move, below in enumerate(model.ladder.after[level]):
         if below >= 0:
             values[1 + move] = 0
             for outcome in range(model.outcomes[move]):
@@ -97,11 +95,11 @@ def best_node(graph: Graph, level: int, belief: np.ndarray) -> tuple[int, float]
 
 
 def _look_ahead(model: Model, beliefs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return s M_o as [move, outcome, state, belief], and the reliability expected after a move."""
+    """Return s M_o as [move, outcome, state, belief]; the reliability after each move, and now."""
     s = np.ascontiguousarray(beliefs.T)
     ahead = np.zeros((len(model.effects), 2, MAX_STATES, len(beliefs)), np.float32)
     ahead[:, :, : len(s)] = model.effects.swapaxes(2, 3) @ s
-    return ahead, (model.effects @ model.r).sum(axis=1) @ s
+    return ahead, np.vstack([(model.effects @ model.r).sum(axis=1), model.r]) @ s
 
 
 @jit(fastmath=True, inline="always")
@@ -113,18 +111,20 @@ def _argmax(
     This is the hot loop. Beliefs run innermost and nothing branches, so the processor takes many
     at a time. The first node builds, and the gain over it keeps more digits than the value would.
     """
-    gain = np.zeros(MAX_STATES, np.float32)
-    for b in range(len(most)):
-        most[b], best[b] = 0, 0
-    for node in range(1, len(alphas)):
-        for i in range(alphas.shape[1]):
-            gain[i] = alphas[node, i] - alphas[0, i]
+    gains = np.zeros((_ABREAST, MAX_STATES), np.float32)
+    most[:], best[: len(most)] = 0, 0
+    for node in range(1, len(alphas), _ABREAST):
+        for k in range(_ABREAST):
+            for i in range(alphas.shape[1]):
+                gains[k, i] = alphas[min(node + k, len(alphas) - 1), i] - alphas[0, i]
         for b in range(len(most)):
-            value = np.float32(0)
-            for i in range(width):
-                value += gain[i] * s[i, np.uint64(start + b)]
-            leader = np.int32(node * (value > most[b]))  # 0 unless this node is the best so far
-            best[b], most[b] = max(best[b], leader), max(most[b], value)
+            top, leader = most[b], best[b]
+            for k in range(_ABREAST):
+                value = np.float32(0)
+                for i in range(width):
+                    value += gains[k, i] * s[i, np.uint64(start + b)]
+                top, leader = max(top, value), np.int32(node + k) if value > top else leader
+            most[b], best[b] = top, leader
 
 
 @jit(fastmath=True)
@@ -149,9 +149,8 @@ def _best_nodes(
 def _back_up(
     model: Model,
     graph: Graph,
-    now: np.ndarray,
     ahead: np.ndarray,
-    then: np.ndarray,
+    reliability: np.ndarray,
     start: np.ndarray,
     stop: np.ndarray,
 ) -> None:
@@ -161,18 +160,18 @@ def _back_up(
     most = np.zeros((2, widest), np.float32)
     onward = np.zeros((len(outcomes), 2, widest), np.int32)
     value, chosen = np.empty(widest), np.empty(widest, np.int64)
-    seen = np.full(_SLOTS, -1, np.int32)
+    seen = np.full(_SLOTS, -1, np.int64)
     node = 0
     for level in range(len(systems) - 1, -1, -1):
         for i in range(len(r)):
             vectors[node, i] = systems[level] * r[i]
-        links[node, 0], links[node, 1], links[node, 2] = BUILD, node, node
+        links[node, 0], links[node, 1], links[node, 2] = BUILD, level, level
         node += 1
         low, high = start[level], stop[level]
 
         # V(s) = max( floor(m) r . s,  for each move the sum over o of max alpha . (s M_o) )
         for b in range(high - low):
-            value[b], chosen[b] = systems[level] * now[np.uint64(low + b)], BUILD
+            value[b], chosen[b] = systems[level] * reliability[BUILD, np.uint64(low + b)], BUILD
         for move in range(len(outcomes) if high > low else 0):
             below = after[level, move]
             if below < 0:
@@ -182,23 +181,20 @@ def _back_up(
             built, second = systems[below], outcomes[move] - 1
             for b in range(high - low):
                 gain = most[0, b] + second * most[1, b]
-                worth = built * then[move, np.uint64(low + b)] + gain
+                worth = built * reliability[move, np.uint64(low + b)] + gain
                 better = worth > value[b] * (1 + TIE) + gain * _SINGLE_TIE
                 value[b], chosen[b] = (worth, move) if better else (value[b], chosen[b])
 
-        # Each distinct choice becomes a node.
+        # Each distinct choice becomes a node. No two levels share one, as their successors differ.
         for b in range(high - low):
             move = chosen[b]
             if move == BUILD:
                 continue
             one, other = onward[move, 0, b], onward[move, outcomes[move] - 1, b]
-            slot = (one * 67 + other) & (_SLOTS - 1)
-            twin = seen[slot]
-            if twin >= edges[level + 1] and (
-                (links[twin, 0], links[twin, 1], links[twin, 2]) == (move, one, other)
-            ):
+            slot, choice = (one * 67 + other) % _SLOTS, (one << 34) + (other << 4) + move
+            if seen[slot] == choice:
                 continue
-            seen[slot] = node
+            seen[slot] = choice
             links[node, 0], links[node, 1], links[node, 2] = move, one, other
             for i in range(len(r)):
                 alpha = effects[move, 1, i, i] * vectors[other, i]  # a failure moves no state

@@ -5,7 +5,7 @@ the currency plays no part.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -41,8 +41,8 @@ def in_systems(program: Program) -> tuple[Fraction, list[Fraction]]:
     return budget, [cost if cost <= budget else Fraction(budget // 1 + 1) for cost in costs]
 
 
-def budget_ladder(program: Program, rounded: Callable[[Fraction], int] = math.ceil) -> Ladder:
-    """List the levels at the true costs or, if those leave too many, at costs rounded to a grid."""
+def budget_ladder(program: Program) -> Ladder:
+    """List the levels at the true costs or, if they are too many, at costs rounded up to a grid."""
     budget, costs = in_systems(program)
     ladder = ladder_of(budget, costs, _EXACT_WITH_EXTRAS if program.extra_moves else MAX_LEVELS)
     outcomes = np.array([len(move.outcomes) for move in program.options])
@@ -59,10 +59,9 @@ def budget_ladder(program: Program, rounded: Callable[[Fraction], int] = math.ce
     for i, cost in enumerate(amounts[1:], 1):
         steps += [(i, n) for n in range(cost * grid // budget, 0, -1)[:_GRIDS_TRIED]]
     counts = np.outer([n / shares[i] for i, n in steps], shares[1:])
-    whole = np.ceil(counts - 1e-9) if rounded is math.ceil else np.floor(counts + 1e-9)
-    i, n = steps[np.abs(np.log(whole.clip(min=1) / counts)).sum(axis=1).argmin()]
+    i, n = steps[np.abs(np.log(np.ceil(counts - 1e-9).clip(min=1) / counts)).sum(axis=1).argmin()]
     step = amounts[i] / n
-    on_grid = [max(rounded(cost / step), 1) * step if cost <= budget else cost for cost in costs]
+    on_grid = [math.ceil(cost / step) * step if cost <= budget else cost for cost in costs]
     return ladder_of(budget, on_grid, MAX_LEVELS)
 
 

@@ -6,6 +6,8 @@ import numpy as np
 
 from reliagrowth_kit._jit import jit
 from reliagrowth_kit.redesign._solver.backup import Model
+from reliagrowth_kit.redesign._solver.ladder import MAX_LEVELS, in_systems, ladder_of
+from reliagrowth_kit.redesign.program import Program
 
 
 def finest(states: int, points: float) -> int:
@@ -84,10 +86,13 @@ def sweep(
             o += outcomes[move]
 
 
-def informed(model: Model) -> np.ndarray:
-    """Return each state's value to one who always sees it, and has only the redesigns to choose."""
-    states, (levels, kinds) = len(model.r), model.ladder.after.shape
-    corners = np.tile(np.arange(states, dtype=np.uint32), (kinds, states, 1))
-    values, weights = np.zeros((levels, states)), model.effects[:kinds, 0].copy()
-    sweep(model, model.r, corners, weights, values, 0, levels)
-    return values[0]
+def informed(program: Program, model: Model) -> float:
+    """Return the value at the true costs to one who sees the state for free. No plan beats it."""
+    (budget, costs), kinds = in_systems(program), int((model.outcomes == 1).sum())
+    ladder = ladder_of(budget, costs[:kinds], MAX_LEVELS)  # of the redesigns alone
+    if not len(ladder.left):
+        return float(budget) * program.reliabilities[-1]
+    corners = np.tile(np.arange(program.states, dtype=np.uint32), (kinds, program.states, 1))
+    values, weights = np.zeros((len(ladder.left), program.states)), model.effects[:kinds, 0].copy()
+    sweep(model._replace(ladder=ladder), model.r, corners, weights, values, 0, len(values))
+    return float(values[0] @ program.prior)

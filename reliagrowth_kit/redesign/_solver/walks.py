@@ -6,71 +6,50 @@ import numpy as np
 from numpy.random import Generator
 
 from reliagrowth_kit._jit import jit
-from reliagrowth_kit.redesign._solver.backup import BUILD, Graph, Model
+from reliagrowth_kit.redesign._solver.backup import BUILD, Model
 
 NEGLIGIBLE = 1e-18
 
 
 class Nodes(NamedTuple):
-    """The nodes that a plan can reach, from its first (node 0) on."""
+    """A plan, which starts at the last of its nodes, and the ways in which it ends."""
 
     links: np.ndarray  # as in Graph
-    systems: np.ndarray  # what the budget left would build
-    mass: np.ndarray  # P(the node is reached, the state is i)
-
-    def ends(self) -> tuple[np.ndarray, np.ndarray]:
-        """Return the systems and the mass of the nodes that build."""
-        builds = self.links[:, 0] == BUILD
-        return self.systems[builds], self.mass[builds]
+    systems: np.ndarray  # what each level builds
+    mass: np.ndarray  # P(the plan builds at that level, in state i)
 
 
 @jit()
-def follow(model: Model, graph: Graph, root: int, prior: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Keep the `Nodes` that the root leads to, and push the prior forward through them."""
-    _, effects, _, ladder = model
-    edges, _, old_links = graph
+def follow(model: Model, links: np.ndarray, mass: np.ndarray) -> tuple[Nodes, np.ndarray]:
+    """Push P(the node is reached, the state is i) through a plan; count the moves to expect."""
+    r, effects, outcomes, (_, _, systems, _) = model
+    ends, counts = np.zeros((len(systems), len(r))), np.zeros(len(outcomes))
     # Links point to lower numbers, so one sweep downward meets every node after its parents.
-    renumbered = np.full(root + 1, -1, np.int32)
-    renumbered[root], count = 0, 0
-    for old in range(root, -1, -1):
-        if renumbered[old] >= 0:
-            renumbered[old_links[old, 1]] = renumbered[old_links[old, 2]] = 0
-            renumbered[old] = count
-            count += 1
-
-    links, systems = np.empty((count, 3), np.int32), np.empty(count, np.int64)
-    mass = np.zeros((count, len(prior)))
-    for i in range(len(prior)):
-        mass[0, i] = prior[i]
-    level = 0
-    for old in range(root, -1, -1):
-        node = renumbered[old]
-        if node < 0:
-            continue
-        while old < edges[level + 1]:
-            level += 1
-        move = old_links[old, 0]
-        one, other = renumbered[old_links[old, 1]], renumbered[old_links[old, 2]]
-        links[node, 0], links[node, 1], links[node, 2] = move, one, other
-        systems[node] = ladder.systems[level]
-        for i in range(len(prior) if move != BUILD else 0):
-            for j in range(len(prior)):
-                mass[one, j] += mass[node, i] * effects[move, 0, i, j]
-                mass[other, j] += mass[node, i] * effects[move, 1, i, j]
-    return links, systems, mass
+    for node in range(len(links) - 1, -1, -1):
+        move, one, other = links[node, 0], links[node, 1], links[node, 2]
+        for i in range(len(r)):
+            chance = mass[node, i]
+            if move == BUILD:
+                ends[one, i] = chance
+            elif chance > 0:
+                counts[move] += chance
+                mass[other, i] += chance * effects[move, 1, i, i]
+                for j in range(len(r)):
+                    mass[one, j] += chance * effects[move, 0, i, j]
+    return Nodes(links, systems, ends), counts
 
 
 @jit()
 def run(
     links: np.ndarray, totals: np.ndarray, random: Generator, states: np.ndarray, counts: np.ndarray
 ) -> np.ndarray:
-    """Move each run's state on to its last, count its moves, and return the nodes that build.
+    """Move each run's state on to its last, count its moves, and return the levels that build.
 
     totals[move, state] is the running total of the chances of each outcome and next state.
     """
     ends, width = np.empty(len(states), np.int64), totals.shape[1]
     for i in range(len(states)):
-        node, state = 0, states[i]
+        node, state = len(links) - 1, states[i]
         while links[node, 0] != BUILD:
             move, draw, event = links[node, 0], random.random(), 0
             while draw >= totals[move, state, event]:
@@ -78,7 +57,7 @@ def run(
             outcome = int(event >= width)
             node, state = links[node, 1 + outcome], event - outcome * width
             counts[i, move] += 1
-        ends[i], states[i] = node, state
+        ends[i], states[i] = links[node, 1], state
     return ends
 
 

@@ -1,4 +1,9 @@
-"""The method of Quigley and Walls, slow and obvious, in the package's symbols."""
+"""The method of Quigley and Walls, slow and obvious, in the symbols of the package's docstring.
+
+`best_hours` is the paper. `faults_hidden` goes past it, and learns from a test in progress.
+"""
+
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,3 +48,27 @@ def total_costs(
 def best_hours(t: Array, costs: Array) -> float:
     """Return the cheapest duration. Trying them all is safe where TC has several minima."""
     return float(t[costs.argmin()])
+
+
+def faults_hidden(
+    t: Array,
+    expected_faults: float,
+    faults_shape: float,
+    shape: float,
+    scale: float,
+    hours: float,
+    fault_times: Sequence[float],
+) -> Array:
+    """Return the faults expected to be hidden `t` hours after a test of T `hours` showed n."""
+    n, c = len(fault_times), faults_shape / expected_faults
+    h = np.geomspace(1e-6, 100, 2000) * shape / scale
+    # F = 1 - exp(-h T)
+    found = 1 - np.exp(-h * hours)
+    # The posterior of ln h ~ h^(a+n) exp(-h (b + Σx)) (c + F)^-(g+n)
+    logs = (shape + n) * np.log(h) - h * (scale + sum(fault_times))
+    logs -= (faults_shape + n) * np.log(c + found)
+    weights = np.exp(logs - logs.max())
+    # Given h, the mean number of faults is Gamma(g + n, rate c + F).
+    faults = (faults_shape + n) / (c + found)
+    # E[faults × exp(-h (T + t))]
+    return np.exp(-np.outer(hours + t, h)) @ (faults * weights) / weights.sum()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
@@ -54,6 +54,8 @@ class Advice(Result):
         Look-ahead only: the credible interval for the reliability now.
     if_failure, if_success
         The rule's forecasts of its estimate after one more test.
+    outlook
+        Look-ahead only: for batches of 1 to 64 more tests, the units gained less those destroyed.
     """
 
     record: str
@@ -66,6 +68,7 @@ class Advice(Result):
     band: tuple[float, float] | None
     if_failure: float
     if_success: float
+    outlook: dict[int, float] | None = field(default=None, compare=False)
 
     _shown = ("stop", "reliability", "first_signal", "reason")
 
@@ -160,13 +163,14 @@ def advise(
     prefer, and `level` is the probability of its credible interval.
     """
     text, lot_size, rule, level = _checked(record, lot_size, rule, level)
-    left, band = lot_size - len(text), None
+    left, band, outlook = lot_size - len(text), None, None
     if isinstance(rule, LookAhead):
         belief, t = _until_signal(text, lot_size, rule)
         belief.observe(text[t:])  # with no more verdicts needed, whole stages go at once
         now, (if_failure, if_success) = belief.mean(), belief.forecasts()
         net = belief.margins(left, now)
         stop = bool(net.max() <= 0)
+        outlook = {h: x for h, x in zip(HORIZONS, net.tolist(), strict=True) if h <= left}
         first = t if stop or t < len(text) else None
         band = belief.band(level)
         why = _why_look_ahead(left, now, belief.growth(), net)
@@ -177,7 +181,9 @@ def advise(
         why = _why(text, lot_size, rule, now, if_failure, if_success, stop)
 
     why = why if left else "no units are left"
-    return Advice(text, lot_size, rule, stop, now, first, why, band, if_failure, if_success)
+    return Advice(
+        text, lot_size, rule, stop, now, first, why, band, if_failure, if_success, outlook
+    )
 
 
 def estimate_path(

@@ -16,6 +16,16 @@ from reliagrowth_kit.taaf.rules import UExp, UMax
 from reliagrowth_kit.taaf.scenario import GROWTH_MODELS, Scenario
 from reliagrowth_kit.taaf.simulation import MEASURES, simulate
 
+__all__ = [
+    "MISPRINTED_ROWS",
+    "anova_beside",
+    "as_written",
+    "compare",
+    "example",
+    "printed_study",
+    "z_scores",
+]
+
 MISPRINTED_ROWS = (138, 144, 150)
 _PRINTED_RUNS = 1000
 _RUNS = 4000

@@ -3,7 +3,7 @@
 A record is a string of S (success) and F (failure). N is `lot_size`, and t the tests so far.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -74,3 +74,24 @@ def stops(
         return False
     e, f, s = forecasts(record)
     return e > 0 and rule(lot_size - len(record), e, f, s)
+
+
+def utility_lost(
+    curve: Sequence[float],
+    lot_size: int,
+    fix_probability: float,
+    stop: Callable[[str, int], bool],
+    random: np.random.Generator,
+) -> float:
+    """Test one lot to its end on the true curve R(1), R(2), ..., and judge a rule's first stop."""
+    record, r = "", curve[0]
+    utility = [lot_size * r]
+    for t in range(1, lot_size + 1):
+        record += "S" if random.random() < r else "F"
+        if record[-1] == "F" and random.random() < fix_probability:
+            r = curve[record.count("F")]
+        # (3.1)  U(t) = (N - t) R(t)
+        utility.append((lot_size - t) * r)
+    signal = next(t for t in range(lot_size + 1) if stop(record[:t], lot_size))
+    # (section 3.4)  utility lost = (peak - utility at the signal) / peak
+    return 1 - utility[signal] / max(utility)

@@ -196,6 +196,8 @@ def test_the_textbook_agrees():
     costs = textbook.total_costs(t, 7 * textbook.survival(t, 13, 41_183), 500, 5e4, 10, 0.05, 0.84)
     assert costs == approx(PAPER.total_cost(t), rel=1e-8)
     assert textbook.best_hours(t, costs) == 1442
+    hidden = textbook.faults_hidden(t[::100], 7, 1, 13, 41_183, 3000, MANY)
+    assert hidden == approx(ROUGH.after(3000, MANY).faults_left(t[::100]), rel=1e-9)
 
 
 @pytest.mark.parametrize("seed", range(5))

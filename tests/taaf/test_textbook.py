@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -37,3 +38,11 @@ def test_estimates_and_verdicts(record, left, pair):
 def test_the_program_s_forecast_of_a_failure_is_not_the_estimate_that_follows_one():
     assert textbook.smoothing_forecasts("SFSS") == pytest.approx((0.675, 0.6225, 0.71))
     assert textbook.smoothing("SFSSF") == pytest.approx(0.57)
+
+
+def test_utility_lost():
+    case, random = taaf.Scenario(lot_size=30, initial=0.3), np.random.default_rng(1)
+    given = case.reliabilities(31).tolist(), 30, case.fix_probability, textbook.stops, random
+    slow = [textbook.utility_lost(*given) for _ in range(2000)]
+    fast = taaf.simulate(case, taaf.UMax(), runs=50_000)["utility_lost"].mean()
+    assert abs(np.mean(slow) - fast) < 4 * np.std(slow) / np.sqrt(len(slow))

@@ -31,12 +31,11 @@ def sentence(clause: str) -> str:
 
 
 def _this_lot(run: Run) -> list[Block]:
-    lot = run.result
-    pinned = run.pinned if isinstance(run.pinned, type(lot)) else None
-    if isinstance(lot, taaf.Advice):
-        caption = "Reliability along the record, with its 90% band. Crosses are failures."
-        return [Figure(partial(plots.belief, lot, pinned=pinned), caption, height=300)]
+    pinned = run.pinned if isinstance(run.pinned, type(run.result)) else None
+    return (_one_run if isinstance(run.result, taaf.Run) else _one_record)(run.result, pinned)
 
+
+def _one_run(lot: taaf.Run, pinned: taaf.Run | None) -> list[Block]:
     def draw(left: Axes, right: Axes) -> None:
         plots.reliability(lot, left, pinned=pinned)
         plots.utility(lot, right, pinned=pinned)
@@ -61,6 +60,19 @@ def _stops(lot: taaf.Run) -> Table:
     }
     formats = dict(zip(list(table)[3:], (".4g", ",.1f", ".1%"), strict=True))
     return Table(table, "The rules in this lot. One is partly luck: see Many runs.", formats, [0])
+
+
+def _one_record(advice: taaf.Advice, pinned: taaf.Advice | None) -> list[Block]:
+    def draw(left: Axes, right: Axes) -> None:
+        plots.belief(advice, left, pinned=pinned)
+        plots.outlook(advice, right, pinned=pinned)
+
+    caption = (
+        "Left: reliability along the record, with its 90% band. Crosses are failures. Right: "
+        "what each further test should add through fixes, with a tenth more for what it teaches, "
+        "less the unit that it destroys. Testing goes on while any bar is above zero."
+    )
+    return [Figure(draw, caption, panels=2, height=300)]
 
 
 def _verdicts(run: Run) -> list[Block]:

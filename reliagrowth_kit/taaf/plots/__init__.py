@@ -16,6 +16,20 @@ from reliagrowth_kit.taaf import lookahead
 from reliagrowth_kit.taaf.plots import _words
 from reliagrowth_kit.ui import theme
 
+__all__ = [
+    "MOST_TESTS",
+    "anova",
+    "belief",
+    "comparison",
+    "estimates",
+    "interaction",
+    "loss_by_lot_size",
+    "main_effects",
+    "outlook",
+    "reliability",
+    "utility",
+]
+
 MOST_TESTS = 5000
 """The estimates in a run are drawn no further than this."""
 
@@ -89,6 +103,21 @@ def belief(advice: taaf.Advice, ax: Axes, *, pinned: taaf.Advice | None = None) 
     heights = (1 - 1.5 * gap, 1 + 0.03 * gap) if gap < 0.2 else (0, 1.01)
     theme.axes(ax, _TESTS, "Reliability", x=(0, 1.02 * t[-1]), y=heights, whole="x")
     _few_ticks(ax)
+    return ax
+
+
+def outlook(advice: taaf.Advice, ax: Axes, *, pinned: taaf.Advice | None = None) -> Axes:
+    """Draw what look-ahead expects each batch of further tests to gain, net, for each test."""
+    found = advice.outlook or {}, (pinned.outlook if pinned else None) or {}
+    now, before = ([units / tests for tests, units in one.items()] for one in found)
+    ax.bar(range(len(now)), now, 0.7, color=[theme.MAIN if x > 0 else theme.MUTED for x in now])
+    ax.plot(before, marker="o", markersize=4, **theme.PINNED_LINE)
+    ax.axhline(0, color=theme.INK, linewidth=1)
+    low, high = min(-0.1, *now, *before, 0), max(0.1, *now, *before, 0)
+    heights = 1.1 * low, 1.1 * high
+    theme.axes(ax, "Further tests", "Net working units per test", x=(-0.6, 6.6), y=heights)
+    _few_ticks(ax)
+    ax.set_xticks(range(len(now)), map(str, found[0]))
     return ax
 
 

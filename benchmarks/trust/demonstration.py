@@ -58,8 +58,10 @@ def run(quick: bool) -> list[Coverage | Loss]:
     for expected in (5, 30, 1000):
         fits = _growth_tests(expected, 10 * runs, random)
         # A bound at 90% holds when the credit gives the truth or more a chance of at most 0.9.
-        chances = [demo.assurance(1, 9, 0.2, 0.2, n, m).chance_of_requirement() for n, m in fits]
-        credited[f"{expected} failures"] = float(np.mean(np.array(chances) <= 0.9))
+        credits = (demo.Credit(a := n * n / (2 * n + 1), a * m) for n, m in fits)
+        credited[f"{expected} failures"] = float(
+            np.mean([c.chance_above(1) <= 0.9 for c in credits])
+        )
     for expected, (believed, found) in itertools.product((5, 30, 300), ((1, passed), (2, misled))):
         fits = _growth_tests(expected, runs // 2, random)
         tests = [demo.assurance(1, 1.5, 0.2, 0.2, n, believed * m) for n, m in fits]

@@ -13,13 +13,14 @@ M_D      ``design``: what the design is thought to have
 u        ``consumer_risk``: the chance of passing at M_R
 v        ``producer_risk``: the chance of failing at M_D
 G(p; k)  the p-quantile of Gamma(k, 1)
-a, b     ``credit``: the failures and the test time that the growth test is worth
+a, b     the failures and the test time that the growth test is worth
 =======  ==========================================================================
 """
 
-from reliagrowth_kit.demonstration.credit import Assurance, assurance
-from reliagrowth_kit.demonstration.fixed import Demonstration, Verdict, fixed_length
+from reliagrowth_kit.demonstration.credit import Assurance, Credit, assurance
+from reliagrowth_kit.demonstration.fixed import fixed_length
+from reliagrowth_kit.demonstration.judging import Demonstration, Verdict
 from reliagrowth_kit.demonstration.wald import Sequential, sequential
 
-__all__ = ["Assurance", "Demonstration", "Sequential", "Verdict"]
+__all__ = ["Assurance", "Credit", "Demonstration", "Sequential", "Verdict"]
 __all__ += ["assurance", "fixed_length", "sequential"]

@@ -10,7 +10,8 @@ import numpy as np
 from reliagrowth_kit import _acceptance, _checks
 from reliagrowth_kit._crow.limits import Array, unwrap
 from reliagrowth_kit._lazy import special
-from reliagrowth_kit.demonstration.fixed import Demonstration, _within, fixed_length
+from reliagrowth_kit.demonstration.fixed import _within, fixed_length
+from reliagrowth_kit.demonstration.judging import Demonstration
 
 MAX_SEQUENTIAL = 1000  # failures allowed
 

@@ -17,7 +17,7 @@ the `new_mode_rate` h.
 from reliagrowth_kit.projection.estimates import Projection, project
 from reliagrowth_kit.projection.fixes import FixCurve, Fixes, best_fixes, fix_curve
 from reliagrowth_kit.projection.modes import Mode
-from reliagrowth_kit.projection.simulation import SimulatedTest, simulate
+from reliagrowth_kit.projection.simulation import SimulatedTest, example, simulate
 
 __all__ = ["FixCurve", "Fixes", "Mode", "Projection", "SimulatedTest"]
-__all__ += ["best_fixes", "fix_curve", "project", "simulate"]
+__all__ += ["best_fixes", "example", "fix_curve", "project", "simulate"]

@@ -9,7 +9,7 @@ from reliagrowth_kit._words import amount
 from reliagrowth_kit.projection import FixCurve, Fixes, Projection
 from reliagrowth_kit.ui import theme
 
-__all__ = ["money", "new_modes", "pareto"]
+__all__ = ["money", "mtbfs", "new_modes", "pareto"]
 
 _MOST_BARS = 12
 
@@ -51,6 +51,27 @@ def money(curve: FixCurve, ax: Axes, *, chosen: Fixes | None = None, unit: str =
         words = f"{amount(chosen.mtbf)} for {amount(chosen.cost)}"
         side = 6 if chosen.cost < 0.6 * right else -1
         theme.label(ax, chosen.cost, chosen.mtbf, words, dx=side, dy=-10)
+    return ax
+
+
+def mtbfs(result: Projection, ax: Axes, *, confidence: float = 0.9, unit: str = "hours") -> Axes:
+    """Draw the demonstrated MTBF, both projections with their bounds, and the growth potential."""
+    rows = [
+        ("Demonstrated", result.demonstrated, theme.INK, None),
+        ("Crow's projection", result.projected, theme.PAPER, result.mtbf_bounds),
+        ("Stein's projection", result.stein, theme.MAIN, result.stein_bounds),
+        ("Growth potential", result.potential, theme.MUTED, None),
+    ]
+    names, right = list[str](), 0.0
+    for name, mtbf, colour, bounds in rows:
+        if mtbf and np.isfinite(mtbf):
+            ends = bounds(confidence) if bounds else (mtbf, mtbf)
+            ax.plot(ends, [len(names)] * 2, color=colour, linewidth=6, alpha=0.35)
+            ax.plot(mtbf, len(names), "o", color=colour)
+            theme.label(ax, mtbf, len(names), amount(mtbf), colour, dy=5)
+            names, right = [*names, name], max(right, ends[1])
+    theme.axes(ax, f"MTBF ({unit})", "", x=(0, 1.08 * right), y=(len(names) - 0.5, -0.8))
+    ax.set_yticks(range(len(names)), names)
     return ax
 
 

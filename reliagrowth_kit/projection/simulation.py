@@ -77,3 +77,8 @@ def simulate(
             continue  # the fix prevented this failure
         log.append(row)
     return SimulatedTest(tuple(log), end, rate, gains)
+
+
+def example() -> SimulatedTest:
+    """Return the simulated test on which the page and the lesson open. No real test is in it."""
+    return simulate(seed=4)

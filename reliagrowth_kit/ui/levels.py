@@ -26,12 +26,14 @@ def unit(values: Values) -> str:
 UNIT = Text("unit", "Unit of test time", "hours", rows=1, when=timed, tip="Hours, miles, cycles.")
 
 
-def _either(one_shot: Values, *named: Any, **rest: Any) -> Number:
-    return Number(*named, varies=lambda values: one_shot if values["one_shot"] else {}, **rest)
+def _either(one_shot: Values, examples: Examples, name: str, label: str, **rest: Any) -> Number:
+    # The default follows the kind of item too, lest it pass for the user's own setting.
+    first, shots = examples[name][0], one_shot | {"default": examples[name][1]}
+    return Number(name, label, first, varies=lambda v: shots if v["one_shot"] else {}, **rest)
 
 
 def level(*named: Any, unit: Callable[[Values], str] = unit, **rest: Any) -> Number:
-    """Return a control for an MTBF or a reliability."""
+    """Return a control for an MTBF or a reliability, from the examples, its name and its label."""
     shots = {"low": 0.5, "high": 0.995, "step": 0.005, "unit": "reliability"}
     rest |= {"low": 10, "high": 400, "step": 2}
     return _either(shots, *named, unit=lambda values: f"MTBF, {unit(values)}", **rest)

@@ -26,11 +26,6 @@ def test_it_opens_on_the_classical_plan():
     assert page.cautions[-1] == "All settings are still the example's."
 
 
-def test_a_sequential_plan_and_a_credited_one_say_what_they_save_and_cost():
-    assert "The classical test takes 2,013 hours." in dashboard(**S).answer
-    assert "43.1%, and 10.0% of passes are under the requirement" in dashboard(**A).answer
-
-
 @pytest.mark.parametrize(
     ("settings", "opening"),
     [

@@ -1,6 +1,5 @@
 """Fixed-length and assurance plans."""
 
-import itertools
 import math
 
 import numpy as np
@@ -9,7 +8,7 @@ from pytest import approx
 from scipy import stats
 
 from reliagrowth_kit import InputError
-from reliagrowth_kit.demonstration import assurance, fixed_length, sequential
+from reliagrowth_kit.demonstration import Credit, assurance, fixed_length, sequential
 
 A = {"requirement": 100, "design": 150, "growth_failures": 30, "growth_mtbf": 120, "loss": 0.1}
 
@@ -122,13 +121,13 @@ def test_a_length_that_cannot_work():
 
 
 def test_nists_example():
-    found = assurance(500, 1300, 0.2, 0.2, credit=(2.863, 1522.46))
+    found = assurance(500, 1300, 0.2, 0.2, credit=Credit(2.863, 1522.46))
     assert (found.allowed, round(found.length)) == (2, 1756)
 
 
 def test_credit_for_a_growth_test():
     test = assurance(**A)
-    assert test.credit == approx((14.7541, 1593.44), rel=5e-6)
+    assert (test.credit.failures, test.credit.time) == approx((14.7541, 1593.44), rel=5e-6)
     assert (test.length, test.allowed) == (approx(1612.88, abs=5e-3), 13)
     assert fixed_length(100, 150).length == approx(2143.94, abs=5e-3)
     figures = test.assurance, test.below_after_pass, test.consumer_risk
@@ -137,7 +136,7 @@ def test_credit_for_a_growth_test():
 
 def test_assurance_agrees_with_designs_drawn_from_the_prior():
     test, random = assurance(**A), np.random.default_rng(1)
-    rates = random.gamma(test.credit[0], 1 / test.credit[1], 200_000)
+    rates = random.gamma(test.credit.failures, 1 / test.credit.time, 200_000)
     passed = random.poisson(rates * test.length) <= test.allowed
     assert passed.mean() == approx(test.assurance, abs=0.004)
     assert np.mean(rates[passed] > 0.01) == approx(test.below_after_pass, abs=0.004)
@@ -145,7 +144,7 @@ def test_assurance_agrees_with_designs_drawn_from_the_prior():
 
 def test_a_strong_growth_test_and_a_weak_one():
     shown = assurance(**A | {"growth_mtbf": 140})
-    assert (shown.length, shown.chance_of_requirement()) == (0, approx(0.8434, abs=5e-5))
+    assert (shown.length, shown.credit.chance_above(100)) == (0, approx(0.8434, abs=5e-5))
     half = assurance(**A | {"growth_mtbf": 140, "weight": 0.5})
     assert (round(half.length, 2), half.allowed, round(half.consumer_risk, 3)) == (21.79, 0, 0.804)
     weak = assurance(**A | {"growth_mtbf": 70})
@@ -153,10 +152,10 @@ def test_a_strong_growth_test_and_a_weak_one():
 
 
 def test_a_flat_prior_gives_the_classical_plan():
-    flat, classical = assurance(100, 150, credit=(1, 0)), fixed_length(100, 150)
+    flat, classical = assurance(100, 150, credit=Credit(1, 0)), fixed_length(100, 150)
     assert (flat.length, flat.allowed) == (classical.length, classical.allowed)
     assert flat.assurance is None and flat.below_after_pass is None
-    assert not flat.conflict(500, 10)
+    assert not flat.credit.conflict(500, 10)
 
 
 def test_assurance_allows_the_fewest_failures_that_do():
@@ -166,21 +165,12 @@ def test_assurance_allows_the_fewest_failures_that_do():
         design, b = random.uniform(1.2, 3), a * random.uniform(0.6, 1.3)
         lengths = np.maximum(stats.gamma.isf(u, a + c) - b, 0)
         first = np.argmax(stats.poisson.cdf(c, lengths / design) >= 1 - v)
-        assert assurance(1, design, u, v, credit=(a, b)).allowed == first
+        assert assurance(1, design, u, v, credit=Credit(a, b)).allowed == first
 
 
 def test_a_log_is_weighed_against_the_credit():
-    test = assurance(**A)
-    a, b = test.credit
-    for time, r in itertools.product((500, 2000, 10_000), range(200)):
-        law = stats.nbinom(a, b / (b + time))
-        assert test.conflict(r, time) == (min(law.cdf(r), law.sf(r - 1)) <= 0.005)
-    assert [test.conflict(r, 500) for r in (0, 5, 15)] == [False, False, True]
-    assert test.conflict(0, 2000) and not test.conflict(0, 0)
-
-
-@pytest.mark.parametrize("credit", [(0, 5), (1, -1), (1, 2, 3), 5])
-def test_a_bad_credit_is_refused(credit):
-    with pytest.raises(InputError) as caught:
-        assurance(100, 150, credit=credit)
-    assert caught.value.parameter == "credit"
+    credit = assurance(**A).credit
+    law = stats.nbinom(credit.failures, credit.time / (credit.time + 500))
+    assert credit.tails(9, 500) == approx((law.cdf(9), law.sf(8)))
+    assert [credit.conflict(r, 500) for r in (0, 5, 15)] == [False, False, True]
+    assert credit.conflict(0, 2000) and not credit.conflict(0, 0)

@@ -26,7 +26,7 @@ def answer_of_the_code(page):
 
 
 def test_it_opens_on_a_simulated_example_and_says_so(page):
-    test = projection.simulate(seed=4)
+    test = projection.example()
     assert page.result == projection.project(test.log, test.end)
     best = projection.best_fixes(page.result, budget=50_000)
     assert f"Make {len(best.modes)} of the 19" in page.answer and f"{best.mtbf:.1f}" in page.answer

@@ -193,7 +193,7 @@ def test_a_trend_a_bad_fit_and_twin_names_are_pointed_out():
     bunched = [row for i in range(12) for row in mode(f"m{i}", 500 + i)] + mode("m", 1)
     assert said(project(bunched, 1000), "do not fit")
     assert said(project(mode("Seal leak", 5) + mode("seal  leak", 9), 10), "count as two modes")
-    assert project(projection.simulate(seed=4).log, 2000).cautions == ()
+    assert project(projection.example().log, 2000).cautions == ()
 
 
 def test_the_best_set_beats_the_best_gain_per_cost():

@@ -2,15 +2,11 @@
 
 Every record is split first, then each column gets a role, and then the data are made::
 
-    _source, _workbook         bytes to text, or to sheets
-    _grid, _headers, _layout   one separator, the header row, and the rows that hold data
+    _grid, _workbook           a file to rows of cells
+    _headers, _layout          one separator, the header row, and the rows that hold data
     _cells, _figures, _order   roles and questions, numbers, dates and the order of the rows
     _trials, _counts, _components, _declared     the records
-    _log                       the failure log, with its _times, _lists, _events and _clocks
-
-What is assumed or left out on the way is named in `Reading.summary`. A column that could change
-the answer is used or asked about: the `InputError` names the row, and the ``columns=`` or
-``values=`` that settle it.
+    _log                       the failure log, with its _times, _events and _clocks
 """
 
 from reliagrowth_kit.records._declared import Column, Table

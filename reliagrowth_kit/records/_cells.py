@@ -1,25 +1,29 @@
-"""A table once it is split: its columns, their roles, and the questions about them."""
+"""A table once it is split: its columns, their roles, the questions and the account given."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import accumulate, compress
+from itertools import accumulate, chain, compress
 from types import MappingProxyType
-from typing import NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn
 from unicodedata import normalize
 
 from reliagrowth_kit import _formulas
 from reliagrowth_kit._checks import InputError, brief
+from reliagrowth_kit._lazy import pd
+from reliagrowth_kit._results import Result
 from reliagrowth_kit._words import listed
-from reliagrowth_kit.records._grid import UNSAVED, Unsaved
+from reliagrowth_kit.records._grid import UNSAVED, Unsaved, limit_rows
 from reliagrowth_kit.records._headers import Kind, words
 from reliagrowth_kit.records._numbers import is_number
 
 IGNORE, OTHERS, EMPTY = "ignore", "every other word", "(empty)"
 Options = Mapping[str, str]
 _Reader = Callable[[int], object]
+_Guess = Callable[[str], str | None]
+_Words = Collection[str] | None
 
 _MOST_ASKS = 24
 _EITHER = re.compile(r"'(\w[\w ]*?)(?:,| or) ([\w ,.]+)'(?=:)|(?<=: )'([^']+?) or (.+)'")
@@ -45,6 +49,55 @@ class Form(NamedTuple):
     asks: Sequence[Ask] = ()
 
 
+@dataclass(frozen=True, repr=False)
+class Reading(Result):
+    """A record as it was understood.
+
+    Attributes
+    ----------
+    record
+        Which kind of record it is.
+    data
+        A string such as ``"SSFS"``, a tuple of cumulative times, or a tuple of row dicts.
+    summary
+        What was read, and whatever was assumed or left out. It quotes the user's text unescaped.
+    text
+        Clean text that reads back, with no options, to the same `data`.
+    end
+        The test time at which the test ended, if the record says so.
+    unit
+        The unit of test time, such as ``"miles"``, if the record says so.
+    rows
+        For a log or a `Table`, the row of the source that each row of `data` came from.
+    form
+        The first rows as they were split, with the role of each column and word.
+    """
+
+    record: str
+    data: Any
+    summary: str
+    text: str
+    end: float | None = None
+    unit: str | None = None
+    rows: tuple[int, ...] = field(default=(), compare=False)
+    form: Form = field(default_factory=Form, compare=False)
+
+    _shown = ("record", "summary")
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the data as a table, whose ``attrs`` hold the summary, end and unit."""
+        if self.record == "trials":
+            frame = pd.DataFrame({"trial": range(1, len(self.data) + 1), "result": list(self.data)})
+        elif self.record == "failure_times":
+            frame = pd.DataFrame({"failure": range(1, len(self.data) + 1), "time": self.data})
+        else:
+            frame = pd.DataFrame(list(self.data))
+        if self.record == "log":
+            frame = frame.astype({"effectiveness": float, "cost": float})
+        frame.attrs.update(summary=self.summary, end=self.end, unit=self.unit)
+        return frame
+
+
 class Question(InputError):
     """A record that was split, but not understood. Its `form` holds the choices.
 
@@ -59,6 +112,10 @@ class Question(InputError):
 def key(word: object) -> str:
     """Return the form in which the keys of ``values=`` are compared with cells."""
     return " ".join(str(word).casefold().split()).removesuffix(".0") or EMPTY
+
+
+def naming(noun: str, names: Collection[object], most: int = 4) -> str:
+    return f"{noun}{'s' * (len(names) > 1)} {listed(map(str, names), most)}"
 
 
 @dataclass
@@ -91,6 +148,14 @@ class Cells:
 
     def recut(self, header: list[str], columns: list[list[str]], rows: list[int]) -> Cells:
         return replace(self, header=header, columns=columns, rows=rows)
+
+    def spread(self, header: list[str], lists: Sequence[Sequence[str]], rows: list[int]) -> Cells:
+        """Return a row for each of the values that these rows list."""
+        if not any(lists):
+            raise self.kind.no_data()
+        limit_rows(sum(map(len, lists)))
+        each = [row for row, values in zip(rows, lists, strict=True) for _ in values]
+        return self.recut(header, [list(chain(*lists))] * len(header), each)
 
     def assign(self, columns: Mapping[str, Sequence[str]]) -> None:
         """Give columns the roles that the user chose, which no other column then has."""
@@ -140,7 +205,6 @@ class Cells:
         return column
 
     def keep(self, places: Sequence[int]) -> None:
-        """Keep only these rows, in this order."""
         self.columns = [[column[i] for i in places] for column in self.columns]
         self.rows = [self.rows[i] for i in places]
 
@@ -157,7 +221,7 @@ class Cells:
 
     def note_rows(self, what: str, numbers: Sequence[int]) -> None:
         if numbers:
-            self.note(f"left out {what} row{'s' * (len(numbers) > 1)} {listed(map(str, numbers))}")
+            self.note(f"left out {what} {naming('row', numbers)}")
 
     def quoted(self, columns: Iterable[int] = ()) -> str:
         return listed(map(brief, [self.names[c] for c in columns] or self.names), most=8)
@@ -202,12 +266,9 @@ class Cells:
         said = f"{where}: {brief(cell)}" if cell else f"{where} is empty, and"
         self.ask(f"{said} {complaint}", [c] * ("columns" in answer), **answer)
 
-    def doubt(
-        self, place: int, column: int, complaint: str, roles: str, mend: str = ""
-    ) -> NoReturn:
-        """Ask which of some `roles` a column has."""
+    def doubt(self, place: int, c: int, complaint: str, roles: str, mend: str = "") -> NoReturn:
         complaint += " Choose the column's role." + (mend and f" Or: {mend}")
-        self.fail(place, column, complaint, columns={roles: self.names[column]})
+        self.fail(place, c, complaint, columns={roles: self.names[c]})
 
     def setting(self, name: str, label: str, options: Options | None = None) -> str:
         """Put a question in the form, and return its answer in ``values=`` if there is one."""
@@ -225,12 +286,7 @@ class Cells:
         return chosen
 
     def meanings(
-        self,
-        column: int,
-        guess: Callable[[str], str | None],
-        options: Options,
-        complaint: str,
-        only: Container[str] | None = None,
+        self, column: int, guess: _Guess, options: Options, complaint: str, only: _Words = None
     ) -> list[str]:
         """Return what each cell means: by the user's word, or by `guess`. Ask about the rest.
 
@@ -272,6 +328,18 @@ class Cells:
         floats = all(x.endswith(".0") and x[:-2].isdigit() for x in seen)  # as pandas exports them
         known = {x: x[:-2] if floats else _formulas.plain(x) for x in seen}
         return [known[label] for label in labels]
+
+    def agreed(
+        self, column: int, what: str, noun: str, groups: Sequence[Any], values: list[Any]
+    ) -> dict[Any, Any]:
+        """Return each group's value. One row may speak for its group, but two must not differ."""
+        first: dict[Any, int] = {}
+        for place, (group, x) in enumerate(zip(groups, values, strict=True)):
+            if group and x not in ("", None) and values[first.setdefault(group, place)] != x:
+                other = f"{noun} {brief(group)} in row {self.rows[first[group]]}"
+                mend = f"Give a {noun} one {what}."
+                self.fail(place, column, f"contradicts the {what} of {other}. {mend}")
+        return {group: values[place] for group, place in first.items()}
 
     def spelt_alike(self, column: int, labels: list[str], scopes: Iterable[str] = ()) -> None:
         """Refuse ``Power`` beside ``power``, which would turn one group into two."""

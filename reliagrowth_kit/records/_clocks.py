@@ -18,7 +18,7 @@ from reliagrowth_kit._words import counted, listed, typed
 from reliagrowth_kit.records import _figures, _order
 from reliagrowth_kit.records._cells import Cells, key
 from reliagrowth_kit.records._events import MEANINGS
-from reliagrowth_kit.records._grid import at
+from reliagrowth_kit.records._grid import at, grouped
 from reliagrowth_kit.records._headers import END, measure, words
 from reliagrowth_kit.records._numbers import TIME_UNITS, hours, parse
 
@@ -79,16 +79,12 @@ class Clocks:
     def pool(self, total: float) -> tuple[list[float], float | None]:
         """Return each row's test time over all units, and the end. `total` is the column's sum."""
         cells, times = self.cells, self.times
-        self.readings: dict[str, list[float]] = {self.units[0]: times}
-        if len(set(self.units)) > 1:
-            self.readings = {unit: [] for unit in dict.fromkeys(self.units)}
-            for unit, time in zip(self.units, times, strict=True):
-                self.readings[unit].append(time)
+        self.readings = grouped(self.units, times)
         zeros, joined = self._starts()
         ends = self._ends(total)
-        for unit, readings in self.readings.items():
-            if min(readings) < zeros[unit] or max(readings) > ends.get(unit, math.inf):
-                self._check_span(unit, zeros[unit], ends.get(unit, math.inf))
+        spans = ((zeros[u], its, ends.get(u, math.inf)) for u, its in self.readings.items())
+        if any(min(its) < zero or max(its) > end for zero, its, end in spans):
+            self._check_spans(zeros, ends)
         if any(zeros[unit] != joined.get(unit, 0) for unit in zeros):
             cells.note(f"counted from the start at {listed(map(typed, zeros.values()))}")
         if len(zeros) == 1:
@@ -108,15 +104,15 @@ class Clocks:
         cells.note(f"{len(zeros):,} units pooled onto one clock, taken to run side by side")
         return pooled, tidy(sums[-1])
 
-    def _check_span(self, unit: str, zero: float, end: float) -> None:
-        for place, time in enumerate(self.times):
-            if self.units[place] == unit and self.events[place] in ("failure", "end"):
+    def _check_spans(self, zeros: dict[str, float], ends: dict[str, float]) -> None:
+        for place, (unit, time) in enumerate(zip(self.units, self.times, strict=True)):
+            zero, end = zeros[unit], ends.get(unit, math.inf)
+            if not zero <= time <= end and self.events[place] in ("failure", "end"):
                 whose = brief(unit) if len(self.readings) > 1 else "the test"
                 when = f"before {whose} started" if time < zero else f"after {whose} ended"
                 mend = "Mend one; or choose what that row's word means, or a column of units."
-                if not zero <= time <= end:
-                    said = f"is {when}, at {typed(zero if time < zero else end)}. {mend}"
-                    self.cells.fail(place, self.column, said)
+                said = f"is {when}, at {typed(zero if time < zero else end)}. {mend}"
+                self.cells.fail(place, self.column, said)
 
     def _marked(self, *events: str) -> dict[str, int]:
         """Return the one row in which each unit has such an event."""

@@ -1,15 +1,16 @@
 """Component tables: what a test of each component costs, and its results so far."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
-from reliagrowth_kit._checks import brief
 from reliagrowth_kit._words import counted
-from reliagrowth_kit.records._cells import Cells
+from reliagrowth_kit.records._cells import Cells, Reading
 from reliagrowth_kit.records._counts import count_role, outcomes
 from reliagrowth_kit.records._events import NOTES, flag
 from reliagrowth_kit.records._figures import numbers, peek, write
-from reliagrowth_kit.records._headers import COUNTS, Found, Kind, bare, lookup, names, words
+from reliagrowth_kit.records._grid import grouped
+from reliagrowth_kit.records._headers import COUNTS, Kind, bare, lookup, names, words
 
 KEYS = ("subsystem", "component", "unit_cost", "tested", "failed", "needs")
 _HEADERS = names(
@@ -69,36 +70,39 @@ def _needs(cells: Cells, subsystems: list[str]) -> dict[str, str] | None:
     only = set(cells.columns[column]) - {""}
     complaint = "does not say whether all the parts are needed. Choose, or write all or one."
     said = cells.meanings(column, guess, _NEEDS, complaint, only)
-    needs: dict[str, str] = {}
-    for place, (subsystem, need) in enumerate(zip(subsystems, said, strict=True)):
-        if need and needs.setdefault(subsystem, need) != need:
-            complaint = f"contradicts an earlier row of {brief(subsystem)}. Make them agree."
-            cells.fail(place, column, complaint)
-    return needs
+    return cells.agreed(column, "arrangement", "subsystem", subsystems, said)
 
 
-def _read(cells: Cells) -> Found:
+def _read(cells: Cells) -> Reading:
     named, priced = cells.need("component", bool), cells.need("unit_cost")
-    components, grouped = cells.labels(named), cells.take("subsystem", bool)
-    if grouped is None or not any(cells.columns[grouped]):
-        grouped = named
+    components, group = cells.labels(named), cells.take("subsystem", bool)
+    if group is None or not any(cells.columns[group]):
+        group = named
         for c in cells.free(""):
             if 1 < len(set(cells.columns[c])) < len(components) and not peek(cells.columns[c]):
                 cells.doubt(0, c, "may name a subsystem.", "subsystem or ignore")
         cells.note("no subsystem column, so the components are in series")
-    subsystems = components if grouped == named else cells.labels(grouped, fill=True)
-    cells.spelt_alike(grouped, subsystems)
+    subsystems = components if group == named else cells.labels(group, fill=True)
+    cells.spelt_alike(group, subsystems)
     runs = [""] * len(components)
     if (column := cells.take("run", bool)) is not None:
         runs = cells.labels(column)
         cells.spelt_alike(named, components, subsystems)
-    table: list[list[Any]] = [subsystems, components, numbers(cells, priced), *_results(cells)]
+    costs, results = numbers(cells, priced), _results(cells)
+    table: list[Sequence[Any]] = [subsystems, components, costs, *results]
     needs = _needs(cells, subsystems)
     for c in (c for c in cells.free("") if bare(cells.header[c]) in ("qty", "quantity")):
         for place in (i for i, cell in enumerate(cells.columns[c]) if cell not in ("", "1")):
             cells.doubt(place, c, "is a quantity.", "ignore", "Give each part a row of its own.")
-    if len(set(zip(subsystems, components, strict=True))) < len(components):
-        table = _merged(cells, table, runs, named, priced)
+    parts = list(zip(subsystems, components, strict=True))
+    if len(set(parts)) < len(parts):
+        places = grouped(list(zip(parts, runs, strict=True)), range(len(parts))).values()
+        for first, again, *_ in (its for its in places if its[1:]):
+            mend = "Give it another name, or add a column named Run to have the rows added up."
+            cells.fail(again, named, f"is in row {cells.rows[first]} already. {mend}")
+        merged = cells.agreed(priced, "unit cost", "component", parts, costs)
+        sums = (list(map(sum, grouped(parts, counts).values())) for counts in results)
+        table = [*zip(*merged, strict=True), list(merged.values()), *sums]
         cells.note(f"{counted(len(set(runs)), 'run')} added up")
     if needs is not None:
         table.append([needs.get(subsystem) for subsystem in table[0]])
@@ -107,28 +111,7 @@ def _read(cells: Cells) -> Found:
         f"{counted(len(rows), 'component')} in {counted(len(set(subsystems)), 'subsystem')}, "
         f"{counted(sum(table[3]), 'test')}, {counted(sum(table[4]), 'failure')}"
     )
-    return Found(tuple(rows), counts, write(rows[0], table))
-
-
-def _merged(
-    cells: Cells, table: list[list[Any]], runs: list[str], named: int, priced: int
-) -> list[list[Any]]:
-    """Add up the runs of each component."""
-    merged: dict[tuple[str, str], list[Any]] = {}
-    seen: dict[tuple[str, str, str], int] = {}
-    for place, (subsystem, name, cost, tested, failed) in enumerate(zip(*table, strict=True)):
-        if (first := seen.setdefault((subsystem, name, runs[place]), place)) != place:
-            complaint = (
-                f"is in row {cells.rows[first]} already. Give it another name, or tell the rows "
-                "apart in a column named Run to have them added up."
-            )
-            cells.fail(place, named, complaint)
-        entry = merged.setdefault((subsystem, name), [subsystem, name, cost, 0, 0])
-        if cost != entry[2]:
-            complaint = f"is not the {entry[2]:g} of an earlier run. Give one unit cost."
-            cells.fail(place, priced, complaint)
-        entry[3:] = entry[3] + tested, entry[4] + failed
-    return [list(column) for column in zip(*merged.values(), strict=True)]
+    return Reading("components", tuple(rows), counts, write(rows[0], table))
 
 
 COMPONENTS = Kind(

@@ -6,9 +6,10 @@ from itertools import pairwise
 
 from reliagrowth_kit._words import counted, typed
 from reliagrowth_kit.records import _clocks, _events, _figures, _order, _times, _trials
-from reliagrowth_kit.records._cells import Cells
+from reliagrowth_kit.records._cells import Cells, Reading
 from reliagrowth_kit.records._figures import adds_up, peek, write
-from reliagrowth_kit.records._headers import COUNTS, CUMULATIVE, Found, Kind, bare, matching, words
+from reliagrowth_kit.records._grid import grouped
+from reliagrowth_kit.records._headers import COUNTS, CUMULATIVE, Kind, bare, matching, words
 from reliagrowth_kit.records._numbers import is_amount, is_number
 
 _SERIES = "tests|trials|flights|shots|launches|missions|firings"
@@ -114,7 +115,7 @@ def _counted(roles: set[str]) -> int:
     return len({role.removeprefix("cumulative ").rstrip("?") for role in roles} & set(COUNTS))
 
 
-def _read_stages(cells: Cells) -> Found:
+def _read_stages(cells: Cells) -> Reading:
     figures = {cells.roles[c] for c in cells.claims(*cells.roles) if is_number(cells.columns[c][0])}
     marks = cells.claims("failures", "successes") if cells.claims("stage") else []
     marks = [c for c in marks if None not in map(_events.flag, set(cells.columns[c]))]
@@ -135,19 +136,17 @@ def _read_stages(cells: Cells) -> Found:
     kinds = max((len(set(cells.columns[c])) for c in stages), default=0)
     if shots or 1 < kinds < len(trials):
         columns = [cells.labels(cells.use(c, "stage"), fill=True) for c in stages]
-        labels, sums = list(zip(*columns, strict=True)), dict[tuple[str, ...], list[int]]()
-        for place, label in enumerate(labels):
-            if label in sums and label != labels[place - 1]:
+        labels = list(zip(*columns, strict=True))
+        for places in grouped(labels, range(len(labels))).values():
+            for place in (b for a, b in pairwise(places) if b > a + 1):
                 cells.fail(place, stages[0], "comes back after another stage. Sort the rows.")
-            tested, failed = sums.get(label, [0, 0])
-            sums[label] = [tested + trials[place], failed + failures[place]]
-        trials, failures = map(list, zip(*sums.values(), strict=True))
+        trials, failures = ([*map(sum, grouped(labels, x).values())] for x in (trials, failures))
         cells.note("the rows of each stage added up")
     elif len(trials) > 2 and (2 * trials[-1], 2 * failures[-1]) == (sum(trials), sum(failures)):
         cells.note("the last row equals the sum of the others, and was kept as a stage")
     data = [{"trials": n, "failures": f} for n, f in zip(trials, failures, strict=True)]
     totals = map(counted, (len(data), sum(trials), sum(failures)), ("stage", "trial", "failure"))
-    return Found(tuple(data), ", ".join(totals), write(data[0], [trials, failures]))
+    return Reading("stages", tuple(data), ", ".join(totals), write(data[0], [trials, failures]))
 
 
 def _interval_role(header: str) -> str:
@@ -215,7 +214,7 @@ def _periods(cells: Cells) -> tuple[int, list[float]]:
     return cells.use(column, "period"), [n + 1.0 for n in range(len(figures))]
 
 
-def _read_intervals(cells: Cells) -> Found:
+def _read_intervals(cells: Cells) -> Reading:
     _split_ranges(cells)
     for c in (c for c in cells.free("unit") if len(set(cells.columns[c])) > 1):
         mend = "Give each interval one row, with the time and failures of all the units."
@@ -246,8 +245,8 @@ def _read_intervals(cells: Cells) -> Found:
     unit = "days" if "start date" in cells.asks else _figures.unit(cells, column)
     counts = f"{counted(len(data), 'interval')}, {counted(sum(failures), 'failure')}"
     counts += f", ending at {ends[-1]:,.10g}" + (f" {unit}" if unit else "")
-    text = write([f"end ({unit})" if unit else "end", "failures"], [ends, failures])
-    return Found(tuple(data), counts, text, ends[-1], unit)
+    text = write([_figures.heading("end", unit), "failures"], [ends, failures])
+    return Reading("intervals", tuple(data), counts, text, ends[-1], unit)
 
 
 STAGES = Kind(

@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
-from itertools import chain, islice
+from itertools import islice
 from typing import Any
 
 from reliagrowth_kit._checks import choice
 from reliagrowth_kit._words import counted, listed
-from reliagrowth_kit.records._cells import Cells
+from reliagrowth_kit.records._cells import Cells, Reading
 from reliagrowth_kit.records._figures import counts, numbers, unit, write
-from reliagrowth_kit.records._headers import Found, Kind, lookup, words
+from reliagrowth_kit.records._headers import Kind, lookup, words
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +68,7 @@ class Table:
             needs=f"Name the columns {listed((c.label for c in needed), most=9)}, in one row.",
         )
 
-    def _read(self, cells: Cells) -> Found:
+    def _read(self, cells: Cells) -> Reading:
         places = [(cells.take if c.optional else cells.need)(c.key, bool) for c in self.columns]
         table = [
             [None] * len(cells.rows) if place is None else _values(cells, place, column)
@@ -76,7 +76,8 @@ class Table:
         ]
         keys = [column.key for column in self.columns]
         rows = tuple(dict(zip(keys, row, strict=True)) for row in zip(*table, strict=True))
-        return Found(rows, counted(len(rows), "row"), write(keys, table), rows=tuple(cells.rows))
+        text = write(keys, table)
+        return Reading(self.name, rows, counted(len(rows), "row"), text, rows=tuple(cells.rows))
 
 
 def _vocabulary(others: Mapping[str, str]) -> dict[str, str]:
@@ -105,7 +106,6 @@ def _values(cells: Cells, place: int, column: Column) -> list[Any]:
     if column.type != "numbers":
         return [label or None for label in labels]
     lists = [re.findall(r"[^\s;|]+", re.sub(r",\s|,(?=\d*\.)|[\[\]()]", " ", x)) for x in labels]
-    rows = [row for row, entries in zip(cells.rows, lists, strict=True) for _ in entries]
-    flat = cells.recut(cells.header, [list(chain(*lists))] * len(cells.header), rows)
-    values = iter(numbers(flat, place, signed=True) if rows else ())
+    flat = any(lists) and cells.spread(cells.header, lists, cells.rows)
+    values = iter(numbers(flat, place, signed=True) if flat else ())
     return [tuple(islice(values, len(entries))) or None for entries in lists]

@@ -177,7 +177,6 @@ def _event_column(cells: Cells) -> int | None:
 
 
 def events(cells: Cells) -> list[str]:
-    """Return the meaning of each row."""
     found, column = ["failure"] * len(cells.rows), _event_column(cells)
     if column is not None:
         complaint = "may or may not be a failure. Choose what it means, or write Failure or End."

@@ -84,7 +84,6 @@ def numbers(cells: Cells, column: int, blank: Any = ..., *, signed: bool = False
 
 
 def counts(cells: Cells, column: int, blank: Any = ...) -> list[Any]:
-    """Return a column of whole numbers."""
     texts = cells.columns[column]
     digits = "".join(seen := set(texts))
     if digits.isascii() and digits.isdigit() and all(seen) and max(map(len, seen)) < 13:
@@ -151,6 +150,10 @@ def _mark(cells: Cells) -> str | None:
         if doubtful and ("," in "".join(doubtful) or foreign):
             return None
     return "."
+
+
+def heading(name: str, unit: str | None) -> str:
+    return f"{name} ({unit})" if unit else name
 
 
 def write(header: Iterable[str], columns: Iterable[Sequence[Any]]) -> str:

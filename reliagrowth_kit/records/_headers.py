@@ -1,7 +1,5 @@
 """The names that people give their columns, and the search for the row that holds them."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Callable, Mapping
@@ -57,7 +55,7 @@ class Kind:
     roles: Mapping[str, str]
     role: Callable[[str], str]
     complete: Callable[[set[str]], bool]
-    read: Callable[..., Found]
+    read: Callable[..., Any]
     template: str
     needs: str
     is_value: Callable[[str], bool] = is_amount
@@ -70,17 +68,6 @@ class Kind:
 
     def no_data(self) -> InputError:
         return InputError(f"The record holds no data. {self.needs}")
-
-
-class Found(NamedTuple):
-    """A record's own part of its `Reading`, with only the start of the `summary`."""
-
-    data: Any
-    summary: str
-    text: str
-    end: float | None = None
-    unit: str | None = None
-    rows: tuple[int, ...] = ()
 
 
 @lru_cache(maxsize=1024)

@@ -9,9 +9,10 @@ from typing import Any
 from reliagrowth_kit._checks import InputError
 from reliagrowth_kit.records import _grid, _headers
 from reliagrowth_kit.records._cells import Cells
+from reliagrowth_kit.records._figures import peek
 from reliagrowth_kit.records._grid import ALIGNED, HEAD, WHOLE_LINE, WORKBOOK, Grid, at, filled
 from reliagrowth_kit.records._headers import COUNTS, END, NAMES, UNIT, Header, Kind, is_units, words
-from reliagrowth_kit.records._numbers import is_number, parse, rising
+from reliagrowth_kit.records._numbers import is_number, parse
 
 _SUMS = "total|sum|gesamt|average|mean|overall"
 _TOTAL = re.compile(
@@ -91,8 +92,8 @@ def _is_one_name(head: Grid, header: Header, body: list[list[str]], kind: Kind) 
         return False
     if not all(map(kind.is_value, flat)):
         return all(map(kind.is_value, lines))
-    ragged = any(len(row) != len(cells) for row in body)
-    return ragged or rising(flat) or all(map(is_number, lines))
+    ragged, values = any(len(row) != len(cells) for row in body), peek([*filter(is_number, flat)])
+    return ragged or values == sorted(values) or all(map(is_number, lines))
 
 
 def from_sheet(grid: Grid, kind: Kind) -> Cells:
@@ -171,9 +172,8 @@ def _under(header: Header, grid: Grid, kind: Kind) -> Cells:
         width = min(max(width, *map(len, body)), _grid.MAX_COLUMNS)
     if set(map(len, body)) != {width}:
         _check_widths(Grid(body, lines, separator), roles, needed)
-        if width * len(body) > 20_000_000:
-            mend = "Delete some columns."
-            raise InputError(f"The table is over the limit of 20,000,000 cells. {mend}")
+        most = _grid.MAX_CELLS
+        _grid.limit(width * len(body) > most, f"{most:,} cells", "Delete some columns.")
         body = [row + [""] * (width - len(row)) for row in body]
     columns = [list(map(itemgetter(c), body)) for c in range(width)]
     cells = Cells(kind, names + [""] * (width - len(names)), columns, lines, separator, margins)

@@ -3,17 +3,17 @@
 import math
 import re
 from dataclasses import replace
-from itertools import compress, groupby
+from itertools import compress
 from typing import Any
 
 from reliagrowth_kit._checks import brief
 from reliagrowth_kit._words import counted
-from reliagrowth_kit.records import _clocks, _events, _figures, _lists, _numbers, _order, _times
-from reliagrowth_kit.records._cells import IGNORE, Cells
+from reliagrowth_kit.records import _clocks, _events, _figures, _numbers, _order, _times
+from reliagrowth_kit.records._cells import IGNORE, Cells, Reading
 from reliagrowth_kit.records._clocks import Clocks
-from reliagrowth_kit.records._figures import peek, write
-from reliagrowth_kit.records._grid import limit_rows
-from reliagrowth_kit.records._headers import CUMULATIVE, Found, Kind, bare, measure, words
+from reliagrowth_kit.records._figures import heading, peek, write
+from reliagrowth_kit.records._grid import grouped, limit_rows
+from reliagrowth_kit.records._headers import CUMULATIVE, Kind, bare, measure, words
 
 KEYS = ("unit", "time", "event", "mode", "kind", "effectiveness", "cost")
 _KINDS = {"A": "A: never fixed", "BC": "BC: fixed in the test", "BD": "BD: to be fixed after it"}
@@ -25,7 +25,7 @@ _GAPS = re.compile(r"(?i)(?<!mean )\b(times?|hours|miles|cycles) between|\btbf|i
 _RENAME = "Name the column Gap if they are gaps, or Cumulative time to have them sorted."
 
 
-def _understand(cells: Cells, kind: str | None) -> tuple[Clocks, Found]:
+def _understand(cells: Cells, kind: str | None) -> tuple[Clocks, Reading]:
     """Return each row's pooled time and event, and the failure times."""
     for c in cells.free("kind?", "event?", ""):
         if (seen := set(map(str.upper, cells.columns[c][:999]))) & {"BC", "BD"} and len(seen) < 6:
@@ -50,10 +50,8 @@ def _understand(cells: Cells, kind: str | None) -> tuple[Clocks, Found]:
         events = [("joins" if groups else "other") if x == "start" else x for x in events]
     clocks = Clocks(cells, column, units if groups else [""] * len(times), times, events)
     if role == "gap":
-        order = sorted(range(len(times)), key=clocks.units.__getitem__)
-        for places in (list(group) for _, group in groupby(order, clocks.units.__getitem__)):
-            for place, time in zip(places, _clocks.add_up([times[i] for i in places]), strict=True):
-                times[place] = time
+        sums = {u: iter(_clocks.add_up(gaps)) for u, gaps in grouped(clocks.units, times).items()}
+        clocks.times = [next(sums[u]) for u in clocks.units]
         cells.note("gaps between failures added up")
     _check_rest(cells, disordered=role != "gap" and _check_order(clocks, ordered))
     times, end = clocks.pool(0.0 if role == "gap" else sum(times))
@@ -68,7 +66,8 @@ def _understand(cells: Cells, kind: str | None) -> tuple[Clocks, Found]:
     unit, counts = unit or measured, counted(len(failures), "failure")
     counts += f", the last at {failures[-1]:,.10g}" if failures else ""
     counts += (f", ended at {end:,.10g}" if end else "") + (f" {unit}" if unit else "")
-    return replace(clocks, units=units, times=times), Found(tuple(failures), counts, "", end, unit)
+    found = Reading("failure_times", tuple(failures), counts, "", end, unit)
+    return replace(clocks, units=units, times=times), found
 
 
 def _clock_columns(cells: Cells, kind: str | None) -> list[int]:
@@ -101,12 +100,11 @@ def _unit_column(cells: Cells) -> tuple[int | None, str | None]:
         elif words(cells.header[c]) == "id" and len(seen) < len(texts) and not cells.claims("unit"):
             cells.roles[c] = "unit"
 
-    def pattern(column: int) -> list[int]:  # A name and a serial number may tell the same apart.
-        first: dict[str, int] = {}
-        return [first.setdefault(name, len(first)) for name in cells.columns[column]]
+    def groups(column: int) -> list[list[int]]:  # A name and a serial number may agree.
+        return list(grouped(cells.columns[column], cells.rows).values())
 
     claims = cells.claims("unit")
-    return cells.one_of(claims, "unit", pattern) if claims else None, measured
+    return cells.one_of(claims, "unit", groups) if claims else None, measured
 
 
 def _counted(cells: Cells, events: list[str]) -> list[str]:
@@ -209,20 +207,16 @@ def _check_rest(cells: Cells, disordered: bool) -> None:
             cells.doubt(0, c, complaint, "unit, event or ignore")
 
 
-def _header(name: str, unit: str | None) -> str:
-    return f"{name} ({unit})" if unit else name
-
-
-def _read_times(cells: Cells, kind: str | None = None) -> Found:
+def _read_times(cells: Cells, kind: str | None = None) -> Reading:
     found = _understand(cells, kind)[1]
-    header = _header("cumulative time", found.unit)
+    header = heading("cumulative time", found.unit)
     if found.end is None:
-        return found._replace(text=f"{header}\n{_numbers.write(*found.data)}\n")
+        return replace(found, text=f"{header}\n{_numbers.write(*found.data)}\n")
     columns: list[Any] = [[*found.data, found.end], ["failure"] * len(found.data) + ["end"]]
-    return found._replace(text=write([header, "event"], columns))
+    return replace(found, text=write([header, "event"], columns))
 
 
-def _read_log(cells: Cells, kind: str | None = None) -> Found:
+def _read_log(cells: Cells, kind: str | None = None) -> Reading:
     log, found = _understand(cells, kind)
     last, events = found.end or math.inf, log.events
     places = [i for i, x in enumerate(events) if x in ("failure", "other", "running")]
@@ -233,14 +227,14 @@ def _read_log(cells: Cells, kind: str | None = None) -> Found:
     lists: list[list[Any]] = [log.units, log.times, events, *modes, cells.rows]
     table = zip(lists, ending, strict=True)
     *columns, rows = ([its[i] for i in places] + [x] * bool(found.end) for its, x in table)
-    header = [_header("pooled time", found.unit) if name == "time" else name for name in KEYS]
+    header = [heading("pooled time", found.unit) if name == "time" else name for name in KEYS]
     kept = [any(column) or 0 in column for column in columns]
     text = write(compress(header, kept), compress(columns, kept))
     data = [
         {"unit": u, "time": t, "event": e, "mode": m, "kind": k, "effectiveness": d, "cost": cost}
         for u, t, e, m, k, d, cost in zip(*columns, strict=True)
     ]
-    return found._replace(data=tuple(data), text=text, rows=tuple(rows))
+    return replace(found, record="log", data=tuple(data), text=text, rows=tuple(rows))
 
 
 def _modes(cells: Cells, failed: list[bool]) -> list[list[Any]]:
@@ -265,20 +259,13 @@ def _modes(cells: Cells, failed: list[bool]) -> list[list[Any]]:
             if role != "cost" and re.search(r"(?i)%|percent", cells.header[column]):
                 cells.columns[column] = [x and x.removesuffix("%") + "%" for x in texts]
             values = _figures.numbers(cells, column, None, signed=True)
-        found[i] = _by_mode(cells, column, found[0], values)
-    return found
-
-
-def _by_mode(cells: Cells, column: int, modes: list[str], values: list[Any]) -> list[Any]:
-    role, first = cells.used[column], dict[str, int]()
-    for place, (mode, value) in enumerate(zip(modes, values, strict=True)):
-        if isinstance(value, float) and not 0 <= value <= (math.inf if role == "cost" else 1):
+            most = math.inf if role == "cost" else 1
             allowed = "0 or more" if role == "cost" else "from 0 to 1, or a percentage such as 70%"
-            cells.fail(place, column, f"must be {allowed}.")
-        if mode and value not in ("", None) and values[first.setdefault(mode, place)] != value:
-            other = f"{brief(mode)} in row {cells.rows[first[mode]]}"
-            cells.fail(place, column, f"is not the {role} of mode {other}. Give a mode one {role}.")
-    return [values[first[m]] if m in first else x for m, x in zip(modes, values, strict=True)]
+            for place in (i for i, x in enumerate(values) if x and not 0 <= x <= most):
+                cells.fail(place, column, f"must be {allowed}.")
+        by_mode = cells.agreed(column, role, "mode", found[0], values)
+        found[i] = list(map(by_mode.get, found[0], values))
+    return found
 
 
 TIMES = Kind(
@@ -290,7 +277,7 @@ TIMES = Kind(
     "790,failure\n1000,end\n",
     needs="Name the column Cumulative time, or Gap for the times between failures.",
     is_value=lambda cell: _numbers.is_amount(cell) or bool(_order.days([cell])),
-    loose=_lists.times,
+    loose=_times.typed,
 )
 LOG = replace(
     TIMES,

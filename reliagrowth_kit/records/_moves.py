@@ -7,10 +7,10 @@ from functools import cached_property
 
 from reliagrowth_kit._words import counted
 from reliagrowth_kit.records import _events, _figures, _order, _trials
-from reliagrowth_kit.records._cells import IGNORE, Cells
+from reliagrowth_kit.records._cells import IGNORE, Cells, Reading
 from reliagrowth_kit.records._declared import Table
 from reliagrowth_kit.records._grid import limit_rows
-from reliagrowth_kit.records._headers import Found, Kind, lookup, names, words
+from reliagrowth_kit.records._headers import Kind, lookup, names, words
 
 _HEADERS = names(
     move="move,moves,action,activity,event,kind,type,test type,kind of test",
@@ -80,11 +80,9 @@ class Moves(Table):
             return cut if len(marks) == 3 or all(map(self._word, cut)) else [text]
 
         limit_rows(sum(map(len, cells.columns[0])) // max(map(len, self.steps)) // 2)
-        lines = zip(cells.rows, cells.columns[0], strict=True)
-        found = [(row, word) for row, line in lines for word in pieces(line)] or [(1, "")]
-        return cells.recut(cells.header, [[word for _, word in found]], [row for row, _ in found])
+        return cells.spread(cells.header, list(map(pieces, cells.columns[0])), cells.rows)
 
-    def _read(self, cells: Cells) -> Found:
+    def _read(self, cells: Cells) -> Reading:
         cells.leave_out(_events.irrelevant(cells), "not relevant")
         move, result = self._columns(cells)
         design, count = cells.take("design", bool), cells.take("count")
@@ -127,7 +125,8 @@ class Moves(Table):
             steps += [step] * counts[place]
             last = label
         cells.note_rows("ignored", left_out)
-        return Found(tuple(steps), counted(len(steps), "move"), _figures.write(["move"], [steps]))
+        text = _figures.write(["move"], [steps])
+        return Reading(self.name, tuple(steps), counted(len(steps), "move"), text)
 
     def _columns(self, cells: Cells) -> tuple[int, int | None]:
         """Return the column of moves, and that of results if it is another."""

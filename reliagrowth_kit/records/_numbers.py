@@ -3,7 +3,6 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
 from typing import NamedTuple
 
 from reliagrowth_kit.records._grid import Exact
@@ -83,12 +82,6 @@ def hours(cell: str) -> float | None:
         return None
     days, whole, minutes, seconds = (float(part or 0) for part in match.groups())
     return (((days * 24 + whole) * 60 + minutes) * 60 + seconds) / 3600
-
-
-def rising(cells: Iterable[str]) -> bool:
-    """Whether the numbers among some cells never fall."""
-    values = [number.point or number.comma or 0.0 for number in map(parse, cells) if number]
-    return values == sorted(values)
 
 
 def is_amount(cell: str) -> bool:

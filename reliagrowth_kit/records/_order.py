@@ -8,6 +8,7 @@ from typing import Any
 
 from reliagrowth_kit.records._cells import Cells
 from reliagrowth_kit.records._figures import peek
+from reliagrowth_kit.records._grid import grouped
 from reliagrowth_kit.records._headers import Names, words
 
 _NUMBER = r"(no|nr|num|number|n|id|index|idx|seq|sequence|order|lfd nr|pos|row)"
@@ -98,12 +99,9 @@ def _places(texts: list[str], named: bool) -> list[list[Any]]:
 
 def direction(places: Sequence[Any], groups: Sequence[str] = ()) -> str:
     """Return "up", "down", "level" or "mixed", comparing only rows of the same group."""
-    runs: dict[str, list[Any]] = {} if groups else {"": [x for x in places if x is not None]}
-    for group, place in zip(groups, places, strict=False):
-        if place is not None:
-            runs.setdefault(group, []).append(place)
-    up = all(run == sorted(run) for run in runs.values())
-    down = all(run == sorted(run, reverse=True) for run in runs.values())
+    runs = [[x for x in run if x is not None] for run in grouped(groups, places).values()]
+    up = all(run == sorted(run) for run in runs)
+    down = all(run == sorted(run, reverse=True) for run in runs)
     return "level" if up and down else "up" if up else "down" if down else "mixed"
 
 

@@ -4,22 +4,19 @@ from __future__ import annotations
 
 import gc
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from reliagrowth_kit._checks import InputError, choice, instance, refuse
 from reliagrowth_kit._lazy import pd
-from reliagrowth_kit._results import Result
-from reliagrowth_kit._words import listed
 from reliagrowth_kit.records import _layout
-from reliagrowth_kit.records._cells import IGNORE, Cells, Form, key
+from reliagrowth_kit.records._cells import IGNORE, Cells, Reading, key, naming
 from reliagrowth_kit.records._components import COMPONENTS
 from reliagrowth_kit.records._counts import INTERVALS, STAGES
 from reliagrowth_kit.records._declared import Table
-from reliagrowth_kit.records._grid import WHOLE_LINE
+from reliagrowth_kit.records._grid import WHOLE_LINE, Source, load
 from reliagrowth_kit.records._headers import Kind, words
 from reliagrowth_kit.records._log import LOG, TIMES
-from reliagrowth_kit.records._source import Source, load
 from reliagrowth_kit.records._trials import TRIALS
 
 if TYPE_CHECKING:
@@ -32,55 +29,6 @@ _RECORDS = {"trials": TRIALS, "failure_times": TIMES, "log": LOG, "stages": STAG
 _RECORDS |= {"intervals": INTERVALS, "components": COMPONENTS}
 _SAME_ROLE = {"tested": "trials", "failed": "failures", "survived": "successes", "time": "end"}
 _SAME_ROLE |= {"cost": "unit_cost", "configuration": "stage", "date": "order", "gaps": "gap"}
-
-
-@dataclass(frozen=True, repr=False)
-class Reading(Result):
-    """A record as it was understood.
-
-    Attributes
-    ----------
-    record
-        Which kind of record it is.
-    data
-        A string such as ``"SSFS"``, a tuple of cumulative times, or a tuple of row dicts.
-    summary
-        What was read, and whatever was assumed or left out. It quotes the user's text unescaped.
-    text
-        Clean text that reads back, with no options, to the same `data`.
-    end
-        The test time at which the test ended, if the record says so.
-    unit
-        The unit of test time, such as ``"miles"``, if the record says so.
-    rows
-        For a log or a `Table`, the row of the source that each row of `data` came from.
-    form
-        The first rows as they were split, with the role of each column and word.
-    """
-
-    record: str
-    data: Any
-    summary: str
-    text: str
-    end: float | None = None
-    unit: str | None = None
-    rows: tuple[int, ...] = field(default=(), compare=False)
-    form: Form = field(default_factory=Form, compare=False)
-
-    _shown = ("record", "summary")
-
-    def to_frame(self) -> pd.DataFrame:
-        """Return the data as a table, whose ``attrs`` hold the summary, end and unit."""
-        if self.record == "trials":
-            frame = pd.DataFrame({"trial": range(1, len(self.data) + 1), "result": list(self.data)})
-        elif self.record == "failure_times":
-            frame = pd.DataFrame({"failure": range(1, len(self.data) + 1), "time": self.data})
-        else:
-            frame = pd.DataFrame(list(self.data))
-        if self.record == "log":
-            frame = frame.astype({"effectiveness": float, "cost": float})
-        frame.attrs.update(summary=self.summary, end=self.end, unit=self.unit)
-        return frame
 
 
 def understand(
@@ -144,15 +92,13 @@ def understand(
     finally:
         if collecting:
             gc.enable()
-    used = [name for c, name in enumerate(cells.header) if name and c in cells.used]
-    unused = [name for c, name in enumerate(cells.header) if name and c not in cells.used]
-    used, unused = ([name[:40] for name in dict.fromkeys(names)] for names in (used, unused))
-    origin = f", from column{'s' * (len(used) > 1)} {listed(used, 6)}" if used else ""
-    if unused:
-        cells.note(f"left out column{'s' * (len(unused) > 1)} {listed(unused, 6)}")
+    named = {c: name[:40] for c, name in enumerate(cells.header) if name}
+    used = dict.fromkeys(named[c] for c in named if c in cells.used)
+    if unused := dict.fromkeys(named[c] for c in named if c not in cells.used):
+        cells.note(f"left out {naming('column', unused, 6)}")
+    origin = f", from {naming('column', used, 6)}" if used else ""
     summary = "; ".join([found.summary + origin, *cells.notes, *notes])
-    name = record if isinstance(record, str) else record.name
-    return Reading(name, **found._replace(summary=summary)._asdict(), form=cells.form())
+    return replace(found, summary=summary, form=cells.form())
 
 
 def _rules(record: str | Table) -> Kind:
@@ -218,12 +164,7 @@ def read_trials(
 
 
 def read_failure_times(
-    source: Source,
-    kind: str | None = None,
-    *,
-    sheet: Name = None,
-    encoding: Name = None,
-    **choices: Any,
+    source: Source, kind: Name = None, *, sheet: Name = None, encoding: Name = None, **choices: Any
 ) -> NDArray[Any]:
     """Return cumulative failure times; `kind` is "cumulative" or "gaps". See `understand`."""
     import numpy as np

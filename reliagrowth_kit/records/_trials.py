@@ -6,11 +6,11 @@ from unicodedata import normalize
 from reliagrowth_kit._checks import InputError, letters
 from reliagrowth_kit._words import counted
 from reliagrowth_kit.records import _events, _headers, _order
-from reliagrowth_kit.records._cells import IGNORE, Cells, key
+from reliagrowth_kit.records._cells import IGNORE, Cells, Reading, key
 from reliagrowth_kit.records._events import flag
 from reliagrowth_kit.records._figures import peek
-from reliagrowth_kit.records._grid import HEAD, at, filled, limit_rows
-from reliagrowth_kit.records._headers import Found, Kind, Names, bare, lookup, matching, names
+from reliagrowth_kit.records._grid import HEAD, at, filled
+from reliagrowth_kit.records._headers import Kind, Names, bare, lookup, matching, names
 
 SUCCESS, FAILURE = "success", "failure"
 _OPPOSITE = {SUCCESS: FAILURE, FAILURE: SUCCESS}
@@ -118,23 +118,20 @@ def _column(cells: Cells, column: int, ticks: bool) -> list[str]:
 
 
 def _result_columns(cells: Cells) -> list[int]:
-    def known(cell: str) -> bool:
-        return bool(result(cell)) or key(cell) in cells.values
-
-    def mostly(column: int) -> bool:
+    def known(column: int) -> float:
         top = cells.columns[column][:HEAD]
-        return 2 * sum(map(known, top)) > len(top)
+        return sum(bool(result(cell)) or key(cell) in cells.values for cell in top) / len(top)
 
     def flags(column: int) -> bool:
         return all(flag(x) is not None or x.lower() in _TICKS for x in set(cells.columns[column]))
 
     named = cells.claims("result", "result?")
-    worded = [c for c in named if any(map(known, cells.columns[c][:HEAD]))]
+    worded = list(filter(known, named))
     flagged = [] if worded else list(filter(flags, cells.claims(SUCCESS, FAILURE)))
     if chosen := cells.chosen("result", SUCCESS, FAILURE) or flagged:
         return [cells.use(c, cells.roles[c]) for c in chosen]
-    found = worded or cells.claims("result")
-    found = found or list(filter(mostly, cells.free("", SUCCESS, FAILURE, "order", "note")))
+    others = cells.free("", SUCCESS, FAILURE, "order", "note")
+    found = worded or cells.claims("result") or [c for c in others if known(c) > 0.5]
     found = found or named or cells.claims(SUCCESS, FAILURE) or [0] * (len(cells.header) == 1)
     if not found:
         cells.lacks("result")
@@ -171,11 +168,11 @@ def outcomes(cells: Cells) -> str:
     return "".join(map({SUCCESS: "S", FAILURE: "F", IGNORE: ""}.__getitem__, readings[0]))
 
 
-def _read(cells: Cells) -> Found:
+def _read(cells: Cells) -> Reading:
     record = outcomes(cells)
     counts = f"{counted(len(record), 'trial')}, {counted(record.count('F'), 'failure')}"
     text = " ".join(record[start : start + 10] for start in range(0, len(record), 10))
-    return Found(record, counts, text)
+    return Reading("trials", record, counts, text)
 
 
 def _tokens(line: str, cells: Cells) -> list[str]:
@@ -228,12 +225,7 @@ def _loose(cells: Cells) -> Cells:
         columns = [[pair[0].rstrip(".):") for pair in pairs], [pair[1] for pair in pairs]]
         return cells.recut(["", header], columns, numbers[-len(pairs) :])
     cut = {line: _tokens(line, cells) for line in set(lines)}
-    limit_rows(sum(len(cut[line]) for line in lines))
-    tokens = [token for line in lines for token in cut[line]]
-    if not tokens:
-        raise cells.kind.no_data()
-    rows = [number for number, line in zip(numbers, lines, strict=True) for _ in cut[line]]
-    return cells.recut([header], [tokens], rows)
+    return cells.spread([header], [cut[line] for line in lines], numbers)
 
 
 def _may_be_header(lines: list[str]) -> bool:

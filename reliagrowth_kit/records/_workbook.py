@@ -15,16 +15,13 @@ from openpyxl.utils import column_index_from_string
 from openpyxl.utils.datetime import to_excel
 
 from reliagrowth_kit._checks import InputError, brief, choice
-from reliagrowth_kit._words import listed
 from reliagrowth_kit.records import _grid
-from reliagrowth_kit.records._cells import Ask, Form, Question
-from reliagrowth_kit.records._grid import HEAD, MAX_BYTES, Exact, Grid, Unsaved, limit_rows
+from reliagrowth_kit.records._cells import Ask, Form, Question, naming
+from reliagrowth_kit.records._grid import HEAD, MAX_BYTES, MAX_CELLS, SAVE_AS, Exact, Grid
 from reliagrowth_kit.records._headers import Kind, find_header
 from reliagrowth_kit.records._numbers import is_number, write
-from reliagrowth_kit.records._source import SAVE_AS
 
 _LAST_ROW = 1_048_576
-_MAX_CELLS = 20_000_000
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):\1(\d{1,7})"')
 _HIDDEN = re.compile(rb'<(?:\w+:)?row (?=[^>]*\bhidden="(?:1|true)")[^>]*?\br="(\d{1,7})"')
 
@@ -56,7 +53,7 @@ def sheet(
         )
     notes = [f"sheet {name}"] * (len(grids) > 1)
     if unseen := sorted(hidden[name].intersection(grids[name].numbers)):
-        rows = f"row{'s' * (len(unseen) > 1)} {listed(map(str, unseen))}"
+        rows = naming("row", unseen)
         notes.append(f"read the {rows} too, hidden in the workbook by hand or by a filter")
     return grids[name], notes
 
@@ -66,11 +63,9 @@ def _check_archive(archive: zipfile.ZipFile) -> None:
     if not any(re.fullmatch(r"xl/workbook\w*\.xml", name) for name in names):
         what = "an OpenDocument file (.ods)" if "content.xml" in names else "not an .xlsx workbook"
         raise InputError(f"The file is {what}, and cannot be read. {SAVE_AS}")
-    if sum(entry.file_size for entry in archive.infolist()) > 10 * MAX_BYTES:
-        raise InputError(
-            f"The workbook unpacks to over the limit of {10 * MAX_BYTES // 2**20} MB. "
-            "Save the sheet that is needed as CSV."
-        )
+    over = sum(entry.file_size for entry in archive.infolist()) > 10 * MAX_BYTES
+    mend = "Save the sheet that is needed as CSV."
+    _grid.limit(over, f"{10 * MAX_BYTES // 2**20} MB once unpacked", mend)
 
 
 def _read(
@@ -80,7 +75,10 @@ def _read(
 
     @cache
     def book(*, values: bool) -> Any:
-        return load_workbook(io.BytesIO(content), read_only=True, data_only=values)
+        loaded = load_workbook(io.BytesIO(content), read_only=True, data_only=values)
+        for page in loaded.worksheets:
+            page.reset_dimensions()  # Trust the cells, and not the declared size.
+        return loaded
 
     pages = {page.title: page for page in book(values=True).worksheets}
     shown = [name for name, page in pages.items() if page.sheet_state == "visible"]
@@ -88,34 +86,26 @@ def _read(
     for name in shown if wanted is None else [choice("sheet", wanted, pages)]:
         # openpyxl's streaming mode tells neither the size nor the merged cells; the XML does.
         xml = archive.read(pages[name]._worksheet_path)
-        limit_rows(xml.count(b"</c></row>"), spare=HEAD)
-        formulas = _rows(book(values=False)[name]) if re.search(rb"<(\w+:)?f[ >]", xml) else ()
-        cells = _cells(_rows(pages[name]), formulas)
+        _grid.limit_rows(xml.count(b"</c></row>"), spare=HEAD)
+        formulas = book(values=False)[name].rows if re.search(rb"<(\w+:)?f[ >]", xml) else ()
+        cells = _cells(pages[name].rows, formulas)
         _fill_merged(cells, xml)
         if (grid := _grid.make(list(cells.values()), cells, _grid.WORKBOOK)).rows:
             grids[name], hidden[name] = grid, set(map(int, _HIDDEN.findall(xml)))
     return grids, hidden
 
 
-def _rows(page: Any) -> Any:
-    page.reset_dimensions()  # Trust the cells, and not the declared size.
-    return page.iter_rows()
-
-
 def _cells(rows: Any, formulas: Any) -> dict[int, list[str]]:
     """Return the texts by row number. `formulas` are the same rows, read without their values."""
     cells, seen = {}, 0
+    most = f"{MAX_CELLS:,} cells or {_LAST_ROW:,} rows, empty ones included"
     for number, (row, sources) in enumerate(zip_longest(rows, formulas, fillvalue=()), 1):
         seen += len(row)
-        if number > _LAST_ROW or seen > _MAX_CELLS:
-            raise InputError(
-                f"A sheet is over the limit of {_MAX_CELLS:,} cells or {_LAST_ROW:,} rows, "
-                "empty ones included. Copy the table to a new workbook."
-            )
+        _grid.limit(number > _LAST_ROW or seen > MAX_CELLS, most, "Copy it to a new workbook.")
         texts = [_text(cell, source) for cell, source in zip_longest(row, sources)]
         if any(texts):
             cells[number] = texts
-            limit_rows(len(cells), spare=HEAD)
+            _grid.limit_rows(len(cells), spare=HEAD)
     return cells
 
 
@@ -124,7 +114,7 @@ def _text(cell: Any, source: Any) -> str:
     if value is None:
         # A formula that gave empty text has a saved value, unlike one never calculated.
         unsaved = source and source.data_type == "f" and cell.data_type != "str"
-        return Unsaved("=formula") if unsaved else ""
+        return _grid.Unsaved("=formula") if unsaved else ""
     if isinstance(value, int | float) and not isinstance(value, bool):
         if "%" in cell.number_format:
             return f"{write(float(f'{100 * value:.13g}'))}%"
@@ -149,7 +139,7 @@ def as_text(grid: Grid) -> str:
 
 def _fill_merged(cells: dict[int, list[str]], xml: bytes) -> None:
     """Repeat a label that is merged down a column. A merged number is not, as it may be a sum."""
-    budget = _MAX_CELLS // 10
+    budget = MAX_CELLS // 10
     for letters, first, last in _MERGED.findall(xml):
         column = column_index_from_string(letters.decode()) - 1
         top = cells.get(int(first), [])

@@ -5,6 +5,7 @@ with the end of the test after a bar.
 """
 
 import io
+import time
 
 import pytest
 
@@ -258,6 +259,13 @@ def test_a_log_is_pooled_and_one_row_speaks_for_its_mode():
     assert log[["effectiveness", "cost"]][:2].to_numpy().tolist() == [[0.7, 1200.5]] * 2
     assert (log.attrs["end"], log.attrs["unit"]) == (600, "km")
     assert "2 units pooled" in log.attrs["summary"]
+
+
+def test_rows_after_each_end_do_not_make_a_fleet_slow_to_read():
+    rows = (f"U{n},5,Failure\nU{n},9,End\nU{n},12,Inspection\n" for n in range(20_000))
+    source, start = io.StringIO("unit,hours,event\n" + "".join(rows)), time.process_time()
+    assert records.understand("failure_times", source).end == 9 * 20_000
+    assert time.process_time() - start < 10  # A pass over all the rows for each unit takes 40 s.
 
 
 def test_what_a_subsystem_needs_may_stand_in_one_of_its_rows():

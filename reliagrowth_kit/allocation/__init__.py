@@ -16,12 +16,6 @@ c and C are `unit_cost` and `budget`; n, f and x are `tested`, `failed` and `tes
 
 from reliagrowth_kit.allocation import published
 from reliagrowth_kit.allocation.estimation import MAX_COMPONENT_DRAWS, MAX_DRAWS, Estimate, estimate
-from reliagrowth_kit.allocation.opening import (
-    FIRST_RUN_METHODS,
-    FirstRun,
-    first_run,
-    posterior_variance,
-)
 from reliagrowth_kit.allocation.plans import (
     MAX_POINTS,
     Allocation,
@@ -31,7 +25,18 @@ from reliagrowth_kit.allocation.plans import (
     variance,
     variance_shares,
 )
-from reliagrowth_kit.allocation.runs import MAX_RUNS, History, Run, Step, replay, split_budget
+from reliagrowth_kit.allocation.runs import (
+    FIRST_RUN_METHODS,
+    MAX_RUNS,
+    FirstRun,
+    History,
+    Run,
+    Step,
+    first_run,
+    posterior_variance,
+    replay,
+    split_budget,
+)
 from reliagrowth_kit.allocation.simulation import (
     MAX_CAMPAIGNS,
     MAX_SIMULATED,
@@ -41,7 +46,6 @@ from reliagrowth_kit.allocation.simulation import (
     no_failure_chances,
     simulate,
 )
-from reliagrowth_kit.allocation.structure import MAX_STRUCTURE
 from reliagrowth_kit.allocation.system import (
     MAX_COMPONENTS,
     MAX_COST,
@@ -54,7 +58,7 @@ from reliagrowth_kit.allocation.system import (
     parallel,
     series,
 )
-from reliagrowth_kit.allocation.table import MAX_ROWS, from_table
+from reliagrowth_kit.allocation.table import MAX_ROWS, MAX_STRUCTURE, from_table
 
 __all__ = [
     "FIRST_RUN_METHODS", "MAX_CAMPAIGNS", "MAX_COMPONENTS", "MAX_COMPONENT_DRAWS", "MAX_COST",

@@ -21,7 +21,7 @@ from reliagrowth_kit import _checks as check
 from reliagrowth_kit._results import Result
 from reliagrowth_kit._words import listed
 from reliagrowth_kit.allocation._solver.tree import Floats, fold, grow, results
-from reliagrowth_kit.allocation.system import Component, PerComponent, System, as_system, counts
+from reliagrowth_kit.allocation.system import Component, Part, PerComponent, System
 
 MAX_DRAWS = 2_000_000
 """The most draws of the system's reliability."""
@@ -54,7 +54,7 @@ class Estimate(Result):
 
 
 def estimate(
-    system: Component | System,
+    system: Part,
     *,
     confidence: float = 0.9,
     method: str = "cut_set",
@@ -64,20 +64,15 @@ def estimate(
 ) -> Estimate:
     """Estimate the system's reliability, with an interval.
 
-    Parameters
-    ----------
-    confidence, method
-        The probability of the two-sided interval, and its kind. "cut_set" holds in long series.
-        "draws" takes each q from Beta(failed + 1/2, passed + 1/2), and lies too low in a series.
-        "lognormal" is a closed form, too narrow after planning with the paper's estimates.
-    planned
-        Tests still to be made. The result is then the one to expect after them, if each component
-        goes on failing at its present rate.
-    draws
-        From 100 to `MAX_DRAWS`, and at most `MAX_COMPONENT_DRAWS` over all components. The
-        default is 10,000, falling to 2,000 as the components go from 10 to 50.
+    `confidence` is two-sided. The `method` "cut_set" holds in long series. "draws" takes each q
+    from Beta(failed + 1/2, passed + 1/2), and lies too low in a series. "lognormal" is a closed
+    form, too narrow after planning with the paper's estimates.
+
+    With `planned` tests, the result is the one to expect after them, if each component goes on
+    failing at its present rate. `draws` is at least 100; its default is 10,000, falling to 2,000
+    as the components go from 10 to 50.
     """
-    system = as_system(system)
+    system = System._of(system)
     confidence = check.number("confidence", confidence, above=0, below=1)
     check.choice("method", method, ("cut_set", "draws", "lognormal"))
     m = len(system.components)
@@ -88,7 +83,7 @@ def estimate(
 
     passed, failed = results(system)
     if planned is not None:
-        more, size = np.array(counts(system, "planned", planned), float), passed + failed
+        more, size = np.array(system._counts("planned", planned), float), passed + failed
         now = np.array([passed, failed])
         passed, failed = now + more * np.where(size > 0, now / np.maximum(size, 1), 0.5)
     untested = 0.5 * (passed + failed == 0)
@@ -98,9 +93,7 @@ def estimate(
         low, high = limits(system, passed, failed, rng, confidence, draws, method)
         low, high = (min(low, q), max(high, q)) if method == "cut_set" else (low, high)
     elif q == 0:
-        check.refuse(
-            "method", method, "'cut_set' or 'draws' while the estimated unreliability is 0"
-        )
+        check.refuse("method", method, "'cut_set' or 'draws' while the unreliability is put at 0")
     else:
         spread = math.sqrt(math.log1p(variance / q / q))
         z = -NormalDist().inv_cdf((1 - confidence) / 2)
@@ -108,10 +101,8 @@ def estimate(
 
     warnings = data_warnings(system, smooth=True)
     if q == 0 and not failed.all():
-        warnings.append(
-            "The estimate is 1 only because some components have not yet failed. "
-            "Go by the interval's lower end."
-        )
+        why = "only because some components have not yet failed"
+        warnings.append(f"The estimate is 1 {why}. Go by the interval's lower end.")
     lower, upper = (r if x == q else max(0.0, 1 - x) for x in (high, low))
     return Estimate(system, confidence, method, r, q, lower, upper, variance, tuple(warnings))
 
@@ -121,7 +112,7 @@ def _join(kind: str, one: _Chances, two: _Chances) -> _Chances:
     return (r1 * r2, q1 + r1 * q2) if kind == "series" else (r1 + q1 * r2, q1 * q2)
 
 
-def _combine(part: Component | System, leaves: Iterator[_Chances]) -> _Chances:
+def _combine(part: Part, leaves: Iterator[_Chances]) -> _Chances:
     """Return a part's (r, q) from its components'."""
     if isinstance(part, Component):
         return next(leaves)
@@ -136,7 +127,7 @@ def point_estimate(system: System, passed: Floats, failed: Floats) -> tuple[floa
 
 
 def _cut_set(
-    part: Component | System, leaves: Iterator[tuple[int, tuple[float, float]]]
+    part: Part, leaves: Iterator[tuple[int, tuple[float, float]]]
 ) -> tuple[_Chances, _Chances, list[int]]:
     """Return a part's mean (r, q) when plain and when worse, and the components taken worse."""
     if isinstance(part, Component):

@@ -13,10 +13,9 @@ from reliagrowth_kit._results import Progress, Result
 from reliagrowth_kit.allocation._solver.budget import TOLERANCE, Prices
 from reliagrowth_kit.allocation._solver.tree import Floats, tree_of
 from reliagrowth_kit.allocation.estimation import data_warnings
-from reliagrowth_kit.allocation.system import Component, PerComponent, System, as_system, counts
+from reliagrowth_kit.allocation.system import Part, PerComponent, System
 
 MAX_POINTS = 500
-"""The most budgets on one curve."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -81,7 +80,7 @@ class Allocation(Result):
 
 
 def allocate(
-    system: Component | System, budget: float, *, smooth: bool = True, tolerance: float = TOLERANCE
+    system: Part, budget: float, *, smooth: bool = True, tolerance: float = TOLERANCE
 ) -> Allocation:
     """Choose the tests that minimise the variance of the system reliability estimate.
 
@@ -92,7 +91,7 @@ def allocate(
     from reliagrowth_kit.allocation._solver.search import solve
 
     tolerance = check.number("tolerance", tolerance, at_least=0, below=1)
-    system = as_system(system)
+    system = System._of(system)
     prices = Prices(system)
     purse, tree = prices.purse(budget), tree_of(system, smooth)
     tests, gap = solve(tree, purse, tolerance)
@@ -107,32 +106,29 @@ def allocate(
     if gap > tolerance:
         lost = f"A better plan may exist, by at most {100 * gap:.2g}% of the variance."
         warnings.append(f"The search reached its limit. {lost}")
-    named = dict(zip(system.names, tests.tolist(), strict=True))
-    figures = prices.total(tests), tree.start, tree.variance(tests), gap
-    return Allocation(system, float(budget), bool(smooth), named, *figures, tuple(warnings))
+    figures = system._named(tests), prices.total(tests), tree.start, tree.variance(tests), gap
+    return Allocation(system, float(budget), bool(smooth), *figures, tuple(warnings))
 
 
-def variance(
-    system: Component | System, tests: PerComponent | None = None, *, smooth: bool = True
-) -> float:
+def variance(system: Part, tests: PerComponent | None = None, *, smooth: bool = True) -> float:
     """Return the variance of the system reliability estimate, now or after any planned tests."""
-    system = as_system(system)
-    planned = counts(system, "tests", {} if tests is None else tests)
+    system = System._of(system)
+    planned = system._counts("tests", {} if tests is None else tests)
     return tree_of(system, smooth).variance(planned)
 
 
 def variance_shares(
-    system: Component | System, tests: PerComponent | None = None, *, smooth: bool = True
+    system: Part, tests: PerComponent | None = None, *, smooth: bool = True
 ) -> dict[str, float]:
     """Return each component's share of the variance, now or after any planned tests.
 
     A share is in proportion to the variance that would go if that component's reliability were
     known exactly. The shares sum to 1, or are all 0 if there is no variance.
     """
-    system = as_system(system)
-    planned = counts(system, "tests", {} if tests is None else tests)
+    system = System._of(system)
+    planned = system._counts("tests", {} if tests is None else tests)
     influence = tree_of(system, smooth).influence(planned)
-    return dict(zip(system.names, (influence / (influence.sum() or 1)).tolist(), strict=True))
+    return system._named(influence / (influence.sum() or 1))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -159,7 +155,7 @@ class BudgetCurve(Result):
 
 
 def budget_curve(
-    system: Component | System,
+    system: Part,
     budgets: float | Sequence[float],
     *,
     smooth: bool = True,
@@ -172,7 +168,7 @@ def budget_curve(
     """
     from reliagrowth_kit.allocation._solver.search import solve
 
-    system = as_system(system)
+    system = System._of(system)
     prices, tree = Prices(system), tree_of(system, smooth)
     report = check.progress(progress)
     if not hasattr(budgets, "__len__"):

@@ -7,8 +7,7 @@ from typing import Any
 from reliagrowth_kit import _checks as check
 from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._published import Comparison
-from reliagrowth_kit.allocation._solver.budget import Prices
-from reliagrowth_kit.allocation._solver.tree import tree_of
+from reliagrowth_kit.allocation import textbook
 from reliagrowth_kit.allocation.runs import History, Run, replay
 from reliagrowth_kit.allocation.system import System
 from reliagrowth_kit.allocation.table import from_table
@@ -99,16 +98,13 @@ def compare() -> list[Comparison]:
 
 
 def _compare(number: int, tables: str) -> Comparison:
-    from reliagrowth_kit.allocation._solver.grid import solve_on_grid
-
-    system, steps = example(number), history(number).steps
-    prices = Prices(system)
-    agrees = prices.total(c.tested for c in system.components) == budgets(number)[0]
-    rows = []
+    steps, rows = history(number).steps, []
+    agrees = sum(r["unit_cost"] * r["tested"] for r in example_rows(number)) == budgets(number)[0]
     for step in steps:
         plan = step.plan
-        tree, purse = tree_of(plan.system, smooth=False), prices.purse(plan.budget)
-        checked = tree.variance(solve_on_grid(tree, purse, purse.budget)[0])
+        groups = [part.components for part in plan.system.parts if isinstance(part, System)]
+        halves = [[(round(2 * c.unit_cost), c.tested, c.failed) for c in each] for each in groups]
+        _, checked = textbook.allocate(halves, round(2 * plan.budget))  # some tests cost 0.5
         agrees &= step.cost == plan.budget and plan.optimal and step.excess >= 0
         agrees &= abs(plan.variance / checked - 1) < 1e-9
         for source, made in (("printed", step), ("optimal", plan)):

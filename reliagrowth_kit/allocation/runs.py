@@ -1,27 +1,29 @@
-"""The sequence of runs: plan, test, add the results, and plan again."""
+"""The sequence of runs: run 0, planned without results; then plan, test, add, and plan again."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 from reliagrowth_kit import _checks as check
 from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Progress, Result
 from reliagrowth_kit.allocation._solver.budget import Prices
+from reliagrowth_kit.allocation._solver.tree import Tree, fold, grow, results
 from reliagrowth_kit.allocation.estimation import Estimate, estimate
 from reliagrowth_kit.allocation.plans import Allocation, allocate, variance
-from reliagrowth_kit.allocation.system import (
-    MAX_COST,
-    Component,
-    PerComponent,
-    System,
-    as_system,
-    counts,
-)
+from reliagrowth_kit.allocation.system import MAX_COST, Part, PerComponent, System
 
 MAX_RUNS = 100
 """The most runs after run 0."""
+FIRST_RUN_METHODS = ("equal_counts", "equal_spend", "judgement", "prior")
+"""The paper's options 1 to 4."""
+
+_GRID_WORK = 1_000_000_000  # components × steps²
 
 
 def split_budget(total: float, *, runs: int, first_fraction: float = 0.5) -> tuple[float, ...]:
@@ -33,6 +35,111 @@ def split_budget(total: float, *, runs: int, first_fraction: float = 0.5) -> tup
     runs = check.whole("runs", runs, at_least=1, at_most=MAX_RUNS)
     first = check.exact(check.number("first_fraction", first_fraction, at_least=0, at_most=1))
     return (float(whole * first), *[float(whole * (1 - first) / runs)] * runs)
+
+
+@dataclass(frozen=True, repr=False)
+class FirstRun(Result):
+    """A plan for run 0: each component's `tests`, by name, and their `cost`.
+
+    Only the "prior" method gives the variance of system reliability now (`prior_variance`), that
+    to expect after the tests, and the `gap` by which another plan might lower it.
+    """
+
+    system: System
+    budget: float
+    method: str
+    tests: dict[str, int]
+    cost: float
+    prior_variance: float | None = None
+    posterior_variance: float | None = None
+    gap: float | None = None
+
+    _shown = ("method", "tests", "cost", "posterior_variance", "gap")
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return one row for each component."""
+        frame = self.system.to_frame()[["component", "unit_cost"]]
+        return frame.assign(tests=list(self.tests.values()))
+
+
+def first_run(
+    system: Part,
+    budget: float,
+    *,
+    method: str = "equal_counts",
+    weights: PerComponent | None = None,
+    priors: PerComponent | tuple[float, float] | None = None,
+) -> FirstRun:
+    """Plan run 0. A plan that leaves a component with neither a test nor a prior is refused.
+
+    The `method` "judgement" gives tests in proportion to `weights`, from 0 to 1e12; one left out
+    is 1. The paper advises more for components believed more reliable. "prior" minimises
+    `posterior_variance`, given `priors`.
+    """
+    system = System._of(system)
+    check.choice("method", method, FIRST_RUN_METHODS)
+    for name, value, user in (("weights", weights, "judgement"), ("priors", priors, "prior")):
+        if (value is None) == (method == user):
+            need = "given" if value is None else f"left out (it is for '{user}')"
+            check.refuse(name, value, f"{need} when method is '{method}'")
+    prices = Prices(system)
+    figures: tuple[float, ...] = ()
+    if method == "prior":
+        from reliagrowth_kit.allocation._solver.grid import solve_on_grid
+
+        tree = _posterior_tree(system, priors)
+        steps = min(math.isqrt(_GRID_WORK // len(tree.size)), 20_000)
+        tests, gap = solve_on_grid(tree, prices.purse(budget), steps)
+        figures = tree.start, tree.variance(tests), gap
+    else:
+        entries = system._entries("weights", {} if weights is None else weights, 1)
+        values = [check.number(*entry, at_least=0, at_most=1e12) for entry in entries]
+        if max(values) < 1e-9:
+            check.refuse("weights", weights, "at least 1e-9 for some component")
+        tests = prices.split(budget, method, values)
+    for c, x in zip(system.components, tests, strict=True):
+        if method != "prior" and c.tested + x == 0:
+            raise check.InputError(
+                f"A budget of {check.brief(budget)} split by '{method}' leaves "
+                f"{check.brief(c.name)} with no test at all. Raise the budget, give that "
+                "component min_tests of 1, or plan from priors.",
+                parameter="budget",
+            )
+    cost = prices.total(tests)
+    return FirstRun(system, float(budget), method, system._named(tests), cost, *figures)
+
+
+def posterior_variance(
+    system: Part, tests: PerComponent, *, priors: PerComponent | tuple[float, float]
+) -> float:
+    """Return the posterior variance of system reliability to expect after any planned tests.
+
+    `priors` are the (passes, failures) of a Beta prior on reliability, from 1e-6 to 1e12: one pair
+    for all, or a pair for each component. Any results so far are added to it.
+    """
+    system = System._of(system)
+    return _posterior_tree(system, priors).variance(system._counts("tests", tests))
+
+
+def _posterior_tree(system: System, priors: Any) -> Tree:
+    """Return a tree whose relative variances are W / T.
+
+    With a Beta(u, v) prior and s = u + v, a component's prior variance is T = q r / (s + 1), and x
+    tests leave an expected posterior variance W = T s / (s + x). At a gate T follows the rule for
+    V, and W = (alpha + T2) W1 + (beta + T1) W2 - W1 W2.
+    """
+    if not hasattr(priors, "get") or hasattr(priors, "ndim"):
+        given = check.items("priors", priors, fewest=1, most=max(2, len(system.components)))
+        if not hasattr(given[0], "__len__"):
+            priors = [given] * len(system.components)
+    pairs = [
+        check.numbers(*entry, fewest=2, most=2, at_least=1e-6, at_most=1e12)
+        for entry in system._entries("priors", priors, None)
+    ]
+    passed, failed = np.array(pairs).T + results(system)
+    tree = grow(fold(system), passed, failed, extra=1.0)
+    a, b, joint = tree.terms.T
+    return tree._replace(terms=np.stack([a + joint, b + joint, -joint], axis=1))
 
 
 @dataclass(frozen=True)
@@ -108,7 +215,7 @@ class History(Result):
 
 
 def replay(
-    system: Component | System,
+    system: Part,
     runs: Sequence[Run],
     *,
     smooth: bool = True,
@@ -117,7 +224,7 @@ def replay(
     progress: Progress | None = None,
 ) -> History:
     """Go through up to `MAX_RUNS` runs, on the plan or off it, estimating after each."""
-    system = as_system(system)
+    system = System._of(system)
     check.flag("smooth", smooth)
     made = [check.instance("each run", r, Run) for r in check.items("runs", runs, most=MAX_RUNS)]
     prices, report = Prices(system), check.progress(progress)
@@ -125,8 +232,8 @@ def replay(
     steps = []
     for number, run in enumerate(made, 1):
         try:
-            tests = dict(zip(system.names, counts(system, "tests", run.tests), strict=True))
-            failed = dict(zip(system.names, counts(system, "failures", run.failures), strict=True))
+            tests = system._named(system._counts("tests", run.tests))
+            failed = system._named(system._counts("failures", run.failures))
             cost = prices.total(tests.values())
             budget = max(cost, prices.total(prices.least)) if run.budget is None else run.budget
             plan = allocate(system, budget, smooth=smooth)

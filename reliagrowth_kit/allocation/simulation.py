@@ -14,18 +14,11 @@ from reliagrowth_kit.allocation._solver.budget import Prices
 from reliagrowth_kit.allocation._solver.tree import Floats, fold, grow, results
 from reliagrowth_kit.allocation.estimation import limits, point_estimate
 from reliagrowth_kit.allocation.runs import MAX_RUNS
-from reliagrowth_kit.allocation.system import (
-    Component,
-    PerComponent,
-    System,
-    as_system,
-    per_component,
-)
+from reliagrowth_kit.allocation.system import Part, PerComponent, System
 
 STRATEGIES = ("paper", "smoothed", "equal_counts", "equal_spend")
 """Allocation by the paper's estimates or by smoothed ones, and the two equal splits."""
 MAX_CAMPAIGNS = 20_000
-"""The most campaigns in one simulation."""
 MAX_SIMULATED = 2_000_000
 """The most campaigns times runs times components."""
 
@@ -84,7 +77,7 @@ class Simulation(Result):
 
 
 def simulate(
-    system: Component | System,
+    system: Part,
     budgets: Sequence[float],
     *,
     truth: PerComponent | None = None,
@@ -96,23 +89,15 @@ def simulate(
     """Run whole campaigns by each of the `STRATEGIES`, and compare their final estimates.
 
     Each campaign draws a new run 0, with the system's `tested` counts. All strategies go on from
-    that same run 0, and all end by estimating from failed / tested.
+    that same run 0, with `budgets` for the later runs, and end by estimating from failed / tested.
 
-    Parameters
-    ----------
-    budgets
-        One for each later run, up to `MAX_RUNS`.
-    truth
-        The components' true reliabilities. One left out has its observed reliability, smoothed
-        if it has never failed.
-    failure_scale
-        Multiplies every true failure probability, which stops at 1. Under 1, it shows the trap.
-    campaigns
-        From 2 to `MAX_CAMPAIGNS`; times runs times components, at most `MAX_SIMULATED`.
+    `truth` gives the components' true reliabilities. One left out has its observed reliability,
+    smoothed if it has never failed. `failure_scale` multiplies every true failure probability,
+    which stops at 1. Under 1, it shows the trap.
     """
     from reliagrowth_kit.allocation._solver.search import solve
 
-    system = as_system(system)
+    system = System._of(system)
     amounts = check.numbers("budgets", budgets, fewest=1, most=MAX_RUNS, at_least=0)
     m = len(system.components)
     most = min(MAX_CAMPAIGNS, MAX_SIMULATED // (m * len(amounts)))
@@ -122,11 +107,8 @@ def simulate(
     q = _failure_probabilities(system, truth, failure_scale)
     true = point_estimate(system, 1 - q, q)[1]
     if true < 1e-100:
-        check.complain(
-            "truth",
-            "and failure_scale give a system that all but never fails, and errors are measured "
-            "against its unreliability. That must be at least 1e-100.",
-        )
+        why = "Errors are measured against its unreliability, which must be at least 1e-100."
+        check.complain("truth", f"and failure_scale give a system that all but never fails. {why}")
     prices, gates = Prices(system), fold(system)
     purses = [prices.purse(budget, "budgets") for budget in amounts]
     fixed = {name: [prices.split(budget, name) for budget in amounts] for name in STRATEGIES[2:]}
@@ -151,23 +133,19 @@ def simulate(
             scores[s, :, c] = point_estimate(*seen)[1], low <= true <= high, not failed.all()
             given[s] += tested - first
         report((c + 1) / campaigns)
-
-    def named(values: Floats) -> dict[str, float]:
-        return dict(zip(system.names, values.tolist(), strict=True))
-
     outcomes = {
-        strategy: _outcome(strategy, scores[s], true, named(given[s] / campaigns))
+        strategy: _outcome(strategy, scores[s], true, system._named(given[s] / campaigns))
         for s, strategy in enumerate(STRATEGIES)
     }
     trapped = float((first_failures == 0).any(axis=1).mean())
-    return Simulation(system, amounts, campaigns, named(1 - q), true, trapped, outcomes)
+    return Simulation(system, amounts, campaigns, system._named(1 - q), true, trapped, outcomes)
 
 
 def no_failure_chances(
-    system: Component | System, *, truth: PerComponent | None = None, failure_scale: float = 1.0
+    system: Part, *, truth: PerComponent | None = None, failure_scale: float = 1.0
 ) -> dict[str, float]:
     """Return each component's chance of passing all its `tested` tests in `simulate`'s run 0."""
-    system = as_system(system)
+    system = System._of(system)
     q = _failure_probabilities(system, truth, failure_scale).tolist()
     return {c.name: (1 - x) ** c.tested for c, x in zip(system.components, q, strict=True)}
 
@@ -180,7 +158,7 @@ def _failure_probabilities(system: System, truth: PerComponent | None, scale: fl
     passed, failed = results(system)
     q = np.where(failed > 0, failed / (passed + failed), 0.5 / (passed + 1))
     unset = object()
-    given = per_component(system, "truth", {} if truth is None else truth, unset)
+    given = system._entries("truth", {} if truth is None else truth, unset)
     for i, entry in enumerate(given):
         if entry[1] is not unset:
             q[i] = 1 - check.number(*entry, at_least=0, at_most=1)

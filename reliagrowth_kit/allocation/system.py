@@ -8,13 +8,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, asdict, dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from reliagrowth_kit import _checks as check
 from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Result
 
 MAX_COMPONENTS = 1000
 MAX_DEPTH = 100
-"""The most levels of gates within gates."""
 MAX_NAME = 500
 """The most characters in a name."""
 MAX_TESTS = 10**12
@@ -69,7 +70,7 @@ class System(Result):
     """
 
     kind: str
-    parts: tuple[Component | System, ...]
+    parts: tuple[Part, ...]
     _: KW_ONLY
     label: str = field(default="", compare=False)
     components: tuple[Component, ...] = field(init=False, compare=False)
@@ -83,7 +84,7 @@ class System(Result):
         parts = check.items("parts", self.parts, fewest=1, most=MAX_COMPONENTS)
         components: list[Component] = []
         for part in parts:
-            if not isinstance(part, Component | System):
+            if not isinstance(part, Part):
                 check.refuse(f"each part of {self.kind}()", part, "a Component or a System")
             components += part.components if isinstance(part, System) else [part]
         depth = 1 + max((part.depth for part in parts if isinstance(part, System)), default=0)
@@ -91,8 +92,8 @@ class System(Result):
             check.refuse("the number of components", len(components), f"at most {MAX_COMPONENTS:,}")
         if depth > MAX_DEPTH:
             check.refuse("the depth of nesting", depth, f"at most {MAX_DEPTH}")
-        if len({c.name for c in components}) < len(components):
-            name = Counter(c.name for c in components).most_common(1)[0][0]
+        name, uses = Counter(c.name for c in components).most_common(1)[0]
+        if uses > 1:
             why = "appears more than once. Each needs a name and test results of its own."
             raise check.InputError(f"The component {check.brief(name)} {why}", parameter="parts")
         vars(self).update(parts=tuple(parts), components=tuple(components), depth=depth)
@@ -113,7 +114,7 @@ class System(Result):
 
         Both arguments are counts by name (a name left out counts 0), or lists in order.
         """
-        made, failed = counts(self, "tests", tests), counts(self, "failures", failures)
+        made, failed = self._counts("tests", tests), self._counts("failures", failures)
         updated = []
         for c, n, f in zip(self.components, made, failed, strict=True):
             if f > n:
@@ -121,58 +122,57 @@ class System(Result):
             updated.append(replace(c, tested=c.tested + n, failed=c.failed + f) if n else c)
         return self._with(iter(updated))
 
+    def to_frame(self) -> pd.DataFrame:
+        """Return one row for each component."""
+        return pd.DataFrame(map(asdict, self.components)).rename(columns={"name": "component"})
+
     def _with(self, components: Iterator[Component]) -> System:
         parts = [
             p._with(components) if isinstance(p, System) else next(components) for p in self.parts
         ]
         return replace(self, parts=tuple(parts))
 
-    def to_frame(self) -> pd.DataFrame:
-        """Return one row for each component."""
-        return pd.DataFrame(map(asdict, self.components)).rename(columns={"name": "component"})
+    @staticmethod
+    def _of(system: Part) -> System:
+        """Check a `system` argument; a lone component is a system too."""
+        whole = series(system) if isinstance(system, Component) else system
+        return check.instance("system", whole, System)
+
+    def _entries(self, name: str, values: Any, default: Any) -> list[tuple[str, Any]]:
+        """Put values in the components' order, each with the words that a complaint would use."""
+        names = self.names
+        # A Series is read by name if its index holds names, and otherwise in order like a list.
+        is_series = getattr(values, "ndim", None) == 1 and hasattr(values, "to_dict")
+        if is_series and values.index.is_unique and set(values.index) & set(names):
+            values = values.to_dict()
+        if isinstance(values, Mapping):
+            if unknown := sorted(values.keys() - set(names), key=str):
+                check.refuse(f"each key of {name}", unknown[0], "the name of a component")
+            values = [values.get(key, default) for key in names]
+        elif hasattr(values, "columns"):
+            check.refuse(name, values, "a list, a dict or one column of a table")
+        ordered = check.items(name, values, fewest=len(names), most=len(names))
+        return [(f"{name} of {check.brief(k)}", x) for k, x in zip(names, ordered, strict=True)]
+
+    def _counts(self, name: str, values: Any) -> list[int]:
+        return [check.whole(*entry, at_most=MAX_TESTS) for entry in self._entries(name, values, 0)]
+
+    def _named(self, values: Any) -> dict[str, Any]:
+        return dict(zip(self.names, np.asarray(values).tolist(), strict=True))
+
+
+Part = Component | System
 
 
 def _quoted(name: str) -> str:
     return name if re.fullmatch(r"[\w.]+", name) else '"' + name.replace('"', '""') + '"'
 
 
-def series(*parts: Component | System, label: str = "") -> System:
+def series(*parts: Part, label: str = "") -> System:
     """Join parts that must all work."""
     return System("series", parts, label=label)
 
 
-def parallel(*parts: Component | System, label: str = "") -> System:
+def parallel(*parts: Part, label: str = "") -> System:
     """Join parts of which one working is enough."""
     return System("parallel", parts, label=label)
-
-
-def as_system(system: Component | System) -> System:
-    """Check a `system` argument; a lone component is a system too."""
-    if isinstance(system, Component):
-        return series(system)
-    return check.instance("system", system, System)
-
-
-def per_component(system: System, name: str, values: Any, default: Any) -> list[tuple[str, Any]]:
-    """Put values in the components' order, each with the words that a complaint would use."""
-    names = system.names
-    # A Series is read by name if its index holds names, and otherwise in order like a list.
-    is_series = getattr(values, "ndim", None) == 1 and hasattr(values, "to_dict")
-    if is_series and values.index.is_unique and set(values.index) & set(names):
-        values = values.to_dict()
-    if isinstance(values, Mapping):
-        known = set(names)
-        for key in values:
-            if key not in known:
-                check.refuse(f"each key of {name}", key, "the name of a component")
-        ordered = [values.get(key, default) for key in names]
-    elif hasattr(values, "columns"):
-        check.refuse(name, values, "a list, a dict or one column of a table")
-    else:
-        ordered = check.items(name, values, fewest=len(names), most=len(names))
-    return [(f"{name} of {check.brief(key)}", x) for key, x in zip(names, ordered, strict=True)]
-
-
-def counts(system: System, name: str, values: Any) -> list[int]:
-    """Return a whole number for each component."""
-    return [check.whole(*x, at_most=MAX_TESTS) for x in per_component(system, name, values, 0)]

@@ -1,24 +1,40 @@
-"""Build a system from a table of components, with or without a typed structure."""
+"""Build a system from a table of components, with or without a typed structure.
+
+A structure is parsed, never evaluated::
+
+    part   = name | ("series" | "parallel") "(" part ("," part)* ")"
+    name   = text without brackets or commas | text in quotes, a quote inside being doubled
+"""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
 from difflib import get_close_matches
+from itertools import count
 from numbers import Real
-from typing import Any
+from typing import Any, NoReturn
 
 from reliagrowth_kit import _checks as check
-from reliagrowth_kit.allocation.structure import parse
-from reliagrowth_kit.allocation.system import MAX_COMPONENTS, MAX_NAME, Component, System, as_system
+from reliagrowth_kit._words import listed
+from reliagrowth_kit.allocation.system import MAX_COMPONENTS, MAX_DEPTH, MAX_NAME, Component, System
 
 MAX_ROWS = 10_000
 """The most rows in a table, which may hold several runs of each component."""
+MAX_STRUCTURE = 1_100_000
+"""The most characters in a typed structure: enough for any system within the other limits."""
 
-_COLUMNS = (
-    *("subsystem", "component", "unit_cost", "tested", "failed"),
-    *("survived", "run", "min_tests", "max_tests", "needs"),
+_NEEDED, _LIMITS = ("component", "unit_cost", "tested", "failed"), ("min_tests", "max_tests")
+_COLUMNS = (*_NEEDED, *_LIMITS, "subsystem", "survived", "run", "needs")
+_TOKEN = re.compile(
+    r"""
+      (?P<quoted> "(?:[^"]|"")*+" | '(?:[^']|'')*+' | “[^”]*+” )
+    | (?P<bare> [^(),"'“\s] [^(),]*+ ) (?P<opens> \( )?
+    | \S | \Z
+    """,
+    re.VERBOSE,
 )
 _Key = tuple[str, str]  # subsystem, component
 
@@ -37,7 +53,7 @@ def from_table(table: Any, *, structure: str | None = None) -> System:
     names = unique_names(list(found))
     found = {key: replace(c, name=names[key]) for key, c in found.items()}
     if structure is not None and check.instance("structure", structure, str).strip():
-        return _arrange(structure, found)
+        return _parse(structure, found)
     groups: dict[_Key, list[Component]] = {}
     for (subsystem, name), component in found.items():
         groups.setdefault((subsystem, "" if subsystem else name), []).append(component)
@@ -91,10 +107,8 @@ def _components(rows: list[dict[str, Any]]) -> tuple[dict[_Key, Component], dict
             key, new = _read(row)
             run = _text("run", row.get("run", ""))
             if (key, run) in seen:
-                raise check.InputError(
-                    f"{check.brief(new.name)} is listed twice in the same subsystem. "
-                    "Give each component one row, or a name of its own."
-                )
+                mend = "Give each component one row, or a name of its own."
+                check.complain(check.brief(key[1]), f"is listed twice in one subsystem. {mend}")
             seen.add((key, run))
             if old := found.get(key):
                 if new.unit_cost != old.unit_cost:
@@ -116,13 +130,11 @@ def _read(row: dict[str, Any]) -> tuple[_Key, Component]:
     if "failed" not in row and "survived" in row and "tested" in row:
         tested = check.whole("tested", row["tested"])
         row["failed"] = tested - check.whole("survived", row["survived"], at_most=tested)
-    for column in ("component", "unit_cost", "tested", "failed"):
-        if column not in row:
-            raise check.InputError(
-                f"{column} is missing. Each row needs component, unit_cost, tested and failed."
-            )
+    if missing := [column for column in _NEEDED if column not in row]:
+        rule = "Each row needs component, unit_cost, tested and failed."
+        check.complain(missing[0], f"is missing. {rule}")
     key = _text("subsystem", row.get("subsystem", "")), _text("component", row["component"])
-    limits = {name: row[name] for name in ("min_tests", "max_tests") if name in row}
+    limits = {name: row[name] for name in _LIMITS if name in row}
     return key, Component(key[1], row["unit_cost"], row["tested"], row["failed"], **limits)
 
 
@@ -133,28 +145,30 @@ def unique_names(keys: list[_Key]) -> dict[_Key, str]:
     """
     uses = Counter(name for _, name in keys)
     repeats = len(uses) < len(keys)
-    names = {
-        (subsystem, name): name
-        for subsystem, name in keys
-        if not subsystem or not (uses[name] > 1 or (repeats and name.isdigit()))
-    }
+    unclear = {name for name, n in uses.items() if n > 1 or (repeats and name.isdigit())}
+    names = {(group, name): name for group, name in keys if not group or name not in unclear}
     taken = set(names.values())
     for key in keys:
         if key not in names:
-            name, copy = ".".join(key), 1
-            while name in taken:
-                copy += 1
-                name = f"{'.'.join(key)} ({copy})"
-            names[key] = name
-            taken.add(name)
+            copies = (".".join(key) + f" ({copy})" * (copy > 1) for copy in count(1))
+            names[key] = next(name for name in copies if name not in taken)
+            taken.add(names[key])
     return names
 
 
-def _arrange(structure: str, found: dict[_Key, Component]) -> System:
+def _parse(text: str, found: dict[_Key, Component]) -> System:
+    if len(text) > MAX_STRUCTURE:
+        check.refuse("structure", text, f"at most {MAX_STRUCTURE:,} characters long")
     known = {".".join(key): c for key, c in found.items() if key[0]}
     known |= {c.name: c for c in found.values()}
+    tokens, names = _TOKEN.finditer(text), count(1)
 
-    def find(name: str) -> Component:
+    def component(token: re.Match[str]) -> Component:
+        if not (name := token["quoted"] or token["bare"]):
+            _fail(token, "a closed pair of quotes" if token[0] in {'"', "'", "“"} else "a name")
+        if next(names) > MAX_COMPONENTS:
+            check.complain("structure", f"names over {MAX_COMPONENTS:,} components, the limit.")
+        name = name.strip() if token["bare"] else name[1:-1].replace(2 * name[-1], name[-1])
         if name in known:
             return known[name]
         close = [c.name for key, c in found.items() if key[1] == name][:5]
@@ -163,10 +177,31 @@ def _arrange(structure: str, found: dict[_Key, Component]) -> System:
         trouble = f"names {check.brief(name)}, which is not one component of the table.{hint}"
         check.complain("structure", trouble)
 
-    system = as_system(parse(structure, find))
+    def part(depth: int) -> Component | System:
+        if not (token := next(tokens))["opens"]:
+            return component(token)
+        if (kind := token["bare"].strip().lower()) not in ("series", "parallel"):
+            _fail(token, "series(...), parallel(...) or a name (in quotes, if it has brackets)")
+        if depth > MAX_DEPTH:
+            check.complain("structure", f"is nested over {MAX_DEPTH} deep, the limit.")
+        parts = [part(depth + 1)]
+        while (token := next(tokens))[0] == ",":
+            parts.append(part(depth + 1))
+        if token[0] != ")":
+            _fail(token, "a comma or a closing bracket")
+        return System(kind, tuple(parts))
+
+    system = System._of(part(depth=1))
+    if (rest := next(tokens))[0]:
+        _fail(rest, "nothing more")
     used = set(system.names)
-    if unused := [c.name for c in found.values() if c.name not in used]:
-        more = f" and {len(unused) - 1:,} more" if len(unused) > 1 else ""
+    if unused := [check.brief(c.name) for c in found.values() if c.name not in used]:
         rule = "It must use every component of the table once."
-        check.complain("structure", f"leaves out {check.brief(unused[0])}{more}. {rule}")
+        check.complain("structure", f"leaves out {listed(unused, 1)}. {rule}")
     return system
+
+
+def _fail(token: re.Match[str], expected: str) -> NoReturn:
+    at = token.start()
+    found = f"has {check.brief(token.string[at : at + 20])}" if token[0] else "ends"
+    check.complain("structure", f"needs {expected} at character {at + 1}, but {found} there.")

@@ -20,12 +20,12 @@ _PAIRS_PER_STATE = 16
 
 
 class Front(NamedTuple):
-    """A node's states by rising excess, and the slack below which none is missing."""
+    """A node's states, and the slack below which none is missing."""
 
     cost: Ints
     variance: Floats
-    excess: Floats
-    origin: Ints  # for a gate, the state of each child; for a component, its tests
+    origin: Ints  # a component's tests; a gate's i n + j, for child states i, and j out of n
+    excess: Floats  # rising; empty until the states are sifted
     slack: float
 
 
@@ -38,61 +38,26 @@ def best_on_fronts(
     fronts = []  # type: list[Front]
     # Later nodes keep the whole slack: what they find past a cut still improves the plan.
     for u in range(2 * m - 1):
-        if u < m:
-            front = _leaf_front(u, box, bound, slack, width)
-            tried = len(front.cost)
+        if u < m:  # a component's excess is convex, so its lowest lie around the centre
+            centre = bound.centre[u]
+            x = np.arange(max(centre - width, 0), min(centre + width, box.room[u]) + 1)
+            variance = tree.size[u] / (tree.size[u] + box.least[u] + x)
+            front, tried = Front(box.cost[u] * x, variance, x, np.empty(0), slack), 0
         else:
             one, two = fronts[tree.children[u - m, 0]], fronts[tree.children[u - m, 1]]
             front, tried = _pairs(one, two, tree.terms[u - m], box.budget, slack, width)
-            if u < 2 * m - 2:  # of the root's pairs only the best is wanted
-                front = _gate_front(u, front, bound, width)
+        if u < 2 * m - 2:  # of the root's states only the best is wanted
+            front = _sifted(u, front, bound, width)
         fronts.append(front)
         work, proved = work + tried, min(proved, front.slack)
     if not len(front.cost):
         return bound.centre, proved, work
-    state = np.zeros(2 * m - 1, np.int64)
-    state[-1] = front.variance.argmin()
-    for u in range(2 * m - 2, m - 1, -1):
-        for side in range(2):
-            state[tree.children[u - m, side]] = fronts[u].origin[state[u], side]
-    return np.array([fronts[i].origin[state[i], 0] for i in range(m)]), proved, work
-
-
-@jit()
-def _excess(bound: Bound, u: int, cost: int, variance: float) -> float:
-    return max(height(bound.tangent, u, variance) + bound.price * cost - bound.duals[u], 0.0)
-
-
-@jit()
-def _leaf_front(i: int, box: Purse, bound: Bound, slack: float, width: int) -> Front:
-    """List a component's counts outwards from the centre, as its excess is convex."""
-    start, room, cost = bound.tangent.tested[i], box.room[i], box.cost[i]
-    n = start + box.least[i]
-
-    def excess(x: int) -> float:
-        return _excess(bound, i, cost * x, start / (n + x)) if 0 <= x <= room else np.inf
-
-    most = min(width, room + 1)
-    costs, tests = np.empty(most, np.int64), np.zeros((most, 2), np.int64)
-    variances, excesses = np.empty(most), np.empty(most)
-    down, up, k = bound.centre[i], bound.centre[i] + 1, 0
-    while True:
-        x = down if excess(down) <= excess(up) else up
-        if excess(x) >= slack or k == most:
-            return Front(costs[:k], variances[:k], excesses[:k], tests[:k], min(slack, excess(x)))
-        costs[k], variances[k], excesses[k], tests[k, 0] = cost * x, start / (n + x), excess(x), x
-        k += 1
-        down, up = (down - 1, up) if x == down else (down, up + 1)
-
-
-@jit()
-def _count_pairs(one: Floats, two: Floats, slack: float) -> int:
-    count, j = 0, len(two)
-    for excess in one:
-        while j > 0 and excess + two[j - 1] >= slack:
-            j -= 1
-        count += j
-    return count
+    origin = np.full(2 * m - 1, front.origin[front.variance.argmin()])
+    for g in range(m - 2, -1, -1):
+        a, b = tree.children[g]
+        i, j = divmod(origin[m + g], len(fronts[b].cost))
+        origin[a], origin[b] = fronts[a].origin[i], fronts[b].origin[j]
+    return origin[:m], proved, work
 
 
 @jit()
@@ -100,37 +65,39 @@ def _pairs(
     one: Front, two: Front, terms: Floats, budget: int, slack: float, width: int
 ) -> tuple[Front, int]:
     """Join the states whose excesses sum to less than the slack. Return those, and the count."""
-    while _count_pairs(one.excess, two.excess, slack) > _PAIRS_PER_STATE * width:
+    while True:
+        partners = np.searchsorted(two.excess, slack - one.excess)
+        tried = partners.sum()
+        if tried <= _PAIRS_PER_STATE * width:
+            break
         slack = 0.9 * slack if slack > 1e-15 else 0.0
-    tried = _count_pairs(one.excess, two.excess, slack)
-    cost, origin = np.empty(tried, np.int64), np.empty((tried, 2), np.int64)
+    cost, origin = np.empty(tried, np.int64), np.empty(tried, np.int64)
     variance, k = np.empty(tried), 0
     for i, v1 in enumerate(one.variance):
-        for j, v2 in enumerate(two.variance):
-            if one.excess[i] + two.excess[j] >= slack:
-                break
-            if one.cost[i] + two.cost[j] <= budget:
-                cost[k], origin[k, 0], origin[k, 1] = one.cost[i] + two.cost[j], i, j
-                variance[k] = terms[0] * v1 + terms[1] * v2 + terms[2] * v1 * v2
-                k += 1
-    return Front(cost[:k], variance[:k], np.empty(0), origin[:k], slack), tried
+        for j, v2 in enumerate(two.variance[: partners[i]]):
+            cost[k], origin[k] = one.cost[i] + two.cost[j], i * len(two.cost) + j
+            variance[k] = terms[0] * v1 + terms[1] * v2 + terms[2] * v1 * v2
+            k += cost[k] <= budget
+    return Front(cost[:k], variance[:k], origin[:k], np.empty(0), slack), tried
 
 
 @jit()
-def _gate_front(u: int, pairs: Front, bound: Bound, width: int) -> Front:
-    """Keep the pairs that beat every cheaper one, and whose excess is under the slack."""
-    cost, n, lowest = pairs.cost, 0, np.inf
+def _sifted(u: int, states: Front, bound: Bound, width: int) -> Front:
+    """Keep the states that beat every cheaper one, and whose excess is under the slack."""
+    cost, variance, origin, _, slack = states
     kept, excess = np.empty(len(cost), np.int64), np.empty(len(cost))
+    n, lowest = 0, np.inf
     # Pairs come in sorted runs and with many ties, which slow numba's quicksort down.
     for p in np.argsort(cost, kind="mergesort"):
-        if pairs.variance[p] < lowest:
-            lowest = pairs.variance[p]
+        if variance[p] < lowest:
+            lowest = variance[p]
             if n and cost[kept[n - 1]] == cost[p]:
                 n -= 1
-            kept[n], excess[n] = p, _excess(bound, u, cost[p], lowest)
-            n += excess[n] < pairs.slack
+            lift = height(bound.tangent, u, lowest) + bound.price * cost[p] - bound.duals[u]
+            kept[n], excess[n] = p, max(lift, 0.0)
+            n += excess[n] < slack
     # Floats that are not negative sort as their bits do, so one compiled sort serves for both.
     order = np.argsort(excess[:n].view(np.int64), kind="mergesort")
-    slack = excess[order[width]] if n > width else pairs.slack
-    best, chosen = order[:width], kept[order[:width]]
-    return Front(cost[chosen], pairs.variance[chosen], excess[best], pairs.origin[chosen], slack)
+    slack = excess[order[width]] if n > width else slack
+    chosen = kept[order[:width]]
+    return Front(cost[chosen], variance[chosen], origin[chosen], excess[order[:width]], slack)

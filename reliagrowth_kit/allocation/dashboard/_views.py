@@ -9,7 +9,6 @@ from reliagrowth_kit._results import Progress
 from reliagrowth_kit._words import counted
 from reliagrowth_kit.allocation import plots, published
 from reliagrowth_kit.allocation.dashboard import _settings, _sheets
-from reliagrowth_kit.allocation.opening import UntestedError
 from reliagrowth_kit.allocation.plots._words import METHODS, shortened
 from reliagrowth_kit.ui.blocks import Block, Code, Figure, Note, Table
 from reliagrowth_kit.ui.spec import YOUR_DATA, Job, Run, View
@@ -120,7 +119,9 @@ def _run_0(run: Run) -> list[Block]:
     for method in ("equal_counts", "equal_spend", "judgement"):
         try:
             plans.append(plan(method=method, weights=weights if method == "judgement" else None))
-        except UntestedError:
+        except check.InputError as error:
+            if error.parameter != "budget":
+                raise
             short.append(METHODS[method])
     plans.append(best)
     summary = {

@@ -15,7 +15,7 @@ from hypothesis import given
 from reliagrowth_kit import allocation
 from reliagrowth_kit.allocation import published
 from reliagrowth_kit.allocation.dashboard import dashboard
-from reliagrowth_kit.allocation.plots._layout import lay_out
+from reliagrowth_kit.allocation.plots._diagram import lay_out
 from reliagrowth_kit.ui import exports
 from reliagrowth_kit.ui.blocks import Table
 from tests.allocation import oracle

@@ -12,9 +12,7 @@ from reliagrowth_kit import _checks as check
 from reliagrowth_kit.allocation._solver.tree import Ints
 from reliagrowth_kit.allocation.system import MAX_COST, MAX_TESTS, System
 
-TOLERANCE = 1e-3
-"""The gap to settle for, unless told otherwise."""
-
+TOLERANCE = 1e-3  # the gap to settle for, unless told otherwise
 _SCALE = 10**24  # holds all 15 digits of the smallest unit cost
 _MOST_STEPS = 10**18  # a few such amounts add up within 64 bits
 

@@ -1,13 +1,9 @@
 """A system as arrays, and the variance of its reliability estimate.
 
 The m components are nodes 0 to m - 1. Each gate is folded into gates with two children, which
-follow as nodes m to 2m - 2, children first. A gate's variance is
-
-    V = alpha V1 + beta V2 + V1 V2
-
-with (alpha, beta) = (r2², r1²) in series and (q2², q1²) in parallel. Every node's variance is
-kept as a multiple v of its value before the run, so that a very reliable system does not
-underflow. Then v = a v1 + b v2 + s v1 v2, and (a, b, s) are the gate's `terms`.
+follow as nodes m to 2m - 2, children first. Every node's variance is kept as a multiple v of its
+value before the run, so that a very reliable system does not underflow. A gate's rule for V then
+reads v = a v1 + b v2 + s v1 v2, and (a, b, s) are its `terms`.
 """
 
 import math
@@ -18,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reliagrowth_kit import _checks as check
-from reliagrowth_kit.allocation.system import Component, System
+from reliagrowth_kit.allocation.system import Component, Part, System
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -54,7 +50,7 @@ def fold(system: System) -> tuple[Ints, NDArray[np.bool_]]:
     children: list[tuple[int, int]] = []
     in_series: list[bool] = []
 
-    def visit(part: Component | System) -> tuple[float, int]:
+    def visit(part: Part) -> tuple[float, int]:
         if isinstance(part, Component):
             return -part.unit_cost, next(leaves)
         # Dear parts first: cheap tests, merged last, can fill whatever budget the others leave.
@@ -114,9 +110,7 @@ def _log_sum(x: float, y: float) -> float:
     return high + math.log1p(math.exp(low - high)) if low > -math.inf else high
 
 
-# `bound` passes the two loops below to `_jit` for the search. Here they stay plain Python.
-
-
+# `bound` compiles this loop and the next for the search. Here they stay plain Python.
 def node_variances(children: Ints, terms: Floats, leaves: Floats) -> Floats:
     """Pass the components' relative variances up the tree."""
     m = len(leaves)

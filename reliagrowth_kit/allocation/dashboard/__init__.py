@@ -8,8 +8,8 @@ from typing import Any
 from reliagrowth_kit import _checks as check
 from reliagrowth_kit import allocation
 from reliagrowth_kit._words import amount, counted, listed, percent
+from reliagrowth_kit.allocation._solver.tree import fold
 from reliagrowth_kit.allocation.dashboard import _examples, _settings, _sheets, _views
-from reliagrowth_kit.allocation.plots._words import shortened
 from reliagrowth_kit.ui import source
 from reliagrowth_kit.ui.controls import Values
 from reliagrowth_kit.ui.page import Page
@@ -56,7 +56,7 @@ def _headline(plan: allocation.Allocation) -> str:
         why = f"most of the doubt is in {listed(map(check.brief, dear), 3)}"
         return f"This run would teach little: {why}, of which the budget buys no test."
     chosen, most = sum(map(bool, plan.tests.values())), max(plan.tests, key=plan.tests.__getitem__)
-    name, tests = f"'{shortened(most, 40)}'", counted(plan.tests[most], "test")
+    name, tests = check.brief(most), counted(plan.tests[most], "test")
     if chosen > 1:
         return f"Test {chosen:,} of the {len(plan.tests):,} components, {name} most ({tests})."
     return f"Make {tests} of {name}." if chosen else "Test nothing."
@@ -76,14 +76,9 @@ def _advice(plan: allocation.Allocation, after: allocation.Estimate) -> Iterator
     if plan.cost and measured:
         cost = amount(plan.cost)
         yield f"After this run, which costs {cost}, expect {later} if results go on as they have."
-    if _redundant(plan.system):
+    _, in_series = fold(plan.system)
+    if not in_series.all():
         yield "Under redundancy the interval is conservative."
-
-
-def _redundant(part: allocation.Component | allocation.System) -> bool:
-    return isinstance(part, allocation.System) and (
-        (part.kind == "parallel" and len(part.parts) > 1) or any(map(_redundant, part.parts))
-    )
 
 
 def _question(unsaid: list[str]) -> Iterator[str]:
@@ -116,19 +111,14 @@ def _basis(values: Values, system: allocation.System) -> str:
     return f"Your {counted(len(system.components), 'component')}{later}; {joined}"
 
 
-def _written(part: allocation.Component | allocation.System) -> source.Name:
-    if isinstance(part, allocation.System):
-        return source.Name(source.call(f"allocation.{part.kind}", *map(_written, part.parts)))
-    cells = {name: getattr(part, name) for name in _examples.CELLS}
-    return source.Name(source.call("allocation.Component", part.name, **cells))
-
-
 def _code(values: Values) -> str:
     system = _sheets.first_system(values)
+    cells = ("unit_cost", "tested", "failed")
+    rows = [{"component": c.name} | {k: getattr(c, k) for k in cells} for c in system.components]
     asked = {name: values[name] for name in ("budget", "smooth")}
     return source.script(
         "allocation",
-        f"system = {_written(system)}",
+        f"system = {source.call('allocation.from_table', rows, structure=system.structure)}",
         *(
             f"system = {source.call('system.after', tests=tests, failures=failures)}"
             for tests, failures in _sheets.runs(values, system)

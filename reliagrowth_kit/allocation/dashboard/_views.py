@@ -9,7 +9,7 @@ from reliagrowth_kit._results import Progress
 from reliagrowth_kit._words import counted
 from reliagrowth_kit.allocation import plots, published
 from reliagrowth_kit.allocation.dashboard import _settings, _sheets
-from reliagrowth_kit.allocation.plots._words import METHODS, shortened
+from reliagrowth_kit.allocation.plots import _METHODS
 from reliagrowth_kit.ui.blocks import Block, Code, Figure, Note, Table
 from reliagrowth_kit.ui.spec import YOUR_DATA, Job, Run, View
 
@@ -88,7 +88,7 @@ def _budget(run: Run) -> list[Block]:
     curve = allocation.budget_curve(plan.system, budgets, smooth=plan.smooth)
     variances = {
         "Allocated": curve.allocated,
-        **{METHODS[name]: getattr(curve, name) for name in ("equal_counts", "equal_spend")},
+        **{_METHODS[name]: getattr(curve, name) for name in ("equal_counts", "equal_spend")},
     }
     caption = (
         "Lower is better. Equal counts tests every component equally often; equal spend gives each "
@@ -122,16 +122,16 @@ def _run_0(run: Run) -> list[Block]:
         except check.InputError as error:
             if error.parameter != "budget":
                 raise
-            short.append(METHODS[method])
+            short.append(_METHODS[method])
     plans.append(best)
     summary = {
-        "Method": [METHODS[p.method] for p in plans],
+        "Method": [_METHODS[p.method] for p in plans],
         "Cost": [p.cost for p in plans],
         "Variance to expect": [
             allocation.posterior_variance(new, p.tests, priors=priors) for p in plans
         ],
     }
-    tests = {"Component": new.names, **{METHODS[p.method]: list(p.tests.values()) for p in plans}}
+    tests = {"Component": new.names, **{_METHODS[p.method]: list(p.tests.values()) for p in plans}}
     caption = (
         "The paper's four ways to start with no results. Judgement follows your weights; the last "
         "minimises the variance that your priors lead you to expect."
@@ -171,7 +171,7 @@ def _campaigns(run: Run) -> list[Block]:
         chances = allocation.no_failure_chances(**_truth(run))
         worst = max(chances, key=chances.__getitem__)
         caption = (
-            f"'{shortened(worst, 40)}' shows no failure in {chances[worst]:.0%} of campaigns. The "
+            f"{check.brief(worst)} shows no failure in {chances[worst]:.0%} of campaigns. The "
             "paper's estimates then call it perfect, and never test it again. Simulate to see "
             "what that does to the final estimate."
         )
@@ -191,7 +191,7 @@ def _campaigns(run: Run) -> list[Block]:
     return [
         Figure(partial(plots.campaigns, study), caption, height=290),
         Table(
-            {"Planned by": [METHODS[o.strategy] for o in outcomes], **figures},
+            {"Planned by": [_METHODS[o.strategy] for o in outcomes], **figures},
             f"Errors are shares of the true unreliability, {study.true_unreliability:.3g}. RMS is "
             "the root mean square.",
             dict.fromkeys(figures, ".0%"),

@@ -7,21 +7,17 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from reliagrowth_kit.allocation import Allocation, BudgetCurve, Estimate, FirstRun, Simulation, Step
-from reliagrowth_kit.allocation.plots import _boxes
-from reliagrowth_kit.allocation.plots._words import METHODS, shortened
+from reliagrowth_kit.allocation.plots._diagram import draw, rectangles, shortened
 from reliagrowth_kit.ui import theme
 
-__all__ = [
-    "campaigns",
-    "curve",
-    "diagram",
-    "first_runs",
-    "intervals",
-    "no_failure_chances",
-    "shares",
-    "step",
-]
-
+_METHODS = {
+    "paper": "The paper's estimates",
+    "smoothed": "Smoothed estimates",
+    "equal_counts": "Equal counts",
+    "equal_spend": "Equal spend",
+    "judgement": "Judgement",
+    "prior": "From priors",
+}
 _COLOURS = {
     "paper": theme.PAPER,
     "smoothed": theme.MAIN,
@@ -35,7 +31,7 @@ _MOST_BARS = 12
 
 def diagram(plan: Allocation, ax: Axes, *, pinned: Allocation | None = None) -> Axes:
     """Draw the block diagram with each component's tests, or as bars if it would be too fine."""
-    if _boxes.draw(plan, ax, pinned):
+    if draw(plan, ax, pinned):
         return ax
     sets = [("Planned", plan.tests, theme.TEST)]
     sets += [("Pinned", pinned.tests, theme.PINNED)] if pinned else []
@@ -51,7 +47,7 @@ def shares(plan: Allocation, ax: Axes) -> Axes:
 def curve(result: BudgetCurve, ax: Axes, *, budget: float | None = None) -> Axes:
     """Draw the variance against the budget, for allocated tests and for both equal splits."""
     for name in ("equal_spend", "equal_counts"):
-        ax.plot(result.budgets, getattr(result, name), color=_COLOURS[name], label=METHODS[name])
+        ax.plot(result.budgets, getattr(result, name), color=_COLOURS[name], label=_METHODS[name])
     ax.plot(result.budgets, result.allocated, color=theme.MAIN, linewidth=2.8, label="Allocated")
     top = max(result.equal_counts.max(), result.equal_spend.max())
     ends = result.budgets.min(), result.budgets.max()
@@ -70,7 +66,7 @@ def step(result: Step, ax: Axes) -> Axes:
 
 def first_runs(plans: Sequence[FirstRun], ax: Axes) -> Axes:
     """Draw several plans for run 0 side by side."""
-    sets = [(METHODS[plan.method], plan.tests, _COLOURS[plan.method]) for plan in plans]
+    sets = [(_METHODS[plan.method], plan.tests, _COLOURS[plan.method]) for plan in plans]
     return _bars(ax, sets, "Tests in run 0", whole="x")
 
 
@@ -107,7 +103,7 @@ def campaigns(result: Simulation, ax: Axes) -> Axes:
         ax.plot(min(1 + outcome.bias, edges[-1]), row + 0.06, "^", color=theme.INK, markersize=6)
     label = "Estimated unreliability, as a share of the true one"
     theme.axes(ax, label, "", x=(0, edges[-1]), y=(len(outcomes) - 0.8, -1.1), percent="x")
-    ax.set_yticks(np.arange(len(outcomes)) - 0.2, [METHODS[o.strategy] for o in outcomes])
+    ax.set_yticks(np.arange(len(outcomes)) - 0.2, [_METHODS[o.strategy] for o in outcomes])
     theme.mark(ax, 1, "Truth", theme.INK)
     return ax
 
@@ -116,19 +112,18 @@ def _bars(
     ax: Axes, sets: Sequence[tuple[str, Mapping[str, float], str]], label: str, **ticks: Any
 ) -> Axes:
     """Draw a bar for each component and (name, values, colour); of many components, the largest."""
-    every = list(sets[0][1])
-    largest = {name: max(values.get(name, 0) for _, values, _ in sets) for name in every}
-    names = every
-    if len(every) > _MOST_BARS:
-        names = sorted(every, key=lambda name: -largest[name])[:_MOST_BARS]
-        label += f" (the largest {_MOST_BARS} of {len(every):,} components)"
+    names = list(sets[0][1])
+    largest = {name: max(values.get(name, 0) for _, values, _ in sets) for name in names}
+    if len(names) > _MOST_BARS:
+        label += f" (the largest {_MOST_BARS} of {len(names):,} components)"
+        names = sorted(names, key=lambda name: -largest[name])[:_MOST_BARS]
     thick = 0.8 / len(sets)
     for i, (title, values, colour) in enumerate(sets):
         rows = np.arange(len(names)) - 0.4 + thick * (i + 0.5)
         lengths = np.array([values.get(name, 0) for name in names], float)
         centres = np.stack([lengths / 2, rows], axis=1)
         sides = np.stack([lengths, np.full(len(names), thick)], axis=1)
-        _boxes.rectangles(ax, centres, sides, facecolors=colour, label=title)
+        rectangles(ax, centres, sides, facecolors=colour, label=title)
     ends = 0, 1.05 * max(largest.values())
     theme.axes(ax, label, "Component", x=ends, y=(len(names) - 0.4, -0.6), **ticks)
     ax.set_yticks(range(len(names)), [shortened(name, 32) for name in names], parse_math=False)

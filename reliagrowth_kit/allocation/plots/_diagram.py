@@ -1,6 +1,8 @@
-"""Draw a plan as a block diagram, with as much text in each box as there is room for."""
+"""Draw a plan as a block diagram, on a grid in which a component takes one cell."""
 
 import textwrap
+from functools import cache
+from itertools import accumulate, groupby, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,13 +13,94 @@ from matplotlib.colors import to_rgb
 from matplotlib.font_manager import FontProperties
 
 from reliagrowth_kit._words import counted
-from reliagrowth_kit.allocation import Allocation, Component
-from reliagrowth_kit.allocation.plots._layout import lay_out
-from reliagrowth_kit.allocation.plots._words import shortened
+from reliagrowth_kit.allocation.plans import Allocation
+from reliagrowth_kit.allocation.system import Component, Part, System
 from reliagrowth_kit.ui import theme
 
-_BOX = 0.8  # of a cell
+Point = tuple[float, float]  # in cells, from the top left
+
+_BOX, _ROW_GAP = 0.8, 0.5  # of a cell
+_INSET = 0.04  # of a parallel gate's rails, so that those of neighbours do not merge
+_GOOD_SHAPE = 2.6  # a cell's width over its height
 _LINE, _LETTER, _SMALL = 1.25, 0.62, 0.85  # of the font's size
+
+
+class Layout(NamedTuple):
+    """Each component's centre and the wires, which run behind the components."""
+
+    width: float
+    height: float
+    centres: dict[str, Point]
+    wires: list[list[Point]]
+
+
+def lay_out(system: System, width: float, height: float) -> Layout:
+    """Arrange a system for a space of this shape. A long series folds into rows, as text does."""
+    chain = _chain(system)
+    widths, heights = zip(*map(_size, chain), strict=True)
+    *starts, total = accumulate(widths, initial=0)
+
+    def folded(limit: int) -> list[list[int]]:
+        return [list(row) for _, row in groupby(range(len(chain)), lambda i: starts[i] // limit)]
+
+    def extent(rows: list[list[int]]) -> Point:
+        down = sum(max(heights[i] for i in row) + _ROW_GAP for row in rows) - _ROW_GAP
+        return max(sum(widths[i] for i in row) for row in rows), down
+
+    def roominess(rows: list[list[int]]) -> float:
+        across, down = extent(rows)
+        return min(width / across / _GOOD_SHAPE, height / down, height / 6)
+
+    limits = sorted({-(-total // count) for count in range(1, 31)}, reverse=True)
+    rows = max(map(folded, limits), key=roominess)
+    layout = Layout(*extent(rows), {}, [])
+    top, start, end = 0.0, -0.1, layout.width + 0.1
+    wire: list[Point] = []
+    for row in rows:
+        across, tall = extent([row])
+        y = top + tall / 2
+        layout.wires.extend([[*wire, (start, y), (0, y)], [(across, y), (end, y)]])
+        _side_by_side(layout, [chain[i] for i in row], 0, across, y)
+        top += tall + _ROW_GAP
+        wire = [(end, y), (end, top - _ROW_GAP / 2), (start, top - _ROW_GAP / 2)]
+    return layout
+
+
+def _chain(part: Part) -> list[Part]:
+    """Return the parts that stand in series at the top level."""
+    if isinstance(part, System) and (part.kind == "series" or len(part.parts) == 1):
+        return [link for inner in part.parts for link in _chain(inner)]
+    return [part]
+
+
+def _size(part: Part) -> tuple[int, int]:
+    if isinstance(part, Component):
+        return 1, 1
+    widths, heights = zip(*map(_size, part.parts), strict=True)
+    return (sum(widths), max(heights)) if part.kind == "series" else (max(widths), sum(heights))
+
+
+def _side_by_side(layout: Layout, parts: list[Part], left: float, right: float, y: float) -> None:
+    """Draw a `_chain` between two points at the same height."""
+    edges = list(accumulate((_size(part)[0] for part in parts), initial=0))
+    spans = pairwise(left + (right - left) * edge / edges[-1] for edge in edges)
+    for part, (start, end) in zip(parts, spans, strict=True):
+        if isinstance(part, Component):
+            layout.centres[part.name] = (start + end) / 2, y
+            layout.wires.append([(start, y), (end, y)])
+        else:
+            _stacked(layout, part, start, end, y)
+
+
+def _stacked(layout: Layout, gate: System, left: float, right: float, y: float) -> None:
+    heights = [_size(part)[1] for part in gate.parts]
+    top = y - sum(heights) / 2
+    levels = [top + end - h / 2 for end, h in zip(accumulate(heights), heights, strict=True)]
+    inset = min(_INSET, (right - left) / 10)
+    for part, level in zip(gate.parts, levels, strict=True):
+        _side_by_side(layout, _chain(part), left + inset, right - inset, level)
+    for outer, rail in ((left, left + inset), (right, right - inset)):
+        layout.wires.extend([[(outer, y), (rail, y)], [(rail, levels[0]), (rail, levels[-1])]])
 
 
 class _Line(NamedTuple):
@@ -37,17 +120,13 @@ class _Lettering(Artist):
         self._lines, self._size = lines, size
 
     def draw(self, renderer: Any) -> None:
-        styles = {(line.weight, line.scale) for _, _, line in self._lines}
-        fonts = {key: FontProperties(weight=key[0], size=key[1] * self._size) for key in styles}
         points = self.get_transform().transform([(x, y) for x, y, _ in self._lines])
-        height, pen = renderer.get_canvas_width_height()[1], renderer.new_gc()
-        for (x, y), (_, _, line) in zip(points, self._lines, strict=True):
-            if line.text:
-                pen.set_foreground(line.colour)
-                font = fonts[line.weight, line.scale]
-                renderer.draw_text(
-                    pen, x, height - y if renderer.flipy() else y, line.text, font, 0
-                )
+        if renderer.flipy():
+            points[:, 1] = renderer.get_canvas_width_height()[1] - points[:, 1]
+        pen, font = renderer.new_gc(), cache(FontProperties)
+        for (x, y), (_, _, (text, colour, weight, scale)) in zip(points, self._lines, strict=True):
+            pen.set_foreground(colour)
+            renderer.draw_text(pen, x, y, text, font(weight=weight, size=scale * self._size), 0)
         pen.restore()
 
 
@@ -113,7 +192,8 @@ def _lines(c: Component, tests: int, before: int | None, room: int, letters: int
     if room == 1:
         both = (f"{name}: {form}" for form in forms)
         alone = plan if tests or before else name if name == c.name else ""
-        return [_Line(next((text for text in both if len(text) < letters), alone), *style)]
+        text = next((text for text in both if len(text) < letters), alone)
+        return [_Line(text, *style)] if text else []
     lines = [_Line(name), _Line(plan, *style)]
     if room > 2 and len(c.name) > fits:
         fits = int(fits / _SMALL)
@@ -126,3 +206,12 @@ def _lines(c: Component, tests: int, before: int | None, room: int, letters: int
         if room > len(lines) and len(facts) <= 1.35 * letters:
             return [*lines, _Line(facts, scale=_SMALL)]
     return lines
+
+
+def shortened(name: str, most: int) -> str:
+    """Fit a name on one line. Its middle goes, as long names tend to differ at their ends."""
+    name = " ".join(name.splitlines())
+    if len(name) <= most:
+        return name
+    tail = max(most // 3, 1)
+    return f"{name[: max(most - tail - 1, 1)]}…{name[-tail:]}"

@@ -93,7 +93,8 @@ def estimate(
         low, high = limits(system, passed, failed, rng, confidence, draws, method)
         low, high = (min(low, q), max(high, q)) if method == "cut_set" else (low, high)
     elif q == 0:
-        check.refuse("method", method, "'cut_set' or 'draws' while the unreliability is put at 0")
+        allowed = "'cut_set' or 'draws' while the estimated unreliability is 0"
+        check.refuse("method", method, allowed)
     else:
         spread = math.sqrt(math.log1p(variance / q / q))
         z = -NormalDist().inv_cdf((1 - confidence) / 2)

@@ -158,8 +158,7 @@ def _failure_probabilities(system: System, truth: PerComponent | None, scale: fl
     passed, failed = results(system)
     q = np.where(failed > 0, failed / (passed + failed), 0.5 / (passed + 1))
     unset = object()
-    given = system._entries("truth", {} if truth is None else truth, unset)
-    for i, entry in enumerate(given):
+    for i, entry in enumerate(system._entries("truth", {} if truth is None else truth, unset)):
         if entry[1] is not unset:
             q[i] = 1 - check.number(*entry, at_least=0, at_most=1)
     return np.minimum(q * scale, 1.0)

@@ -107,8 +107,8 @@ def _components(rows: list[dict[str, Any]]) -> tuple[dict[_Key, Component], dict
             key, new = _read(row)
             run = _text("run", row.get("run", ""))
             if (key, run) in seen:
-                mend = "Give each component one row, or a name of its own."
-                check.complain(check.brief(key[1]), f"is listed twice in one subsystem. {mend}")
+                twice = f"{check.brief(new.name)} is listed twice in the same subsystem."
+                raise check.InputError(f"{twice} Give each component one row, or its own name.")
             seen.add((key, run))
             if old := found.get(key):
                 if new.unit_cost != old.unit_cost:

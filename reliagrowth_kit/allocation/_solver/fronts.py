@@ -31,25 +31,26 @@ class Front(NamedTuple):
 
 @jit()
 def best_on_fronts(
-    tree: Tree, box: Purse, bound: Bound, slack: float, width: int
+    tree: Tree, box: Purse, bound: Bound, target: float, width: int
 ) -> tuple[Ints, float, int]:
-    """Build every front, leaves first. Return the best plan, the slack proved and the work done."""
-    m, work, proved = len(tree.size), 0, slack
+    """Seek plans under the target. Return the best, a bound on any missed, and the work done."""
+    m, work, scale = len(tree.size), 0, bound.tangent.variance[-1]  # V*, the unit of Z
+    slack, proved = (target - bound.floor) / scale, target
     fronts = []  # type: list[Front]
     # Later nodes keep the whole slack: what they find past a cut still improves the plan.
     for u in range(2 * m - 1):
-        if u < m:  # a component's excess is convex, so its lowest lie around the centre
-            centre = bound.centre[u]
-            x = np.arange(max(centre - width, 0), min(centre + width, box.room[u]) + 1)
-            variance = tree.size[u] / (tree.size[u] + box.least[u] + x)
-            front, tried = Front(box.cost[u] * x, variance, x, np.empty(0), slack), 0
+        if u < m:
+            front = _leaf_front(u, box, bound, slack, width)
+            tried = len(front.cost)
         else:
             one, two = fronts[tree.children[u - m, 0]], fronts[tree.children[u - m, 1]]
             front, tried = _pairs(one, two, tree.terms[u - m], box.budget, slack, width)
-        if u < 2 * m - 2:  # of the root's states only the best is wanted
-            front = _sifted(u, front, bound, width)
+            if u < 2 * m - 2:  # of the root's states only the best is wanted
+                front = _sifted(u, front, bound, width)
         fronts.append(front)
-        work, proved = work + tried, min(proved, front.slack)
+        work += tried
+        if front.slack < slack:
+            proved = min(proved, bound.floor + front.slack * scale)
     if not len(front.cost):
         return bound.centre, proved, work
     origin = np.full(2 * m - 1, front.origin[front.variance.argmin()])
@@ -58,6 +59,32 @@ def best_on_fronts(
         i, j = divmod(origin[m + g], len(fronts[b].cost))
         origin[a], origin[b] = fronts[a].origin[i], fronts[b].origin[j]
     return origin[:m], proved, work
+
+
+@jit()
+def _excess(bound: Bound, u: int, cost: int, variance: float) -> float:
+    return max(height(bound.tangent, u, variance) + bound.price * cost - bound.duals[u], 0.0)
+
+
+@jit()
+def _leaf_front(i: int, box: Purse, bound: Bound, slack: float, width: int) -> Front:
+    """List a component's counts outwards from the centre, as its excess is convex."""
+    start, room, cost = bound.tangent.tested[i], box.room[i], box.cost[i]
+    n = start + box.least[i]
+
+    def excess(x: int) -> float:
+        return _excess(bound, i, cost * x, start / (n + x)) if 0 <= x <= room else np.inf
+
+    tests, excesses = np.empty(width + 1, np.int64), np.empty(width + 1)
+    down, up = bound.centre[i], bound.centre[i] + 1
+    for k in range(width + 1):
+        tests[k] = down if excess(down) <= excess(up) else up
+        excesses[k] = excess(tests[k])
+        if excesses[k] >= slack:
+            break
+        down, up = (down - 1, up) if tests[k] == down else (down, up + 1)
+    kept = tests[:k]
+    return Front(cost * kept, start / (n + kept), kept, excesses[:k], min(slack, excesses[k]))
 
 
 @jit()
@@ -93,8 +120,7 @@ def _sifted(u: int, states: Front, bound: Bound, width: int) -> Front:
             lowest = variance[p]
             if n and cost[kept[n - 1]] == cost[p]:
                 n -= 1
-            lift = height(bound.tangent, u, lowest) + bound.price * cost[p] - bound.duals[u]
-            kept[n], excess[n] = p, max(lift, 0.0)
+            kept[n], excess[n] = p, _excess(bound, u, cost[p], lowest)
             n += excess[n] < slack
     # Floats that are not negative sort as their bits do, so one compiled sort serves for both.
     order = np.argsort(excess[:n].view(np.int64), kind="mergesort")

@@ -42,27 +42,23 @@ def solve(
     if not purse.room.any():
         return purse.least, 0.0
     m, ticket, work = len(tree.size), count(1), 0
+    provable = effort > 0 and m * purse.budget**2 <= _GRID_WORK
     best = np.inf, purse.least  # the lowest variance so far, and its plan
-    boxes = [(0.0, 0, purse, _FIRST_WIDTH)]
-    while work < _MOST_EFFORT and boxes[0][0] < best[0] * (1 - _ROUNDING):
-        if work > effort > 0 and m * purse.budget**2 <= _GRID_WORK:
-            return solve_on_grid(tree, purse, purse.budget)
-        gap = _ROUNDING if work < effort else max(0.999 * tolerance, _ROUNDING)
+    boxes = [(0.0, 0, purse, _FIRST_WIDTH)]  # closed ones too, so the first has the lowest bound
+    while work < _MOST_EFFORT:
+        gap = _ROUNDING if provable or work < effort else max(0.999 * tolerance, _ROUNDING)
         if boxes[0][0] >= best[0] * (1 - gap):
             break
+        if provable and work > effort:
+            return solve_on_grid(tree, purse, purse.budget)
         lower, _, box, width = heapq.heappop(boxes)
         box = box._replace(room=np.minimum(box.room, box.budget // box.cost))
-        steps = min(width // 16, 64) if width > _FIRST_WIDTH else 1
-        found = _tightest(tree, box, steps)  # steps 1 and 2
-        best = _better(tree, best, bound.greedy_plan(found.tangent, box))
-        work += _BOUND_EFFORT * (m + 10) + (steps - 1) * (_BOUND_EFFORT + 10 * m)
+        found, spent = _tightest(tree, box, width)  # steps 1 and 2
+        best, work = _better(tree, best, bound.greedy_plan(found.tangent, box)), work + spent
         floor, target = found.floor, best[0] * (1 - gap)
         if floor < target:  # step 3
-            scale = found.tangent.variance[-1]  # V*, the unit of Z
-            slack = (target - floor) / scale
-            tests, proved, pairs = best_on_fronts(tree, box, found, slack, width)
-            best, work = _better(tree, best, box.least + tests), work + pairs
-            floor = min(target if proved == slack else floor + proved * scale, best[0])
+            tests, floor, spent = best_on_fronts(tree, box, found, target, width)
+            best, work = _better(tree, best, box.least + tests), work + spent
         for part in _branches(box, width, found) if floor < target else [(box, width)]:  # step 4
             heapq.heappush(boxes, (max(lower, floor), next(ticket), *part))
     gap = 1 - boxes[0][0] / best[0]
@@ -74,11 +70,11 @@ def _better(tree: Tree, best: tuple[float, Ints], tests: Ints) -> tuple[float, I
     return (variance, tests) if variance < best[0] else best
 
 
-def _tightest(tree: Tree, box: Purse, steps: int) -> bound.Bound:
-    """Return the highest bound from some tangents, the first of them at the best real plan.
+def _tightest(tree: Tree, box: Purse, width: int) -> tuple[bound.Bound, int]:
+    """Return the bound at the best real plan or a tighter one, and the effort spent.
 
     With samples of a few tests, whole numbers lie far from that plan, and a bound that touches
-    there is loose. Frank-Wolfe steps move N* towards its own minimisers.
+    there is loose. For a box that came back, Frank-Wolfe steps move N* towards its minimisers.
     """
     tangent = bound.best_real_plan(tree, box)
     if tangent.variance[-1] < 1e-280:
@@ -88,13 +84,15 @@ def _tightest(tree: Tree, box: Purse, steps: int) -> bound.Bound:
             "floating point. Use a smaller budget, or fewer redundant components.",
         )
     found = [bound.bound_from(tree, tangent, box)]
-    for step in range(steps - 1):
+    m, steps = len(tree.size), min(width // 16, 64) - 1 if width > _FIRST_WIDTH else 0
+    for step in range(steps):
         centre, size = found[-1].centre, found[-1].tangent.size
         jump, left = (found[-1].beyond - centre).astype(float), box.budget - centre @ box.cost
         aim = tree.size + box.least + centre + jump * min(left / (jump @ box.cost or 1), 1)
         tangent = bound.tangent_at(tree, size + (aim - size) * 2 / (step + 2))
         found.append(bound.bound_from(tree, tangent, box))
-    return max(found, key=lambda each: each.floor)
+    effort = _BOUND_EFFORT * (m + 10) + steps * (_BOUND_EFFORT + 10 * m)
+    return max(found, key=lambda each: each.floor), effort
 
 
 def _branches(box: Purse, width: int, found: bound.Bound) -> list[tuple[Purse, int]]:

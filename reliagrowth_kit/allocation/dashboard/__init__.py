@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from reliagrowth_kit import _checks as check
@@ -67,10 +67,9 @@ def _advice(plan: allocation.Allocation, after: allocation.Estimate) -> Iterator
     yield _headline(plan)
     now, measured = _estimate(plan.system), all(c.tested for c in plan.system.components)
     places = max(1, -1 - math.floor(math.log10(max(after.upper - after.lower, 1e-8))))
-    span, later = (
-        f"{percent(x.lower, places)} to {percent(x.upper, places)}" for x in (now, after)
-    )
-    figure = percent(now.reliability, places) if now.unreliability else "only bounded so far"
+    share = partial(percent, decimals=places)
+    span, later = (f"{share(x.lower)} to {share(x.upper)}" for x in (now, after))
+    figure = share(now.reliability) if now.unreliability else "only bounded so far"
     figure = figure if measured else "not yet measured"
     yield f"The system's reliability is {figure}, with a 90% interval of {span}."
     if plan.cost and measured:

@@ -41,12 +41,9 @@ def _large() -> list[Row]:
     """Make up 50 subsystems of two to five components."""
     draw = random.Random(1).random
     sizes = [4, 3, 5, 4, 2, 5, 4, 5, 3, 5] * 5
+    parts = [(group, part + 1) for group, size in enumerate(sizes, 1) for part in range(size)]
     return _rows(
-        *(
-            (group, part, round(20 + 400 * draw()), 10 + int(40 * draw()), 1 + int(9 * draw()))
-            for group, size in enumerate(sizes, 1)
-            for part in range(1, size + 1)
-        )
+        *((*p, round(20 + 400 * draw()), 10 + int(40 * draw()), 1 + int(9 * draw())) for p in parts)
     )
 
 

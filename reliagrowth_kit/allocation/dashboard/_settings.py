@@ -6,7 +6,6 @@ from typing import Any
 
 from reliagrowth_kit import _checks as check
 from reliagrowth_kit import allocation
-from reliagrowth_kit._checks import InputError
 from reliagrowth_kit.allocation.dashboard import _examples, _sheets
 from reliagrowth_kit.allocation.dashboard._examples import CELLS
 from reliagrowth_kit.ui import controls
@@ -33,10 +32,6 @@ def _cell(values: Values) -> dict[str, None]:
     return {"default": None} if _sheets.COMPONENTS.own(values) else {}
 
 
-def _names(values: Values) -> dict[str, str]:
-    return {name: name for name in _sheets.named_rows(values)} or {"": "None"}
-
-
 def _entering(values: Values) -> bool:
     return bool(values["results"])
 
@@ -50,7 +45,8 @@ GROUPS = [
              tip="Plan as if every component had half a failure and half a pass more."),
     ]),
     Group("Change one component", [
-        Choice("component", "Component", "1.1", options=_names,
+        Choice("component", "Component", "1.1",
+               options=lambda v: {name: name for name in _sheets.named_rows(v)} or {"": "None"},
                tip="The three sliders below edit this component. Your data has them all."),
         Number("unit_cost", "Cost of one of its tests", 2, symbol="c", varies=_cell,
                low=0.5, high=500, log=True, tip="The unit tested, the rig and the staff."),
@@ -130,7 +126,7 @@ def follow(name: str, values: Values) -> Values:
     changes |= {cell: x for cell in CELLS if not isinstance(x := rows[chosen][cell], str)}
     if _examples.stray_structure(values["structure"], rows):
         changes["structure"] = ""
-    with suppress(InputError):  # the computation names the trouble
+    with suppress(check.InputError):  # the computation names the trouble
         if name != "component":
             told = {row["subsystem"] for row in rows.values() if row.get("needs") or not own}
             asked = {key: x for key, x in _sheets.needs(values).items() if key not in told}

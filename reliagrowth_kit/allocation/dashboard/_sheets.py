@@ -7,7 +7,6 @@ from typing import Any
 
 from reliagrowth_kit import _checks as check
 from reliagrowth_kit import allocation, records
-from reliagrowth_kit._checks import InputError
 from reliagrowth_kit._words import listed
 from reliagrowth_kit.allocation.dashboard import _examples
 from reliagrowth_kit.allocation.dashboard._examples import Row
@@ -15,7 +14,6 @@ from reliagrowth_kit.allocation.table import unique_names
 from reliagrowth_kit.ui.controls import Sheet, Values, number_or_text, sheet_text
 
 Counts = dict[str, int]
-_SAID = ("all", "one")
 
 # fmt: off
 _NEEDS = records.Table("subsystems", [
@@ -55,7 +53,7 @@ RESULTS = Sheet(
 def named_rows(values: Values) -> dict[str, Row]:
     """Return each component's row by name, even while a cell is wrong, so that it can be mended."""
     rows: list[Row] = []
-    with suppress(InputError):
+    with suppress(check.InputError):
         if isinstance(found := COMPONENTS.attempt(values), records.Reading):
             rows = list(found.data)
         else:
@@ -77,7 +75,7 @@ def needs(values: Values) -> dict[str, str | None]:
     if not COMPONENTS.own(values):
         said = dict.fromkeys(said, "one")
     if found := NEEDS.read(values):
-        said |= {row["subsystem"]: row["needs"] for row in found.data if row["needs"] in _SAID}
+        said |= {r["subsystem"]: r["needs"] for r in found.data if r["needs"] in ("all", "one")}
     return {name: said[name] for name, size in sizes.items() if size > 1}
 
 

@@ -64,12 +64,11 @@ def _your_data(run: Run) -> list[Block]:
 
 def _shares(run: Run) -> list[Block]:
     plan = run.result
-    before, after = plan.shares_before, plan.shares_after
     table = {
-        "Component": list(before),
-        "Share now": list(before.values()),
+        "Component": plan.system.names,
+        "Share now": list(plan.shares_before.values()),
         "Tests in the next run": list(plan.tests.values()),
-        "Share after": list(after.values()),
+        "Share after": list(plan.shares_after.values()),
     }
     caption = (
         "A share is in proportion to the variance that would go if that component's reliability "
@@ -86,22 +85,16 @@ def _budget(run: Run) -> list[Block]:
     top = max(_settings.largest_budget(run.values), plan.budget)
     budgets = sorted({plan.budget, *(top * i / 20 for i in range(21))})
     curve = allocation.budget_curve(plan.system, budgets, smooth=plan.smooth)
-    variances = {
-        "Allocated": curve.allocated,
-        **{_METHODS[name]: getattr(curve, name) for name in ("equal_counts", "equal_spend")},
-    }
+    splits = {_METHODS[name]: getattr(curve, name) for name in ("equal_counts", "equal_spend")}
+    table = {"Budget": budgets, "Allocated": curve.allocated, **splits}
+    formats, yours = dict.fromkeys(["Allocated", *splits], _VARIANCE), budgets.index(plan.budget)
     caption = (
         "Lower is better. Equal counts tests every component equally often; equal spend gives each "
         "the same money."
     )
     return [
         Figure(partial(plots.curve, curve, budget=plan.budget), caption),
-        Table(
-            {"Budget": budgets, **variances},
-            "The variance that each budget leaves.",
-            dict.fromkeys(variances, _VARIANCE),
-            [budgets.index(plan.budget)],
-        ),
+        Table(table, "The variance that each budget leaves.", formats, marked=[yours]),
     ]
 
 
@@ -124,13 +117,10 @@ def _run_0(run: Run) -> list[Block]:
                 raise
             short.append(_METHODS[method])
     plans.append(best)
-    summary = {
-        "Method": [_METHODS[p.method] for p in plans],
-        "Cost": [p.cost for p in plans],
-        "Variance to expect": [
-            allocation.posterior_variance(new, p.tests, priors=priors) for p in plans
-        ],
-    }
+    left = [allocation.posterior_variance(new, p.tests, priors=priors) for p in plans]
+    methods, costs = [_METHODS[p.method] for p in plans], [p.cost for p in plans]
+    summary = {"Method": methods, "Cost": costs, "Variance to expect": left}
+    title = "The posterior variance of system reliability to expect, by your priors."
     tests = {"Component": new.names, **{_METHODS[p.method]: list(p.tests.values()) for p in plans}}
     caption = (
         "The paper's four ways to start with no results. Judgement follows your weights; the last "
@@ -142,11 +132,7 @@ def _run_0(run: Run) -> list[Block]:
     return [
         *(Note(text, caution=True) for text in cautions),
         Figure(partial(plots.first_runs, plans), caption, height=400),
-        Table(
-            summary,
-            "The posterior variance of system reliability to expect, by your priors.",
-            {"Variance to expect": _VARIANCE},
-        ),
+        Table(summary, title, {"Variance to expect": _VARIANCE}),
         Table(tests, "The tests of each plan."),
     ]
 
@@ -188,14 +174,11 @@ def _campaigns(run: Run) -> list[Block]:
         "is scaled to its own peak, and its last bar holds all larger estimates. Run 0 left some "
         f"component without a failure in {round(study.trapped * study.campaigns):,} of them."
     )
+    table = {"Planned by": [_METHODS[o.strategy] for o in outcomes], **figures}
+    title = f"Errors are shares of the true unreliability, {study.true_unreliability:.3g}."
     return [
         Figure(partial(plots.campaigns, study), caption, height=290),
-        Table(
-            {"Planned by": [_METHODS[o.strategy] for o in outcomes], **figures},
-            f"Errors are shares of the true unreliability, {study.true_unreliability:.3g}. RMS is "
-            "the root mean square.",
-            dict.fromkeys(figures, ".0%"),
-        ),
+        Table(table, f"{title} RMS is the root mean square.", dict.fromkeys(figures, ".0%")),
     ]
 
 

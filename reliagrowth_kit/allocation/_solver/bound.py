@@ -39,10 +39,10 @@ class Bound(NamedTuple):
     """What a tangent proves at the lowest price whose minimisers fit the budget."""
 
     tangent: Tangent
-    price: float  # L0
+    prices: Floats  # L0, then others
     centre: Ints  # the minimisers at L0, as tests beyond the least
     beyond: Ints  # those just below L0
-    duals: Floats  # D, for each node; a gate's is the sum of its children's
+    duals: Floats  # D(L) + Z(L0) - Z(L), by node and price; a gate's D is the sum of its children's
     floor: float  # Z(L0) V*
 
 
@@ -99,7 +99,7 @@ def _minimiser(tangent: Tangent, box: Purse, i: int, price: float) -> int:
 
 @jit()
 def _lowest_price(tangent: Tangent, box: Purse) -> tuple[float, Ints, Ints]:
-    """Return the `price`, `centre` and `beyond` of a `Bound`."""
+    """Return L0, and the `centre` and `beyond` of a `Bound`."""
     m = len(box.room)
     fits, exceeds, trial = np.zeros(m, np.int64), box.room.copy(), np.zeros(m, np.int64)
     low, high = 1e-280, 1e30
@@ -117,17 +117,20 @@ def _lowest_price(tangent: Tangent, box: Purse) -> tuple[float, Ints, Ints]:
 
 
 @jit()
-def bound_from(tree: Tree, tangent: Tangent, box: Purse) -> Bound:
-    """Return the bound on a box that a tangent gives."""
+def bound_from(tree: Tree, tangent: Tangent, box: Purse, multiples: Floats) -> Bound:
+    """Return the bound on a box that a tangent gives. The first of the `multiples` of L0 is 1."""
     price, centre, beyond = _lowest_price(tangent, box)
-    duals = np.empty(len(tangent.variance))
-    for i, x in enumerate(centre):
-        variance = tree.size[i] / (tree.size[i] + box.least[i] + x)
-        duals[i] = height(tangent, i, variance) + price * box.cost[i] * x
-    for g in range(len(tree.children)):
-        duals[len(centre) + g] = duals[tree.children[g, 0]] + duals[tree.children[g, 1]]
-    floor = (1 + duals[-1] - price * box.budget) * tangent.variance[-1]
-    return Bound(tangent, price, centre, beyond, duals, floor)
+    m, prices = len(centre), price * multiples
+    duals = np.empty((2 * m - 1, len(prices)))
+    for k, price in enumerate(prices):
+        for i in range(m):
+            x = _minimiser(tangent, box, i, price)
+            variance = tree.size[i] / (tree.size[i] + box.least[i] + x)
+            duals[i, k] = height(tangent, i, variance) + price * box.cost[i] * x
+        for g in range(m - 1):
+            duals[m + g, k] = duals[tree.children[g, 0], k] + duals[tree.children[g, 1], k]
+    z = 1 + duals[-1] - prices * box.budget
+    return Bound(tangent, prices, centre, beyond, duals + (z[0] - z), z[0] * tangent.variance[-1])
 
 
 @jit()

@@ -62,18 +62,16 @@ def best_on_fronts(
 
 
 @jit()
-def _excess(bound: Bound, u: int, cost: int, variance: float) -> float:
-    return max(height(bound.tangent, u, variance) + bound.price * cost - bound.duals[u], 0.0)
-
-
-@jit()
 def _leaf_front(i: int, box: Purse, bound: Bound, slack: float, width: int) -> Front:
     """List a component's counts outwards from the centre, as its excess is convex."""
     start, room, cost = bound.tangent.tested[i], box.room[i], box.cost[i]
     n = start + box.least[i]
 
     def excess(x: int) -> float:
-        return _excess(bound, i, cost * x, start / (n + x)) if 0 <= x <= room else np.inf
+        if x < 0 or x > room:
+            return np.inf
+        h = height(bound.tangent, i, start / (n + x))
+        return max(h + bound.prices[0] * cost * x - bound.duals[i, 0], 0.0)
 
     tests, excesses = np.empty(width + 1, np.int64), np.empty(width + 1)
     down, up = bound.centre[i], bound.centre[i] + 1
@@ -110,20 +108,24 @@ def _pairs(
 
 @jit()
 def _sifted(u: int, states: Front, bound: Bound, width: int) -> Front:
-    """Keep the states that beat every cheaper one, and whose excess is under the slack."""
+    """Keep the states that beat every cheaper one, and that no price can reject."""
     cost, variance, origin, _, slack = states
-    kept, excess = np.empty(len(cost), np.int64), np.empty(len(cost))
-    n, lowest = 0, np.inf
+    kept, excess, worst = np.empty(len(cost), np.int64), np.empty(len(cost)), np.empty(len(cost))
+    n, lowest, prices, duals = 0, np.inf, bound.prices, bound.duals[u]
     # Pairs come in sorted runs and with many ties, which slow numba's quicksort down.
     for p in np.argsort(cost, kind="mergesort"):
         if variance[p] < lowest:
             lowest = variance[p]
             if n and cost[kept[n - 1]] == cost[p]:
                 n -= 1
-            kept[n], excess[n] = p, _excess(bound, u, cost[p], lowest)
-            n += excess[n] < slack
-    # Floats that are not negative sort as their bits do, so one compiled sort serves for both.
+            kept[n], h = p, height(bound.tangent, u, lowest)
+            excess[n] = worst[n] = max(h + prices[0] * cost[p] - duals[0], 0.0)
+            for k in range(1, len(prices)):
+                worst[n] = max(worst[n], h + prices[k] * cost[p] - duals[k])
+            n += worst[n] < slack
+    # Floats that are not negative sort as their bits do, so one compiled sort serves throughout.
+    if n > width:
+        slack = worst[np.argsort(worst[:n].view(np.int64), kind="mergesort")[width]]
     order = np.argsort(excess[:n].view(np.int64), kind="mergesort")
-    slack = excess[order[width]] if n > width else slack
-    chosen = kept[order[:width]]
-    return Front(cost[chosen], variance[chosen], origin[chosen], excess[order[:width]], slack)
+    best = order[worst[order] < slack]
+    return Front(cost[kept[best]], variance[kept[best]], origin[kept[best]], excess[best], slack)

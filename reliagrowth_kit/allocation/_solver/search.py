@@ -31,6 +31,8 @@ _ROUNDING = 1e-12  # variances this close are equal
 _FIRST_WIDTH, _WIDENING = 64, 4
 _MOST_STATES = 1_000_000  # components × width
 _DEAR = 8  # a test that costs this many of the cheapest is worth a split
+# Multiples of L0. A state that over- or underspends is rejected at a higher or a lower price.
+_PRICES = np.exp([0.0, *(sign * 2.0**-k for k in range(-1, 14) for sign in (1, -1))])
 
 
 def solve(
@@ -83,16 +85,17 @@ def _tightest(tree: Tree, box: Purse, width: int) -> tuple[bound.Bound, int]:
             "would cut this system's variance by a factor of over 1e280, which is beyond "
             "floating point. Use a smaller budget, or fewer redundant components.",
         )
-    found = [bound.bound_from(tree, tangent, box)]
-    m, steps = len(tree.size), min(width // 16, 64) - 1 if width > _FIRST_WIDTH else 0
+    m, steps = len(tree.size), min(width // 16, 64) if width > _FIRST_WIDTH else 0
+    best, highest = tangent, -np.inf
     for step in range(steps):
-        centre, size = found[-1].centre, found[-1].tangent.size
-        jump, left = (found[-1].beyond - centre).astype(float), box.budget - centre @ box.cost
+        _, _, centre, beyond, _, floor = bound.bound_from(tree, tangent, box, _PRICES[:1])
+        if floor > highest:
+            best, highest = tangent, floor
+        jump, left = (beyond - centre).astype(float), box.budget - centre @ box.cost
         aim = tree.size + box.least + centre + jump * min(left / (jump @ box.cost or 1), 1)
-        tangent = bound.tangent_at(tree, size + (aim - size) * 2 / (step + 2))
-        found.append(bound.bound_from(tree, tangent, box))
+        tangent = bound.tangent_at(tree, tangent.size + (aim - tangent.size) * 2 / (step + 2))
     effort = _BOUND_EFFORT * (m + 10) + steps * (_BOUND_EFFORT + 10 * m)
-    return max(found, key=lambda each: each.floor), effort
+    return bound.bound_from(tree, best, box, _PRICES), effort
 
 
 def _branches(box: Purse, width: int, found: bound.Bound) -> list[tuple[Purse, int]]:

@@ -29,6 +29,11 @@ def _text(record: str, rows: int) -> bytes:
     return "\n".join([header, *map(row, range(1, rows + 1))]).encode()
 
 
+def _fleet(rows: int) -> bytes:
+    units = (f"U{n},5,Failure\nU{n},9,End\nU{n},12,Inspection\n" for n in range(rows // 3))
+    return f"unit,hours,event\n{''.join(units)}".encode()
+
+
 def _workbook(rows: int) -> bytes:
     file = io.BytesIO()
     _read("stages", _text("stages", rows)).to_frame().to_excel(file, engine="openpyxl")
@@ -53,6 +58,7 @@ def _refuse(content: bytes) -> None:
 
 def run() -> list[Race | Growth | Finding]:
     cases = [(record, "CSV", partial(_text, record)) for record in TABLES]
+    others = ("stages", ".xlsx", _workbook), ("failure_times", "a large fleet's CSV", _fleet)
     rows: list[Race | Growth | Finding] = [
         growth(
             f"records, {record} as {form}, {ROWS:,} rows",
@@ -60,7 +66,7 @@ def run() -> list[Race | Growth | Finding]:
             partial(_read, record, make(ROWS)),
             partial(_read, record, make(10 * ROWS)),
         )
-        for record, form, make in [*cases, ("stages", ".xlsx", _workbook)]
+        for record, form, make in [*cases, *others]
     ]
     for record in TABLES:
         content = _text(record, records.MAX_ROWS)

@@ -22,7 +22,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     defaults = argparse.Namespace(port=None, ip=address.LOOPBACK, no_browser=False, run=_serve)
     options = _parser().parse_args(argv, defaults)
     try:
-        _pass_on_choices(options)
+        if options.command not in ("verify", "assign"):  # they serve no pages
+            _pass_on_choices(options)
         return options.run(options) or 0
     except InputError as error:
         print(f"reliagrowth: {error}", file=sys.stderr)

@@ -87,3 +87,17 @@ def allocate(system: System, budget: int) -> tuple[list[int], float]:
         subsystems.append(reduce(lambda one, two: join(one, two, in_series=False), parts))
     whole = reduce(lambda one, two: join(one, two, in_series=True), subsystems)
     return whole.plans[budget], whole.least[budget]
+
+
+def campaign(
+    system: System, budgets: Sequence[int], truth: Sequence[float], seed: int = 1
+) -> System:
+    """Run the paper's sequence against true reliabilities: plan, test, add the results, repeat."""
+    random = np.random.default_rng(seed)
+    for budget in budgets:
+        tests, _ = allocate(system, budget)
+        failures = random.binomial(tests, 1 - np.array(truth))
+        x, y = iter(tests), iter(failures.tolist())
+        # n <- n + x        f <- f + the new failures
+        system = [[(c, n + next(x), f + next(y)) for c, n, f in group] for group in system]
+    return system

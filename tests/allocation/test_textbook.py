@@ -2,6 +2,7 @@
 
 import random
 
+import numpy as np
 import pytest
 
 from reliagrowth_kit import allocation
@@ -36,3 +37,12 @@ def test_the_fast_solver_agrees(seed):
     assert plan.variance == pytest.approx(textbook.allocate(plain(system), budget)[1], rel=1e-9)
     by_moments = textbook.variance(plain(system), list(plan.tests.values()))
     assert plan.variance == pytest.approx(by_moments, abs=1e-14)
+
+
+def test_a_campaign_is_the_librarys_sequence_of_runs():
+    system, truth, draws = published.example(2), np.full(8, 0.85), np.random.default_rng(1)
+    expected = textbook.campaign(plain(system, 2), [100, 100], truth)
+    for _ in range(2):
+        tests = list(allocation.allocate(system, 50, smooth=False).tests.values())
+        system = system.after(tests, draws.binomial(tests, 1 - truth))
+    assert plain(system, 2) == expected

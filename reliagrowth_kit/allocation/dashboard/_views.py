@@ -9,7 +9,7 @@ from reliagrowth_kit._results import Progress
 from reliagrowth_kit._words import counted
 from reliagrowth_kit.allocation import plots, published
 from reliagrowth_kit.allocation.dashboard import _settings, _sheets
-from reliagrowth_kit.allocation.plots import _METHODS
+from reliagrowth_kit.allocation.plots import METHODS
 from reliagrowth_kit.ui.blocks import Block, Code, Figure, Note, Table
 from reliagrowth_kit.ui.spec import YOUR_DATA, Job, Run, View
 
@@ -85,7 +85,7 @@ def _budget(run: Run) -> list[Block]:
     top = max(_settings.largest_budget(run.values), plan.budget)
     budgets = sorted({plan.budget, *(top * i / 20 for i in range(21))})
     curve = allocation.budget_curve(plan.system, budgets, smooth=plan.smooth)
-    splits = {_METHODS[name]: getattr(curve, name) for name in ("equal_counts", "equal_spend")}
+    splits = {METHODS[name]: getattr(curve, name) for name in ("equal_counts", "equal_spend")}
     table = {"Budget": budgets, "Allocated": curve.allocated, **splits}
     formats, yours = dict.fromkeys(["Allocated", *splits], _VARIANCE), budgets.index(plan.budget)
     caption = (
@@ -115,13 +115,13 @@ def _run_0(run: Run) -> list[Block]:
         except check.InputError as error:
             if error.parameter != "budget":
                 raise
-            short.append(_METHODS[method])
+            short.append(METHODS[method])
     plans.append(best)
     left = [allocation.posterior_variance(new, p.tests, priors=priors) for p in plans]
-    methods, costs = [_METHODS[p.method] for p in plans], [p.cost for p in plans]
+    methods, costs = [METHODS[p.method] for p in plans], [p.cost for p in plans]
     summary = {"Method": methods, "Cost": costs, "Variance to expect": left}
     title = "The posterior variance of system reliability to expect, by your priors."
-    tests = {"Component": new.names, **{_METHODS[p.method]: list(p.tests.values()) for p in plans}}
+    tests = {"Component": new.names, **{METHODS[p.method]: list(p.tests.values()) for p in plans}}
     caption = (
         "The paper's four ways to start with no results. Judgement follows your weights; the last "
         "minimises the variance that your priors lead you to expect."
@@ -174,7 +174,7 @@ def _campaigns(run: Run) -> list[Block]:
         "is scaled to its own peak, and its last bar holds all larger estimates. Run 0 left some "
         f"component without a failure in {round(study.trapped * study.campaigns):,} of them."
     )
-    table = {"Planned by": [_METHODS[o.strategy] for o in outcomes], **figures}
+    table = {"Planned by": [METHODS[o.strategy] for o in outcomes], **figures}
     title = f"Errors are shares of the true unreliability, {study.true_unreliability:.3g}."
     return [
         Figure(partial(plots.campaigns, study), caption, height=290),

@@ -10,7 +10,18 @@ from reliagrowth_kit.allocation import Allocation, BudgetCurve, Estimate, FirstR
 from reliagrowth_kit.allocation.plots._diagram import draw, rectangles, shortened
 from reliagrowth_kit.ui import theme
 
-_METHODS = {
+__all__ = [
+    "campaigns",
+    "curve",
+    "diagram",
+    "first_runs",
+    "intervals",
+    "no_failure_chances",
+    "shares",
+    "step",
+]
+
+METHODS = {
     "paper": "The paper's estimates",
     "smoothed": "Smoothed estimates",
     "equal_counts": "Equal counts",
@@ -47,7 +58,7 @@ def shares(plan: Allocation, ax: Axes) -> Axes:
 def curve(result: BudgetCurve, ax: Axes, *, budget: float | None = None) -> Axes:
     """Draw the variance against the budget, for allocated tests and for both equal splits."""
     for name in ("equal_spend", "equal_counts"):
-        ax.plot(result.budgets, getattr(result, name), color=_COLOURS[name], label=_METHODS[name])
+        ax.plot(result.budgets, getattr(result, name), color=_COLOURS[name], label=METHODS[name])
     ax.plot(result.budgets, result.allocated, color=theme.MAIN, linewidth=2.8, label="Allocated")
     top = max(result.equal_counts.max(), result.equal_spend.max())
     ends = result.budgets.min(), result.budgets.max()
@@ -66,7 +77,7 @@ def step(result: Step, ax: Axes) -> Axes:
 
 def first_runs(plans: Sequence[FirstRun], ax: Axes) -> Axes:
     """Draw several plans for run 0 side by side."""
-    sets = [(_METHODS[plan.method], plan.tests, _COLOURS[plan.method]) for plan in plans]
+    sets = [(METHODS[plan.method], plan.tests, _COLOURS[plan.method]) for plan in plans]
     return _bars(ax, sets, "Tests in run 0", whole="x")
 
 
@@ -103,7 +114,7 @@ def campaigns(result: Simulation, ax: Axes) -> Axes:
         ax.plot(min(1 + outcome.bias, edges[-1]), row + 0.06, "^", color=theme.INK, markersize=6)
     label = "Estimated unreliability, as a share of the true one"
     theme.axes(ax, label, "", x=(0, edges[-1]), y=(len(outcomes) - 0.8, -1.1), percent="x")
-    ax.set_yticks(np.arange(len(outcomes)) - 0.2, [_METHODS[o.strategy] for o in outcomes])
+    ax.set_yticks(np.arange(len(outcomes)) - 0.2, [METHODS[o.strategy] for o in outcomes])
     theme.mark(ax, 1, "Truth", theme.INK)
     return ax
 

@@ -2,11 +2,11 @@
 
 Every record is split first, then each column gets a role, and then the data are made::
 
-    _grid, _workbook           a file to rows of cells
+    _source, _grid, _workbook  a file to rows of cells
     _headers, _layout          one separator, the header row, and the rows that hold data
     _cells, _figures, _order   roles and questions, numbers, dates and the order of the rows
     _trials, _counts, _components, _declared     the records
-    _log                       the failure log, with its _times, _events and _clocks
+    _log                       the failure log, with its _times, _lists, _events and _clocks
 """
 
 from reliagrowth_kit.records._declared import Column, Table

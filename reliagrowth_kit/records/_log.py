@@ -8,7 +8,7 @@ from typing import Any
 
 from reliagrowth_kit._checks import brief
 from reliagrowth_kit._words import counted
-from reliagrowth_kit.records import _clocks, _events, _figures, _numbers, _order, _times
+from reliagrowth_kit.records import _clocks, _events, _figures, _lists, _numbers, _order, _times
 from reliagrowth_kit.records._cells import IGNORE, Cells, Reading
 from reliagrowth_kit.records._clocks import Clocks
 from reliagrowth_kit.records._figures import heading, peek, write
@@ -277,7 +277,7 @@ TIMES = Kind(
     "790,failure\n1000,end\n",
     needs="Name the column Cumulative time, or Gap for the times between failures.",
     is_value=lambda cell: _numbers.is_amount(cell) or bool(_order.days([cell])),
-    loose=_times.typed,
+    loose=_lists.times,
 )
 LOG = replace(
     TIMES,

@@ -14,9 +14,10 @@ from reliagrowth_kit.records._cells import IGNORE, Cells, Reading, key, naming
 from reliagrowth_kit.records._components import COMPONENTS
 from reliagrowth_kit.records._counts import INTERVALS, STAGES
 from reliagrowth_kit.records._declared import Table
-from reliagrowth_kit.records._grid import WHOLE_LINE, Source, load
+from reliagrowth_kit.records._grid import WHOLE_LINE
 from reliagrowth_kit.records._headers import Kind, words
 from reliagrowth_kit.records._log import LOG, TIMES
+from reliagrowth_kit.records._source import Source, load
 from reliagrowth_kit.records._trials import TRIALS
 
 if TYPE_CHECKING:

@@ -17,9 +17,10 @@ from openpyxl.utils.datetime import to_excel
 from reliagrowth_kit._checks import InputError, brief, choice
 from reliagrowth_kit.records import _grid
 from reliagrowth_kit.records._cells import Ask, Form, Question, naming
-from reliagrowth_kit.records._grid import HEAD, MAX_BYTES, MAX_CELLS, SAVE_AS, Exact, Grid
+from reliagrowth_kit.records._grid import HEAD, MAX_BYTES, MAX_CELLS, Exact, Grid
 from reliagrowth_kit.records._headers import Kind, find_header
 from reliagrowth_kit.records._numbers import is_number, write
+from reliagrowth_kit.records._source import SAVE_AS
 
 _LAST_ROW = 1_048_576
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):\1(\d{1,7})"')

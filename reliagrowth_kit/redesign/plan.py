@@ -12,9 +12,10 @@ from reliagrowth_kit._lazy import pd
 from reliagrowth_kit._results import Progress, Result
 from reliagrowth_kit._words import amount, listed
 from reliagrowth_kit.redesign._solver import backup
+from reliagrowth_kit.redesign._solver.beliefs import every_belief
 from reliagrowth_kit.redesign._solver.ladder import in_systems
 from reliagrowth_kit.redesign._solver.lattice import informed
-from reliagrowth_kit.redesign._solver.search import MOST_PASSES, every_belief, passes
+from reliagrowth_kit.redesign._solver.search import MOST_PASSES, passes
 from reliagrowth_kit.redesign._solver.walks import Nodes, follow
 from reliagrowth_kit.redesign.program import Program
 

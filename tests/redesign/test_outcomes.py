@@ -66,9 +66,9 @@ def test_the_tree_follows_the_rules_of_probability():
 
 
 def test_the_launcher_can_compile_ahead():
-    from reliagrowth_kit.redesign._solver import backup, ladder, lattice, search, walks
+    from reliagrowth_kit.redesign._solver import backup, beliefs, ladder, lattice, walks
 
     redesign._warm_up()
-    loops = [backup._back_up, backup._best_nodes, search._wander, search._histories]
+    loops = [backup._back_up, backup._best_nodes, beliefs.wander, beliefs._histories]
     for loop in [*loops, ladder._merge, lattice.sweep, walks.follow, walks.run, walks.thin]:
         assert len(loop.signatures) == 1

@@ -51,15 +51,20 @@ def _losses(run: Run) -> list[Block]:
     ]
 
 
-def _growth(run: Run) -> list[Block]:
-    belief, level = run.result.posterior, run.values["level"]
-    band, done = belief.band(level), belief.stages_done
-    before = belief.prior.band(level) if belief.items_tried else None
+def _curve(run: Run, band: bs.Band) -> Figure:
+    belief = band.posterior
+    before = belief.prior.band(band.level) if belief.items_tried else None
     draw = partial(plots.growth, band, before=before, pinned=run.pinned and run.pinned.posterior)
-    reading = (
-        f"Lines are expected values, and shading holds {percent(level, None)} of the belief at "
-        "each stage. Dots are the share of a stage's items that worked."
+    caption = (
+        f"Lines are expected values, and shading holds {percent(band.level, None)} of the belief "
+        "at each stage. Dots are the share of a stage's items that worked."
     )
+    return Figure(draw, caption, height=280)
+
+
+def _growth(run: Run) -> list[Block]:
+    belief = run.result.posterior
+    band, done = belief.band(run.values["level"]), belief.stages_done
     tried = [*belief.stage_lengths, belief.successes_since, *[None] * (belief.prior.stages - done)]
     table = {
         "Stage": band.stages,
@@ -73,11 +78,11 @@ def _growth(run: Run) -> list[Block]:
     formats = dict.fromkeys(list(table)[2:6], _percent_format(band.mean[-1]))
     formats["Items to the next failure"] = ",.1f"
     caption = "Expected values. The design in hand is marked; the last one is never tested."
-    return [Figure(draw, reading, height=280), Table(table, caption, formats, [done])]
+    return [_curve(run, band), Table(table, caption, formats, [done])]
 
 
 def _your_data(run: Run) -> list[Block]:
-    return _growth(run)[:1]
+    return [_curve(run, run.result.posterior.band(run.values["level"]))]
 
 
 def _loss_table(run: Run) -> list[Block]:

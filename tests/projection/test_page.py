@@ -34,6 +34,12 @@ def test_it_opens_on_a_simulated_example_and_says_so(page):
     assert "if causes seldom recur" in page.answer and "those not yet seen" in page.answer
 
 
+def test_a_projection_that_is_withheld_is_not_explained(page):
+    page.set(log="hours,mode,kind,effectiveness,cost\n10,a,BD,0.7,5\n90,a,BD,0.7,5", end=400)
+    assert page.result.projected is None
+    assert "Stein's discounts" in page.answer and "Crow's" not in page.answer
+
+
 def test_a_log_without_its_end_is_asked_for_it(page):
     page.controls["log"].load("mine.csv", (HEADER + FAILURES).encode())
     assert "how long the test ran" in page.error

@@ -48,7 +48,8 @@ def _sentences(values: Values, result: Projection, best: Fixes) -> Iterator[str]
     if result.stein:
         crow = f" and Crow's {amount(result.projected)}" if result.projected else ""
         yield f"With every fix, Stein's method projects {amount(result.stein)}{crow}."
-        yield "Stein's discounts the gain if causes seldom recur; Crow's adds those not yet seen."
+        unseen = "; Crow's allows for those not yet seen" if crow else ""
+        yield f"Stein's discounts the gain if causes seldom recur{unseen}."
     if (target := check.number("target", values["target"], at_least=0)) > result.demonstrated:
         least, goal = money and money.reaching(target), f"the estimate to {typed(target)}"
         verb = "bring" if best.mtbf >= target else "cannot bring"
